@@ -1,0 +1,1 @@
+"""What each channel sees from a given direction at a given frequency."""

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <gnuradio/nullsteer/api.h>
+
+#include <array>
+#include <complex>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::nullsteer {
+
+//! Azimuth runs counter-clockwise from +x, elevation up from the x-y plane.
+struct direction {
+    double azimuth_deg = 0;
+    double elevation_deg = 0;
+};
+
+//! The array at one frequency and elevation. Matrices are stored row after row.
+struct array_response {
+    std::vector<std::array<double, 3>> positions_m;
+    //! B: the channels measure B·v, where v is the field at each element. Empty means no coupling.
+    std::vector<std::complex<double>> coupling;
+    //! Turns the channels into those of an ideal uniform line. Empty if nothing does.
+    std::vector<std::complex<double>> to_line;
+    //! Why to_line is empty.
+    std::string no_line_reason = "the array model gives no mapping onto a uniform line";
+    //! Passed on as a warning, such as a frequency outside the calibration.
+    std::string caution;
+};
+
+//! Blocks ask this when they are made, and again when the frequency or the elevation changes.
+class NULLSTEER_API array_model {
+public:
+    using sptr = std::shared_ptr<const array_model>;
+
+    //! A model that is the same at every frequency and elevation.
+    static sptr fixed(array_response response);
+    //! Isotropic, uncoupled elements along +x.
+    static sptr ideal_line(std::size_t count, double spacing_m);
+
+    virtual ~array_model() = default;
+    virtual array_response response(double frequency_hz, double elevation_deg) const = 0;
+};
+
+} // namespace gr::nullsteer

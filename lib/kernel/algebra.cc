@@ -1,0 +1,56 @@
+#include "algebra.h"
+
+#include "simd/simd.h"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+
+namespace gr::nullsteer::kernel {
+
+eigensystem decompose(const cmatrix& hermitian)
+{
+    const Eigen::SelfAdjointEigenSolver<cmatrix> solver(hermitian);
+    return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
+cmatrix solve_loaded(const cmatrix& hermitian, double loading, const cmatrix& right)
+{
+    cmatrix loaded = hermitian;
+    loaded.diagonal().array() +=
+        loading + relative_loading * hermitian.trace().real() + least_loading;
+    return Eigen::LDLT<Eigen::Ref<cmatrix>>(loaded).solve(right);
+}
+
+cvector least_power(const cmatrix& hermitian, double loading, const cmatrix& constraints,
+                    const cvector& gains)
+{
+    // w = A⁻¹C(CᴴA⁻¹C)⁻¹f, with A scaled so that the loading floors mean the same in both solves
+    const double scale = hermitian.trace().real() + loading + least_loading;
+    const cmatrix whitened = solve_loaded(hermitian / scale, loading / scale, constraints);
+    return whitened * solve_loaded(constraints.adjoint() * whitened, 0, gains);
+}
+
+cmatrix inverse(const cmatrix& square)
+{
+    // Beyond this condition number nothing of a float sample is left.
+    constexpr double least_inverse_condition = 1e-7;
+    const cmatrix result = Eigen::PartialPivLU<cmatrix>(square).inverse();
+    return square.norm() * result.norm() < 1 / least_inverse_condition ? result : cmatrix();
+}
+
+cmatrix covariance(planes samples)
+{
+    cmatrix sum(samples.channels, samples.channels);
+    simd::outer_sum(samples, sum.data());
+    return sum / double(std::max<size_t>(samples.count, 1));
+}
+
+void mixer::apply(planes in, planes out) const
+{
+    in_pieces(in.count, tile_samples, [&](size_t start, size_t length) {
+        simd::mix(d_matrix.data(), in.during(start, length), out.during(start, length));
+    });
+}
+
+} // namespace gr::nullsteer::kernel

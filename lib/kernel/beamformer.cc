@@ -1,0 +1,66 @@
+#include "beamformer.h"
+
+#include "simd/simd.h"
+
+namespace gr::nullsteer::kernel {
+
+beamformer::beamformer(const aim& aim)
+    : d_aim(aim), d_channels(aim.array().channels()), d_monitor(d_channels)
+{
+    retarget(aim);
+}
+
+void beamformer::retarget(const aim& aim)
+{
+    const manifold array = aim.array();
+    array.require_channels(d_channels);
+    d_method = make_method(aim);
+    d_caution = array.caution();
+    // With no look direction, the reference channel stands for the plain beam.
+    const cvector look =
+        aim.look ? array.steering(aim.look->azimuth_deg) : cvector::Unit(d_channels, 0);
+    d_plain_weights = look / look.squaredNorm();
+    d_aim = aim;
+    d_newly_aimed = true;
+}
+
+void beamformer::process(planes in, planes out, bool last)
+{
+    d_monitor.scrub(in, margin());
+    d_method->process(in, out);
+    d_output_energy += simd::energy(out, 0);
+    d_position += in.count;
+    if (last || d_newly_aimed || d_position - d_reported >= d_aim.options.report_interval)
+        report(in, out);
+}
+
+void beamformer::report(planes in, planes out)
+{
+    const size_t samples = d_position - d_reported;
+    const cmatrix r = covariance(in);
+    status result{d_method->describe(in, r),
+                  d_reported,
+                  samples,
+                  d_monitor.mean_powers(),
+                  d_output_energy / samples,
+                  d_plain_weights.dot(r * d_plain_weights).real(),
+                  simd::energy(out, 0) / out.count};
+    std::vector<std::string>& warnings = result.warnings;
+    for (const std::string& warning : d_monitor.warnings())
+        warnings.push_back(warning);
+    if (in.count >= tile_samples)
+        for (const channel_fault& fault : channel_faults(r))
+            warnings.push_back(fault.warning);
+    if (result.channel_powers.sum() == 0)
+        warnings.emplace_back("every channel is silent");
+    if (!d_caution.empty())
+        warnings.push_back(d_caution);
+
+    d_status = std::move(result);
+    d_monitor.reset();
+    d_output_energy = 0;
+    d_reported = d_position;
+    d_newly_aimed = false;
+}
+
+} // namespace gr::nullsteer::kernel

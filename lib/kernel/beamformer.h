@@ -1,0 +1,54 @@
+#pragma once
+
+#include "health.h"
+#include "methods/method.h"
+#include "windowing.h"
+
+#include <utility>
+
+namespace gr::nullsteer::kernel {
+
+// Powers are means over the samples since the status before.
+struct status : verdict {
+    uint64_t offset = 0; // of the first of those samples
+    size_t samples = 0;
+    rvector channel_powers;
+    double output_power = 0;
+    // Over the latest window: what a beam with no nulls would have put out, and what came out.
+    double plain_beam_power = 0, recent_power = 0;
+};
+
+// Cleans the input, runs the chosen method and reports on both.
+class beamformer : public windowed {
+public:
+    explicit beamformer(const aim& aim);
+
+    // Changes nothing if the new aim is refused.
+    void retarget(const aim& aim);
+    const aim& target() const { return d_aim; }
+
+    size_t inputs() const override { return d_channels; }
+    size_t outputs() const override { return 1; }
+    size_t window() const override { return d_method->window(); }
+    size_t margin() const override { return d_method->margin(); }
+    void process(planes in, planes out, bool last) override;
+
+    // The status that the latest window completed, once.
+    std::optional<status> take_status() { return std::exchange(d_status, std::nullopt); }
+
+private:
+    void report(planes in, planes out);
+
+    aim d_aim;
+    size_t d_channels;
+    std::string d_caution;
+    cvector d_plain_weights;
+    std::unique_ptr<method> d_method;
+    input_monitor d_monitor;
+    double d_output_energy = 0;
+    uint64_t d_position = 0, d_reported = 0;
+    bool d_newly_aimed = true;
+    std::optional<status> d_status;
+};
+
+} // namespace gr::nullsteer::kernel

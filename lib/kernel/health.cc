@@ -1,0 +1,111 @@
+#include "health.h"
+
+#include "require.h"
+#include "simd/simd.h"
+
+namespace gr::nullsteer::kernel {
+namespace {
+
+// Leaves a float room for any weight that a real array needs.
+constexpr double largest_sample = 1e30;
+// Antennas of one array differ by a few dB; one 30 dB under the rest has no signal.
+constexpr double dead_power_ratio = 1e-3;
+
+bool is_bad(cfloat sample)
+{
+    return !(std::norm(cdouble(sample)) < largest_sample * largest_sample);
+}
+
+} // namespace
+
+input_monitor::input_monitor(size_t channels) : d_energies(channels), d_had_bad_samples(channels)
+{
+    reset();
+}
+
+void input_monitor::scrub(planes window, size_t margin)
+{
+    std::array<double, max_channels> energies;
+    const auto measure = [&] {
+        double sum = 0;
+        for (size_t n = 0; n < window.channels; ++n) {
+            energies[n] = simd::energy(window, n);
+            sum += energies[n] + simd::energy(window.during(window.count, margin), n);
+        }
+        return sum;
+    };
+    if (!(measure() < largest_sample * largest_sample)) {
+        zero_bad_samples(window.during(0, window.count + margin));
+        measure();
+    }
+    d_energies += Eigen::Map<rvector>(energies.data(), window.channels);
+    d_samples += window.count;
+}
+
+void input_monitor::zero_bad_samples(planes samples)
+{
+    std::array<size_t, max_channels> bad{};
+    for (size_t n = 0; n < samples.channels; ++n)
+        for (size_t time = 0; time < samples.count; ++time)
+            bad[n] += is_bad(samples.at(n, time));
+    const size_t least = *std::min_element(bad.begin(), bad.begin() + samples.channels);
+
+    for (size_t n = 0; n < samples.channels; ++n) {
+        d_had_bad_samples[n] = d_had_bad_samples[n] || bad[n] > 0;
+        if (2 * (bad[n] - least) > samples.count)
+            clear(samples.rows(n, 1));
+        for (size_t time = 0; time < samples.count; ++time)
+            if (is_bad(samples.at(n, time)))
+                clear(samples.during(time, 1));
+    }
+}
+
+rvector input_monitor::mean_powers() const
+{
+    return d_energies / double(std::max<size_t>(d_samples, 1));
+}
+
+std::vector<std::string> input_monitor::warnings() const
+{
+    std::vector<std::string> found;
+    for (size_t n = 0; n < d_had_bad_samples.size(); ++n)
+        if (d_had_bad_samples[n])
+            found.push_back(
+                text("channel ", n, " held NaN or infinity; those samples were zeroed"));
+    return found;
+}
+
+void input_monitor::reset()
+{
+    d_energies.setZero();
+    d_samples = 0;
+    d_had_bad_samples.assign(d_had_bad_samples.size(), false);
+}
+
+std::vector<channel_fault> channel_faults(const cmatrix& covariance)
+{
+    const rvector powers = covariance.diagonal().real();
+    rvector sorted = powers;
+    std::sort(sorted.begin(), sorted.end());
+    const double typical =
+        *std::upper_bound(sorted.begin() + sorted.size() / 2, sorted.end() - 1, 0.0);
+
+    std::vector<channel_fault> faults;
+    for (Index n = 0; n < powers.size() && typical > 0; ++n) {
+        if (powers[n] < dead_power_ratio * typical) {
+            faults.push_back({n, text("channel ", n, " is dead; check its antenna and cable")});
+            continue;
+        }
+        for (Index earlier = 0; earlier < n; ++earlier) {
+            const double difference =
+                powers[n] + powers[earlier] - 2 * covariance(n, earlier).real();
+            if (difference <= relative_loading * powers[n]) {
+                faults.push_back({n, text("channel ", n, " is a copy of channel ", earlier)});
+                break;
+            }
+        }
+    }
+    return faults;
+}
+
+} // namespace gr::nullsteer::kernel

@@ -1,0 +1,96 @@
+#include "manifold.h"
+
+#include "require.h"
+
+namespace gr::nullsteer::kernel {
+namespace {
+
+constexpr double speed_of_light = 299'792'458.0;
+constexpr double radians_per_degree = M_PI / 180;
+
+cmatrix from_rows(const std::vector<cdouble>& entries, size_t columns, const char* name)
+{
+    require(entries.size() % columns == 0, "the array model's ", name, " has ", entries.size(),
+            " entries, which is no whole number of rows of ", columns);
+    const cmatrix matrix =
+        Eigen::Map<const cmatrix>(entries.data(), columns, entries.size() / columns).transpose();
+    require(matrix.allFinite(), "the array model's ", name, " is not finite");
+    return matrix;
+}
+
+} // namespace
+
+void require_channel_count(size_t channels)
+{
+    require(min_channels <= channels && channels <= max_channels, "the blocks take ", min_channels,
+            " to ", max_channels, " channels, not ", channels);
+}
+
+void require_direction(direction where)
+{
+    require(std::isfinite(where.azimuth_deg), "the azimuth must be a finite number of degrees");
+    require(std::abs(where.elevation_deg) <= 90, "the elevation is ", where.elevation_deg,
+            "°; it must lie from -90° to 90°");
+}
+
+manifold::manifold(const array_model::sptr& model, double frequency_hz, double elevation_deg)
+    : d_elevation_deg(elevation_deg)
+{
+    require(model != nullptr, "no array model was given");
+    require(frequency_hz > 0 && std::isfinite(frequency_hz), "the frequency is ", frequency_hz,
+            " Hz; give the radio frequency that the antennas receive");
+    require_direction({0, elevation_deg});
+
+    const array_response response = model->response(frequency_hz, elevation_deg);
+    const size_t count = response.positions_m.size();
+    require_channel_count(count);
+    d_phase_positions.resize(count, 3);
+    for (size_t n = 0; n < count; ++n)
+        for (size_t axis = 0; axis < 3; ++axis)
+            d_phase_positions(n, axis) =
+                response.positions_m[n][axis] - response.positions_m[0][axis];
+    d_phase_positions *= 2 * M_PI * frequency_hz / speed_of_light;
+    require(d_phase_positions.allFinite(), "the array model's positions are not finite");
+
+    d_coupling = response.coupling.empty() ? cmatrix::Identity(count, count)
+                                           : from_rows(response.coupling, count, "coupling");
+    d_to_line = from_rows(response.to_line, count, "to_line");
+    require(channels() == count && d_to_line.rows() <= Index(count),
+            "the array model's matrices do not fit its ", count, " positions");
+    require(d_coupling.norm() > 0, "the array receives nothing from elevation ", elevation_deg,
+            "°");
+    d_no_line_reason = response.no_line_reason;
+    d_caution = response.caution;
+}
+
+void manifold::require_channels(size_t expected) const
+{
+    require(channels() == expected, "the array has ", channels(), " elements, but there are ",
+            expected, " channels");
+}
+
+cvector manifold::steering(double azimuth_deg) const
+{
+    const double az = azimuth_deg * radians_per_degree, el = d_elevation_deg * radians_per_degree;
+    const Eigen::Vector3d towards(std::cos(el) * std::cos(az), std::cos(el) * std::sin(az),
+                                  std::sin(el));
+    const rvector phases = d_phase_positions * towards;
+    const cvector field = phases.unaryExpr([](double phase) { return std::polar(1.0, phase); });
+    return d_coupling * field;
+}
+
+cmatrix manifold::compensation() const
+{
+    const cmatrix result = inverse(d_coupling);
+    require(result.size() > 0, "the coupling matrix is singular, so it cannot be undone; ",
+            "check the calibration for a dead channel");
+    return result;
+}
+
+const cmatrix& manifold::to_line() const
+{
+    require(has_line(), d_no_line_reason);
+    return d_to_line;
+}
+
+} // namespace gr::nullsteer::kernel

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "algebra.h"
+
+#include <gnuradio/nullsteer/array_model.h>
+
+namespace gr::nullsteer::kernel {
+
+void require_channel_count(size_t channels);
+void require_direction(direction where);
+
+// What the channels see from each azimuth, at one frequency and elevation.
+class manifold {
+public:
+    manifold(const array_model::sptr& model, double frequency_hz, double elevation_deg);
+
+    size_t channels() const { return d_coupling.rows(); }
+    void require_channels(size_t expected) const;
+    const std::string& caution() const { return d_caution; }
+
+    // a = B·v, with the phase of the field at element 0 as the reference
+    cvector steering(double azimuth_deg) const;
+    // B⁻¹
+    cmatrix compensation() const;
+
+    bool has_line() const { return d_to_line.size() > 0; }
+    // Refuses, with the model's reason, if the array maps onto no line.
+    const cmatrix& to_line() const;
+
+private:
+    double d_elevation_deg;
+    Eigen::MatrixX3d d_phase_positions; // k·(p − p₀)
+    cmatrix d_coupling;
+    cmatrix d_to_line;
+    std::string d_no_line_reason;
+    std::string d_caution;
+};
+
+} // namespace gr::nullsteer::kernel

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "../simd/simd.h"
+#include "method.h"
+
+namespace gr::nullsteer::kernel {
+
+// Sarkar's direct-data-domain least squares.
+//
+// The channels become a line u on which the wanted signal is the same at every element, so the
+// differences d[n] = u[n] − u[n+1] hold everything but that signal. Windows of K differences are
+// the rows of T, and the taps c minimise ‖T·c‖² + loading·‖c‖² with Σc = 1.
+class d3ls : public method {
+public:
+    explicit d3ls(const aim& aim);
+    d3ls(const manifold& array, double azimuth_deg, const d3ls_options& options);
+
+    size_t window() const override;
+    void process(planes in, planes out) override { process(in, out, planes()); }
+    // Also gives every snapshot's weights, if `weights` has rows.
+    void process(planes in, planes out, planes weights);
+    verdict describe(planes in, const cmatrix& r) const override;
+
+private:
+    void update_noise(planes in);
+    double loading() const;
+    cmatrix gram(planes in, size_t taps, simd::d3ls_form form) const;
+    cvector weights_for(planes in) const;
+    void process_snapshots(planes in, planes out, planes weights);
+
+    simd::d3ls_form d_form;
+    size_t d_block, d_taps;
+    cvector d_steering;
+    cmatrix d_to_line, d_to_differences;
+    cmatrix d_subarray_mean; // K × N: row k is the mean of u[k], u[k+1], …
+    cmatrix d_constraints;
+    cvector d_gains;
+    mixer d_line_mixer, d_weights_mixer;
+    frame d_line, d_snapshot_taps;
+    std::optional<double> d_noise; // per element of the line
+};
+
+} // namespace gr::nullsteer::kernel

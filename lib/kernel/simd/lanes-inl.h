@@ -1,0 +1,125 @@
+// Complex numbers across vector lanes. Highway includes this file once for each target.
+#if defined(NULLSTEER_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef NULLSTEER_LANES_INL_H
+#undef NULLSTEER_LANES_INL_H
+#else
+#define NULLSTEER_LANES_INL_H
+#endif
+
+#include "simd.h"
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using float_tag = hn::ScalableTag<float>;
+using double_tag = hn::ScalableTag<double>;
+using narrow_tag = hn::Rebind<float, double_tag>; // as many floats as there are doubles
+using floats = hn::Vec<float_tag>;
+using doubles = hn::Vec<double_tag>;
+constexpr size_t float_lanes = hn::MaxLanes(float_tag());
+constexpr size_t double_lanes = hn::MaxLanes(double_tag());
+
+template <class Vector>
+struct complex_lanes {
+    Vector re, im;
+};
+using cfloats = complex_lanes<floats>;
+using cdoubles = complex_lanes<doubles>;
+
+template <class V>
+HWY_INLINE complex_lanes<V> operator+(complex_lanes<V> a, complex_lanes<V> b)
+{
+    return {a.re + b.re, a.im + b.im};
+}
+
+template <class V>
+HWY_INLINE complex_lanes<V> operator-(complex_lanes<V> a, complex_lanes<V> b)
+{
+    return {a.re - b.re, a.im - b.im};
+}
+
+template <class V>
+HWY_INLINE complex_lanes<V> operator*(complex_lanes<V> a, V scale)
+{
+    return {a.re * scale, a.im * scale};
+}
+
+// sum + a·b
+template <class V>
+HWY_INLINE complex_lanes<V> add_product(complex_lanes<V> sum, complex_lanes<V> a,
+                                        complex_lanes<V> b)
+{
+    return {hn::NegMulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
+            hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im))};
+}
+
+// sum + a*·b
+template <class V>
+HWY_INLINE complex_lanes<V> add_inner(complex_lanes<V> sum, complex_lanes<V> a, complex_lanes<V> b)
+{
+    return {hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
+            hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im))};
+}
+
+// sum − a*·b
+template <class V>
+HWY_INLINE complex_lanes<V> sub_inner(complex_lanes<V> sum, complex_lanes<V> a, complex_lanes<V> b)
+{
+    return {hn::NegMulAdd(a.im, b.im, hn::NegMulAdd(a.re, b.re, sum.re)),
+            hn::MulAdd(a.im, b.re, hn::NegMulAdd(a.re, b.im, sum.im))};
+}
+
+template <class V>
+HWY_INLINE complex_lanes<V> conjugate(complex_lanes<V> a)
+{
+    return {a.re, hn::Neg(a.im)};
+}
+
+HWY_INLINE doubles all(double value) { return hn::Set(double_tag(), value); }
+HWY_INLINE cfloats all(cfloat value)
+{
+    return {hn::Set(float_tag(), value.real()), hn::Set(float_tag(), value.imag())};
+}
+
+HWY_INLINE cfloats load_floats(const planes& from, size_t channel, size_t time)
+{
+    return {hn::LoadU(float_tag(), from.re(channel) + time),
+            hn::LoadU(float_tag(), from.im(channel) + time)};
+}
+
+HWY_INLINE cdoubles load_doubles(const planes& from, size_t channel, size_t time)
+{
+    return {hn::PromoteTo(double_tag(), hn::LoadU(narrow_tag(), from.re(channel) + time)),
+            hn::PromoteTo(double_tag(), hn::LoadU(narrow_tag(), from.im(channel) + time))};
+}
+
+// Stores the lanes that lie inside the row, and leaves the rest as they were.
+template <class Tag>
+HWY_INLINE void store_inside(hn::Vec<Tag> value, Tag tag, float* row, size_t time, size_t count)
+{
+    if (HWY_UNLIKELY(time + hn::MaxLanes(tag) > count))
+        value = hn::IfThenElse(hn::FirstN(tag, count - time), value, hn::LoadU(tag, row + time));
+    hn::StoreU(value, tag, row + time);
+}
+
+HWY_INLINE void store_floats(cfloats value, const planes& to, size_t channel, size_t time)
+{
+    store_inside(value.re, float_tag(), to.re(channel), time, to.count);
+    store_inside(value.im, float_tag(), to.im(channel), time, to.count);
+}
+
+HWY_INLINE void store_doubles(cdoubles value, const planes& to, size_t channel, size_t time)
+{
+    const narrow_tag tag;
+    store_inside(hn::DemoteTo(tag, value.re), tag, to.re(channel), time, to.count);
+    store_inside(hn::DemoteTo(tag, value.im), tag, to.im(channel), time, to.count);
+}
+
+} // namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,63 @@
+// Weighted sums of channels.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernel/simd/mix.cc"
+#include <hwy/foreach_target.h>
+
+#include "lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
+
+// Several rows at once share each load of the input and keep the multipliers busy.
+template <size_t Rows>
+void mix_rows(const cfloat* matrix, planes in, planes out)
+{
+    for (size_t time = 0; time < in.count; time += float_lanes) {
+        cfloats sums[Rows];
+        for (cfloats& sum : sums)
+            sum = all(cfloat());
+        for (size_t n = 0; n < in.channels; ++n) {
+            const cfloats x = load_floats(in, n, time);
+            for (size_t row = 0; row < Rows; ++row)
+                sums[row] = add_product(sums[row], all(matrix[row * in.channels + n]), x);
+        }
+        for (size_t row = 0; row < Rows; ++row)
+            store_floats(sums[row], out, row, time);
+    }
+}
+
+void mix(const cfloat* matrix, planes in, planes out)
+{
+    constexpr std::array by_rows{mix_rows<1>, mix_rows<2>, mix_rows<3>, mix_rows<4>};
+    in_pieces(out.channels, by_rows.size(), [&](size_t first, size_t rows) {
+        by_rows[rows - 1](matrix + first * in.channels, in, out.rows(first, rows));
+    });
+}
+
+void weigh(planes weights, planes in, planes out)
+{
+    for (size_t time = 0; time < in.count; time += float_lanes) {
+        cfloats sum = all(cfloat());
+        for (size_t n = 0; n < in.channels; ++n)
+            sum = add_inner(sum, load_floats(weights, n, time), load_floats(in, n, time));
+        store_floats(sum, out, 0, time);
+    }
+}
+
+} // namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::nullsteer::kernel::simd {
+
+HWY_EXPORT(mix);
+void mix(const cfloat* matrix, planes in, planes out)
+{
+    HWY_DYNAMIC_DISPATCH(mix)(matrix, in, out);
+}
+
+HWY_EXPORT(weigh);
+void weigh(planes weights, planes in, planes out) { HWY_DYNAMIC_DISPATCH(weigh)(weights, in, out); }
+
+} // namespace gr::nullsteer::kernel::simd
+#endif

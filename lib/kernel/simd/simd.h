@@ -1,0 +1,47 @@
+// The per-sample loops. Each has one source, compiled for every vector target and chosen at run
+// time. Time runs along the lanes, and none of them writes past the end of a row.
+#pragma once
+
+#include "../frame.h"
+
+#include <string>
+
+namespace gr::nullsteer::kernel::simd {
+
+// The vector targets that this machine can run, best first.
+std::vector<std::string> targets();
+// Uses that target alone from now on; an empty name restores the choice.
+void force_target(const std::string& name);
+
+void split(const cfloat* from, size_t stride, size_t count, float* re, float* im);
+void join(const float* re, const float* im, size_t count, cfloat* to, size_t stride);
+
+// out = matrix·in, for a matrix stored row after row.
+void mix(const cfloat* matrix, planes in, planes out);
+// out = wᴴx, with other weights at every sample.
+void weigh(planes weights, planes in, planes out);
+
+// Σ|x|² of one channel.
+double energy(planes in, size_t channel);
+// Σ x·xᴴ in double precision, stored column after column.
+void outer_sum(planes in, cdouble* sum);
+
+enum class d3ls_form { forward, backward, forward_backward };
+
+// The most taps for which one snapshot gives a row for every null.
+constexpr size_t most_taps(size_t elements, d3ls_form form)
+{
+    return form == d3ls_form::forward_backward ? (2 * elements + 1) / 3 : (elements + 1) / 2;
+}
+
+struct d3ls_shape {
+    d3ls_form form;
+    size_t taps;
+    double loading; // added to the diagonal of TᴴT
+};
+
+// Single-snapshot D3LS on a line in which the wanted signal is the same on every element.
+// Writes the signal, and the sub-array's taps too if `taps` has any rows.
+void d3ls(planes line, d3ls_shape shape, planes signal, planes taps);
+
+} // namespace gr::nullsteer::kernel::simd

@@ -1,0 +1,27 @@
+#include "simd.h"
+
+#include <gnuradio/nullsteer/api.h>
+#include <hwy/highway.h>
+
+namespace gr::nullsteer::kernel::simd {
+
+std::vector<std::string> targets()
+{
+    std::vector<std::string> names;
+    for (const auto target : hwy::SupportedAndGeneratedTargets())
+        names.emplace_back(hwy::TargetName(target));
+    return names;
+}
+
+void force_target(const std::string& name)
+{
+    hwy::SetSupportedTargetsForTest(0);
+    if (name.empty())
+        return;
+    for (const auto target : hwy::SupportedAndGeneratedTargets())
+        if (name == hwy::TargetName(target))
+            return hwy::SetSupportedTargetsForTest(target);
+    throw input_error("this machine has no vector target named " + name);
+}
+
+} // namespace gr::nullsteer::kernel::simd

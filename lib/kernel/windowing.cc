@@ -1,0 +1,46 @@
+#include "windowing.h"
+
+namespace gr::nullsteer::kernel {
+
+// A setter may have changed the window or the margin since the last call.
+void window_buffer::fit_kernel()
+{
+    const size_t history = std::max(d_history, d_kernel.margin());
+    const size_t needed = history + capacity() + d_kernel.margin();
+    if (history == d_history && needed <= d_input.view().count)
+        return;
+    const size_t held = d_history + d_held;
+    frame larger(d_kernel.inputs(), std::max(needed, history + d_held + d_kernel.margin()));
+    copy(d_input.view().during(0, held), larger.view().during(history - d_history, held));
+    d_input = std::move(larger);
+    d_history = history;
+}
+
+size_t window_buffer::push(const streams<const cfloat>& from, size_t start, size_t count)
+{
+    fit_kernel();
+    const size_t taken = full() ? 0 : std::min(count, capacity() - d_held);
+    load(from, start, d_input.view().during(d_history + d_held, taken));
+    d_held += taken;
+    return taken;
+}
+
+planes window_buffer::process()
+{
+    fit_kernel();
+    const planes all = d_input.view();
+    if (!full())
+        clear(all.during(d_history + d_held, d_kernel.margin()));
+    const size_t count = std::min(d_held, d_kernel.window());
+    const planes out = d_output.reshape(d_kernel.outputs(), d_kernel.window()).during(0, count);
+    d_kernel.process(all.during(d_history, count), out, count == d_held);
+
+    d_held -= count;
+    if (empty())
+        clear(all.during(0, d_history));
+    else
+        copy(all.during(count, d_history + d_held), all);
+    return out;
+}
+
+} // namespace gr::nullsteer::kernel

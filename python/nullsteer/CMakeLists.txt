@@ -1,0 +1,25 @@
+# Any other pybind11 builds a module that cannot see GNU Radio's base classes.
+execute_process(COMMAND gnuradio-config-info --pybind
+    OUTPUT_VARIABLE gnuradio_pybind_version OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(pybind11 ${gnuradio_pybind_version} EXACT REQUIRED)
+
+file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${binding_sources})
+# The module holds its own copy of the library, so it imports from any prefix and from a wheel.
+target_link_libraries(_native PRIVATE nullsteer_kernel nullsteer_blocks)
+target_compile_definitions(_native PRIVATE NULLSTEER_VERSION="${PROJECT_VERSION}")
+target_compile_options(_native PRIVATE -O1)
+
+# The build tree is importable: site/gnuradio/nullsteer links to the sources.
+set(package ${PROJECT_BINARY_DIR}/site/gnuradio/nullsteer)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+file(MAKE_DIRECTORY ${package})
+file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+list(REMOVE_ITEM entries CMakeLists.txt bindings __pycache__)
+foreach(entry ${entries})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package}/${entry} SYMBOLIC)
+endforeach()
+
+install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/nullsteer)
+install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/nullsteer
+    FILES_MATCHING PATTERN "*.py" PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

@@ -1,0 +1,65 @@
+// The kernels on NumPy arrays of (time, channel), with no scheduler.
+#include "bindings.h"
+#include "blocks/messages.h"
+#include "kernel/d3ls_estimator.h"
+#include "kernel/require.h"
+
+namespace gr::nullsteer::bindings {
+namespace {
+
+using kernel::cfloat;
+using samples = py::array_t<cfloat, py::array::c_style | py::array::forcecast>;
+
+template <class Callback>
+samples run(kernel::windowed& mathematics, const samples& in, Callback after_window)
+{
+    kernel::require(in.ndim() == 2 && size_t(in.shape(1)) == mathematics.inputs(),
+                    "the samples must be (time, channel) with ", mathematics.inputs(),
+                    " channels, but their shape is ", py::str(in.attr("shape")));
+    const size_t count = in.shape(0);
+    samples out({count, mathematics.outputs()});
+    const auto from = kernel::streams<const cfloat>::interleaved(in.data(), mathematics.inputs());
+    const auto to = kernel::streams<cfloat>::interleaved(out.mutable_data(), mathematics.outputs());
+    {
+        const py::gil_scoped_release released;
+        kernel::run_whole(mathematics, from, to, count, after_window);
+    }
+    return out;
+}
+
+py::tuple beamform(const samples& in, const py::object& array, double frequency_hz,
+                   std::optional<double> azimuth_deg, double elevation_deg,
+                   const py::kwargs& options)
+{
+    kernel::beamformer engine({model_of(array), frequency_hz, look_of(azimuth_deg, elevation_deg),
+                               with_changes(beamformer_options(), options)});
+    std::vector<std::pair<pmt::pmt_t, std::vector<kernel::cdouble>>> reports;
+    const samples out = run(engine, in, [&] {
+        if (const auto status = engine.take_status())
+            reports.emplace_back(messages::status(*status, engine.target()),
+                                 std::vector(status->weights.begin(), status->weights.end()));
+    });
+    return py::make_tuple(out, reports);
+}
+
+samples d3ls_weights(const samples& in, const py::object& array, double frequency_hz,
+                     double azimuth_deg, double elevation_deg, const py::kwargs& options)
+{
+    kernel::aim aim{model_of(array), frequency_hz, direction{azimuth_deg, elevation_deg}, {}};
+    static_cast<d3ls_options&>(aim.options) = with_changes(d3ls_options(), options);
+    kernel::d3ls_estimator estimator(aim);
+    return run(estimator, in, [] {});
+}
+
+} // namespace
+
+void bind_kernels(py::module_& module)
+{
+    module.def("beamform", &beamform);
+    module.def("d3ls_weights", &d3ls_weights);
+    module.def("method_names", &kernel::method_names);
+    module.def("vector_targets", &kernel::simd::targets);
+    module.def("force_vector_target", &kernel::simd::force_target);
+}
+
+} // namespace gr::nullsteer::bindings

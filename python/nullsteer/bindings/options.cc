@@ -1,0 +1,50 @@
+#include "bindings.h"
+#include "kernel/require.h"
+
+namespace gr::nullsteer::bindings {
+namespace {
+
+template <class Options>
+Options changed(Options options, const py::kwargs& changes)
+{
+    const py::object fields = py::cast(&options, py::return_value_policy::reference);
+    for (const auto& [name, value] : changes) {
+        if (!py::hasattr(fields, name))
+            throw py::type_error(kernel::text("there is no option named '", name, "'"));
+        try {
+            py::setattr(fields, name, value);
+        } catch (const py::error_already_set&) {
+            throw input_error(kernel::text(name, " cannot be ", py::repr(value)));
+        }
+    }
+    return options;
+}
+
+} // namespace
+
+beamformer_options with_changes(beamformer_options options, const py::kwargs& changes)
+{
+    return changed(std::move(options), changes);
+}
+
+d3ls_options with_changes(d3ls_options options, const py::kwargs& changes)
+{
+    return changed(std::move(options), changes);
+}
+
+void bind_options(py::module_& module)
+{
+    py::class_<d3ls_options>(module, "d3ls_options")
+        .def(py::init())
+        .def_readwrite("block", &d3ls_options::block)
+        .def_readwrite("form", &d3ls_options::form)
+        .def_readwrite("taps", &d3ls_options::taps)
+        .def_readwrite("constraint_offsets_deg", &d3ls_options::constraint_offsets_deg);
+
+    py::class_<beamformer_options, d3ls_options>(module, "beamformer_options")
+        .def(py::init())
+        .def_readwrite("method", &beamformer_options::method)
+        .def_readwrite("report_interval", &beamformer_options::report_interval);
+}
+
+} // namespace gr::nullsteer::bindings

@@ -1,0 +1,51 @@
+"""The blocks' mathematics on NumPy arrays of (time, channel), with no flowgraph."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pmt
+from numpy.typing import ArrayLike
+
+from . import native
+from .model.array import Array
+from .model.geometry import Complexes
+
+
+class Beamformed(NamedTuple):
+    output: Complexes
+    # The block's status messages, each with the weights of that moment under "weights".
+    reports: list[dict[str, Any]]
+
+
+def beamform(
+    samples: ArrayLike,
+    array: Array,
+    frequency_hz: float,
+    look_az_deg: float | None = None,
+    look_el_deg: float = 0.0,
+    **options: Any,
+) -> Beamformed:
+    """What the beamformer block makes of these samples. It takes the same options."""
+    output, reports = native.module.beamform(
+        samples, array, frequency_hz, look_az_deg, look_el_deg, **options
+    )
+    return Beamformed(
+        output[:, 0] if output.shape[1] == 1 else output,
+        [{**pmt.to_python(status), "weights": np.array(weights)} for status, weights in reports],
+    )
+
+
+def d3ls_weights(
+    samples: ArrayLike,
+    array: Array,
+    frequency_hz: float,
+    look_az_deg: float,
+    look_el_deg: float = 0.0,
+    **options: Any,
+) -> Complexes:
+    """Each snapshot's weights, as the D3LS estimator block gives them."""
+    return native.module.d3ls_weights(
+        samples, array, frequency_hz, look_az_deg, look_el_deg, **options
+    )

@@ -1,0 +1,132 @@
+id: nullsteer_beamformer
+label: Beamformer
+category: '[nullsteer]/Nulling'
+flags: [python]
+
+parameters:
+- id: array
+  label: Array
+  dtype: raw
+  default: array
+- id: frequency_hz
+  label: Frequency (Hz)
+  dtype: real
+  default: frequency
+- id: look_az_deg
+  label: Look Azimuth (°)
+  dtype: real
+  default: '90'
+- id: look_el_deg
+  label: Look Elevation (°)
+  dtype: real
+  default: '0'
+  hide: part
+- id: method
+  label: Method
+  dtype: string
+  default: auto
+  options: [auto, d3ls, conventional]
+  option_labels: [Automatic, D3LS, Conventional]
+- id: block
+  label: Block (snapshots)
+  dtype: int
+  default: '0'
+  category: Advanced
+  hide: part
+- id: form
+  label: D3LS Form
+  dtype: string
+  default: forward-backward
+  options: [forward-backward, forward, backward]
+  category: Advanced
+  hide: part
+- id: taps
+  label: D3LS Taps
+  dtype: int
+  default: '0'
+  category: Advanced
+  hide: part
+- id: constraint_offsets_deg
+  label: Look Constraints (°)
+  dtype: real_vector
+  default: '[]'
+  category: Advanced
+  hide: part
+- id: report_interval
+  label: Report Interval
+  dtype: int
+  default: '65536'
+  category: Advanced
+  hide: part
+- id: interleaved
+  label: Channels as One Vector
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Advanced
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  vlen: ${ len(array) if interleaved else 1 }
+  multiplicity: ${ 1 if interleaved else len(array) }
+- id: look
+  domain: message
+  optional: true
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+- id: weights
+  domain: message
+  optional: true
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ 2 <= len(array) <= 64 }
+- ${ frequency_hz > 0 }
+- ${ -90 <= look_el_deg <= 90 }
+- ${ block >= 0 }
+
+templates:
+  imports: from gnuradio import nullsteer
+  make: |-
+    nullsteer.beamformer(
+        ${array}, ${frequency_hz}, ${look_az_deg}, ${look_el_deg}, interleaved=${interleaved},
+        method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg},
+        report_interval=${report_interval})
+  callbacks:
+  - set_array(${array})
+  - set_frequency(${frequency_hz})
+  - set_look(${look_az_deg}, ${look_el_deg})
+  - set_options(method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg})
+
+documentation: >-
+  Undoes the antennas' coupling, nulls the interference and gives the wanted signal. Most
+  flowgraphs need no other nullsteer block.
+
+
+  Inputs: one coherent channel for each element. Output: the signal from the look direction,
+  sample for sample; in V/m if the input is in volts and the array has a wire model.
+
+
+  Azimuth runs counter-clockwise from +x. Block is the number of snapshots behind one set of
+  weights; 0 leaves it to the method.
+
+
+  Message look: an azimuth in degrees, as a number or as a pair (name . number) from a slider or
+  edit box, or a dictionary with look_az_deg and look_el_deg. An rx_freq tag moves the model at
+  that sample.
+
+
+  Message weights: a PDU of the complex weights, for y = wᴴx. Message status: a dictionary with
+  method, reason, interferers, input_power_db, output_power_db, suppression_db, channel_powers_db
+  and warnings. Both come every Report Interval samples.
+
+file_format: 1

@@ -1,0 +1,59 @@
+id: nullsteer_recording_source
+label: Recording Source
+category: '[nullsteer]/Sources and Sinks'
+flags: [python]
+
+parameters:
+- id: path
+  label: Recording
+  dtype: file_open
+- id: channels
+  label: Channels
+  dtype: int
+  default: 'len(array)'
+- id: repeat
+  label: Repeat
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: real_time
+  label: Real Time
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: interleaved
+  label: Channels as One Vector
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Advanced
+  hide: part
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+  vlen: ${ channels if interleaved else 1 }
+  multiplicity: ${ 1 if interleaved else channels }
+
+asserts:
+- ${ 1 <= channels <= 64 }
+
+templates:
+  imports: from gnuradio import nullsteer
+  make: |-
+    nullsteer.recording_source(
+        ${path}, channels=${channels}, repeat=${repeat}, real_time=${real_time}, interleaved=${interleaved})
+
+documentation: >-
+  Replays a multichannel SigMF recording in constant memory. Outputs: one for each channel. A
+  recording with another number of channels is refused.
+
+
+  Tags: rx_freq and rx_rate in hertz, rx_time, and gap, the number of samples that were lost. Real
+  Time paces the stream at the recording's sample rate.
+
+file_format: 1

@@ -1,0 +1,37 @@
+"""Adaptive nulling for mutually coupled antenna arrays.
+
+The names below are the public interface. Each is imported on first use, which keeps the command
+line quick to start.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+_HOMES = {
+    "errors": ("InputError", "InputWarning"),
+    "model.array": ("Array",),
+    "model.wires": ("Wire",),
+    "io.array_file": ("load_array", "make_array"),
+    "sim.scene": ("Scene", "Source"),
+    "sim.scene_file": ("load_scene",),
+    "sim.synthesis": ("simulate",),
+    "kernels": ("beamform", "d3ls_weights"),
+    "native": ("beamformer", "coupling_compensator", "d3ls_estimator", "weight_applier"),
+    "blocks.scene_source": ("scene_source",),
+    "blocks.recording_source": ("recording_source",),
+    "blocks.recording_sink": ("recording_sink",),
+}
+__all__ = sorted(name for names in _HOMES.values() for name in names)
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f".{home}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,129 @@
+"""What the Python stream blocks share: ports, tags, and failing without hanging the flowgraph."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ..io.recording import Tags
+from ..model.geometry import Complexes
+
+# A call into Python costs tens of microseconds, so each should move many samples.
+BUFFER_BYTES = 2**21
+WORK_DONE = -1
+
+
+def channel_ports(channels: int, interleaved: bool) -> list[Any]:
+    return [(np.complex64, channels)] if interleaved and channels > 1 else [np.complex64] * channels
+
+
+class StreamBlock(gr.sync_block):
+    """An error in `move` ends the stream and stays in `failure`; the scheduler would hang on it."""
+
+    def __init__(self, name: str, inputs: list[Any], outputs: list[Any]) -> None:
+        super().__init__(name=name, in_sig=inputs, out_sig=outputs)
+        self.failure: Exception | None = None
+        self.position = 0
+
+    def move(self, inputs: list[Complexes], outputs: list[Complexes]) -> int:
+        raise NotImplementedError
+
+    def work(self, input_items: list[Complexes], output_items: list[Complexes]) -> int:
+        try:
+            count = self.move(input_items, output_items)
+        except Exception as error:
+            self.fail(error)
+            return WORK_DONE
+        self.position += max(count, 0)
+        return count
+
+    def fail(self, error: Exception) -> None:
+        self.failure = self.failure or error
+        gr.logger(self.name()).error(str(error))
+
+
+class ChannelSource(StreamBlock):
+    """Gives N channels, as N ports or as vectors. Subclasses fill a (time, channel) array."""
+
+    def __init__(self, name: str, channels: int, interleaved: bool, extra_ports: int = 0) -> None:
+        ports = channel_ports(channels, interleaved)
+        super().__init__(name, [], ports + [np.complex64] * extra_ports)
+        self.channels = channels
+        self._channel_ports = len(ports)
+        self._finishing = False
+        self.set_min_output_buffer(BUFFER_BYTES // (8 * channels))
+
+    def fill(self, into: Complexes, *extra: Complexes) -> tuple[int, Tags]:
+        """How many snapshots were written (or WORK_DONE), and the tags of the first."""
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """End the stream, so that the blocks downstream give out what they hold."""
+        self._finishing = True
+
+    def move(self, inputs: list[Complexes], outputs: list[Complexes]) -> int:
+        if self._finishing:
+            return WORK_DONE
+        ports, extra = outputs[: self._channel_ports], outputs[self._channel_ports :]
+        shape = (len(ports[0]), self.channels)
+        snapshots = ports[0].reshape(shape) if len(ports) == 1 else np.empty(shape, np.complex64)
+        count, tags = self.fill(snapshots, *extra)
+        if count <= 0:
+            return count
+        for index, port in enumerate(ports):
+            if len(ports) > 1:
+                port[:count] = snapshots[:count, index]
+            for key, value in tags.items():
+                self.add_item_tag(
+                    index, self.nitems_written(index), pmt.intern(key), _to_pmt(value)
+                )
+        return count
+
+
+class ChannelSink(StreamBlock):
+    """Takes N channels, as N ports or as vectors. Subclasses get a (time, channel) array."""
+
+    def __init__(self, name: str, channels: int, interleaved: bool) -> None:
+        super().__init__(name, channel_ports(channels, interleaved), [])
+        self.channels = channels
+
+    def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
+        """`marks` holds the first port's tags, by their sample in the whole stream."""
+        raise NotImplementedError
+
+    def move(self, inputs: list[Complexes], outputs: list[Complexes]) -> int:
+        snapshots = inputs[0] if len(inputs) == 1 else np.stack(inputs, axis=1)
+        marks: dict[int, Tags] = {}
+        for tag in sorted(self.get_tags_in_window(0, 0, len(snapshots)), key=lambda t: t.offset):
+            key = pmt.write_string(tag.key)
+            if (value := _known_tag(key, tag.value)) is not None:
+                sample = tag.offset - self.nitems_read(0) + self.position
+                marks.setdefault(sample, {})[key] = value
+        self.take(snapshots.reshape(-1, self.channels), marks)
+        return len(snapshots)
+
+
+def _to_pmt(value: Any) -> Any:
+    if isinstance(value, tuple):  # a time, in UHD's form
+        return pmt.make_tuple(pmt.from_uint64(value[0]), pmt.from_double(value[1]))
+    return pmt.to_pmt(value)
+
+
+def _known_tag(key: str, value: Any) -> Any:
+    """The value of a tag that this module knows, or None if it is another or is malformed."""
+    if key == "rx_time":
+        if not (pmt.is_tuple(value) and pmt.length(value) == 2):
+            return None
+        seconds, fraction = (_real(pmt.tuple_ref(value, index)) for index in (0, 1))
+        return (int(seconds), fraction) if 0 <= seconds < 2**33 and 0 <= fraction < 1 else None
+    kind = {"rx_freq": float, "rx_rate": float, "gap": int, "overdrive": int}.get(key)
+    return kind(number) if kind and 0 < (number := _real(value)) < np.inf else None
+
+
+def _real(value: Any) -> float:
+    if pmt.is_uint64(value):
+        return float(pmt.to_uint64(value))
+    return float(pmt.to_double(value)) if pmt.is_real(value) or pmt.is_integer(value) else np.nan

@@ -1,0 +1,59 @@
+"""Sinks through which the command line watches a flowgraph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ..io.recording import Tags
+from ..model.geometry import Complexes
+from .base import ChannelSink
+
+
+class Excerpts(ChannelSink):
+    """Keeps at most `most` stretches of `length` snapshots, spread evenly over the stream."""
+
+    def __init__(self, channels: int, length: int, most: int) -> None:
+        super().__init__("excerpts", channels, interleaved=True)
+        self._length, self._most = length, most
+        self._spacing = length
+        self._pieces: dict[int, list[Complexes]] = {}  # by the stretch's first sample
+
+    def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
+        end = self.position + len(snapshots)
+        while end > self._most * self._spacing:
+            self._spacing *= 2
+            self._pieces = {at: kept for at, kept in self._pieces.items() if not at % self._spacing}
+        for start in range(self.position - self.position % self._spacing, end, self._spacing):
+            if (stop := start + self._length - self.position) > 0:
+                piece = snapshots[max(start - self.position, 0) : stop]
+                self._pieces.setdefault(start, []).append(piece.copy())
+
+    def snapshots(self) -> Complexes:
+        """The stretches end to end. A stream that was short enough is here in full."""
+        pieces = [piece for stretch in self._pieces.values() for piece in stretch]
+        return np.concatenate(pieces) if pieces else np.empty((0, self.channels), np.complex64)
+
+
+class Listener(gr.basic_block):
+    """Hands each message on its port `in` to a function, as Python values."""
+
+    def __init__(self, hear: Callable[[Any], None]) -> None:
+        super().__init__(name="listener", in_sig=None, out_sig=None)
+        self._hear = hear
+        self._port = pmt.intern("in")
+        self.message_port_register_in(self._port)
+        self.set_msg_handler(self._port, self.handle)
+
+    def handle(self, message: Any) -> None:
+        self._hear(pmt.to_python(message))
+
+    def stop(self) -> bool:
+        # The sender's last message and its notice of being done may be handled in either order.
+        while self.nmsgs(self._port):
+            self.handle(self.delete_head_nowait(self._port))
+        return True

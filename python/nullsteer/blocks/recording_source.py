@@ -1,0 +1,65 @@
+from __future__ import annotations
+
+import bisect
+import time
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+from ..errors import InputError
+from ..io.formats import open_recording
+from ..io.recording import Recording, Tags
+from ..model.geometry import Complexes
+from .base import WORK_DONE, ChannelSource
+
+_PACED_PIECE_S = 0.02
+
+
+class recording_source(ChannelSource):
+    """Replays a multichannel recording, with its retunes, gaps and times as tags."""
+
+    def __init__(
+        self,
+        recording: Recording | str | PathLike[str] | Sequence[str | PathLike[str]],
+        channels: int | None = None,
+        repeat: bool = False,
+        real_time: bool = False,
+        interleaved: bool = False,
+    ) -> None:
+        if isinstance(recording, str | PathLike):
+            recording = [recording]
+        if not isinstance(recording, Recording):
+            recording = open_recording([Path(name) for name in recording])
+        if channels not in (None, found := recording.samples.channels):
+            raise InputError(f"{recording.files[0]} has {found} channels, not {channels}")
+        if real_time and not recording.sample_rate_hz:
+            raise InputError("replay in real time needs a sample rate, and the recording has none")
+        super().__init__("recording_source", recording.samples.channels, interleaved)
+        self.recording = recording
+        self._repeat = repeat
+        self._pace_hz = recording.sample_rate_hz if real_time else None
+        self._started_s = 0.0
+        length = recording.samples.length
+        self._stops = sorted({*(sample for sample in recording.marks if sample < length), length})
+
+    def start(self) -> bool:
+        self._started_s = time.monotonic() - self.position / (self._pace_hz or 1)
+        return True
+
+    def fill(self, into: Complexes, *extra: Complexes) -> tuple[int, Tags]:
+        lap, start = divmod(self.position, self.recording.samples.length)
+        if lap and not self._repeat:
+            return WORK_DONE, {}
+        count = min(len(into), self._stops[bisect.bisect(self._stops, start)] - start)
+        if self._pace_hz:
+            count = min(count, int(_PACED_PIECE_S * self._pace_hz) + 1)
+            time.sleep(max(self._started_s + self.position / self._pace_hz - time.monotonic(), 0))
+        self.recording.samples.read(start, into[:count])
+        tags = dict(self.recording.marks.get(start, {}))
+        if not start:
+            known = {
+                "rx_freq": self.recording.frequency_hz,
+                "rx_rate": self.recording.sample_rate_hz,
+            }
+            tags.update({key: float(value) for key, value in known.items() if value})
+        return count, tags

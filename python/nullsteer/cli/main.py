@@ -1,0 +1,65 @@
+"""Finds the verb, and turns a user's mistake into one message and exit status 2."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+import warnings
+from typing import Any, NoReturn
+
+import click
+
+from ..errors import InputError, InputWarning, suggest
+
+# Listed here so that --help need not import GNU Radio.
+VERBS = {
+    "demo": "Null a 60 dB jammer on simulated, coupled dipoles.",
+    "run": "Turn a multichannel input into one clean stream.",
+    "simulate": "Make a recording of a simulated scene.",
+    "coupling": "Show an array's coupling matrix.",
+}
+
+
+class _Verbs(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(VERBS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in VERBS:
+            raise InputError(f"unknown verb {cmd_name!r}; {suggest(cmd_name, VERBS)}")
+        return importlib.import_module(f".{cmd_name}", __package__).command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Verbs"):
+            formatter.write_dl(list(VERBS.items()))
+
+
+@click.group(cls=_Verbs, context_settings={"help_option_names": ["-h", "--help"]})
+def nullsteer() -> None:
+    """Adaptive nulling for coherent multichannel receivers."""
+
+
+def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+    click.echo(f"warning: {message}", err=True)
+
+
+def _refuse(message: str) -> NoReturn:
+    click.echo(f"error: {message}", err=True)
+    sys.exit(2)
+
+
+def main() -> None:
+    # GNU Radio logs to standard output, which belongs to results; the verbs report for themselves.
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
+    os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "critical")
+    warnings.showwarning = _show_warning
+    warnings.simplefilter("default", InputWarning)
+    try:
+        sys.exit(nullsteer.main(prog_name="nullsteer", standalone_mode=False))
+    except InputError as error:
+        _refuse(str(error))
+    except click.ClickException as error:
+        _refuse(error.format_message())
+    except click.Abort:
+        sys.exit(130)

@@ -1,0 +1,71 @@
+"""Flags that several verbs share, and the types of their values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from ..io.text import parse_number, shown
+
+FILE = click.Path(path_type=Path)
+
+
+class Parsed(click.ParamType):
+    """A value read by a function that refuses with an InputError."""
+
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._parse = name, parse
+
+    def get_metavar(self, *args: Any, **kwargs: Any) -> str:
+        return self.name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+def parse_direction(text: str) -> tuple[float, float]:
+    angles = [parse_number(part) for part in text.split(",")]
+    if len(angles) > 2:
+        raise InputError(f"{shown(text)} is not AZ or AZ,EL in degrees")
+    azimuth, elevation = [*angles, 0.0][:2]
+    if abs(elevation) > 90:
+        raise InputError(f"the elevation is {elevation:g}°; it must lie from -90° to 90°")
+    return azimuth, elevation
+
+
+def _parse_positive(text: str) -> float:
+    if (value := parse_number(text)) <= 0:
+        raise InputError(f"{value:g} is not above 0")
+    return value
+
+
+def _parse_count(text: str) -> int:
+    if (value := _parse_positive(text)) % 1 or value >= 2**63:
+        raise InputError(f"{value:g} is not a whole number of a sensible size")
+    return int(value)
+
+
+NUMBER = Parsed("NUMBER", parse_number)
+HERTZ = Parsed("HZ", _parse_positive)
+COUNT = Parsed("N", _parse_count)
+DIRECTION = Parsed("AZ[,EL]", parse_direction)
+
+array = click.option("--array", "array_path", type=FILE, required=True, help="The array file.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
+plot = click.option("--plot", type=FILE, help="Save a picture as PNG, SVG or PDF.")
+recording_output = click.option(
+    "--output", type=FILE, required=True, help="The SigMF recording to write."
+)
+compensation = click.option(
+    "--compensation",
+    type=click.Choice(["full", "open-circuit", "none"], case_sensitive=False),
+    default="full",
+    help="How coupling is modelled; the rougher models are for comparison.",
+)

@@ -1,0 +1,89 @@
+from __future__ import annotations
+
+from collections import deque
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import native
+from ..blocks.base import BUFFER_BYTES
+from ..blocks.probes import Excerpts, Listener
+from ..blocks.recording_sink import WriterSink
+from ..errors import InputError
+from ..io.array_file import load_array
+from ..io.output import check_output
+from ..io.sigmf_writer import SigmfWriter
+from . import options
+from .inputs import Input, InputFlags, input_flags
+from .summary import Summary
+from .tables import echo_table
+
+_SPECTRUM_LENGTH = 512
+
+
+@click.command()
+@click.argument("names", metavar="INPUT...", nargs=-1, required=True)
+@options.array
+@click.option("--look", type=options.DIRECTION, help="Direction of the wanted signal, in degrees.")
+@click.option(
+    "--method",
+    type=click.Choice(native.module.method_names(), case_sensitive=False),
+    default="auto",
+    show_default=True,
+)
+@click.option("--block", type=options.COUNT, help="Snapshots behind one set of weights.")
+@options.compensation
+@input_flags
+@options.plot
+@options.recording_output
+def command(
+    names: tuple[str, ...],
+    array_path: Path,
+    look: tuple[float, float] | None,
+    method: str,
+    block: int | None,
+    compensation: str,
+    flags: InputFlags,
+    plot: Path | None,
+    output: Path,
+) -> None:
+    """Turn a multichannel INPUT into one clean stream."""
+    array = load_array(array_path).with_compensation(compensation)
+    if look is None:
+        raise InputError(
+            f"the method '{method}' needs the wanted signal's direction; add --look AZ"
+        )
+    given = Input(names, flags)
+    frequency_hz = given.frequency_for(array)
+    protected = (*given.files, array_path)
+    if plot:
+        check_output(plot, protected)
+
+    beamformer = native.beamformer(
+        array, frequency_hz, *look, interleaved=True, method=method, block=block or 0
+    )
+    beamformer.set_min_output_buffer(BUFFER_BYTES // 8)
+    summary = Summary()
+    latest_weights: deque[Any] = deque(maxlen=1)
+    listeners = {"status": Listener(summary.add), "weights": Listener(latest_weights.append)}
+    for port, listener in listeners.items():
+        given.graph.msg_connect(beamformer, port, listener, "in")
+    before, after = (Excerpts(channels, _SPECTRUM_LENGTH, 256) for channels in (len(array), 1))
+    if plot:
+        given.graph.connect(given.source, before)
+        given.graph.connect(beamformer, after)
+
+    with closing(SigmfWriter(output, 1, given.sample_rate_hz, frequency_hz, protected)) as writer:
+        sink = WriterSink(writer)
+        given.graph.connect(given.source, beamformer, sink)
+        given.run(sink)
+        writer.publish()
+    echo_table([("output", f"{writer.meta_path}, {writer.length:,} samples"), *summary.rows()])
+
+    if plot and latest_weights:
+        from ..plots.run import plot_run
+
+        stretches = (before.snapshots(), after.snapshots()[:, 0])
+        plot_run(plot, array, latest_weights[0], stretches, _SPECTRUM_LENGTH, given.sample_rate_hz)

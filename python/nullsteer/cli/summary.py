@@ -1,0 +1,46 @@
+"""What the beamformer's status messages add up to."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from ..errors import warn
+from ..model.pattern import decibels
+
+
+class Summary:
+    def __init__(self) -> None:
+        self._methods: Counter[str] = Counter()
+        self._energies = {"input_power_db": 0.0, "output_power_db": 0.0}
+        self._latest: dict[str, Any] = {}
+        self._most_interferers = 0
+        self._warnings: set[str] = set()
+
+    def add(self, status: dict[str, Any]) -> None:
+        self._latest = status
+        self._methods[status["method"]] += status["samples"]
+        self._most_interferers = max(self._most_interferers, status["interferers"])
+        for key in self._energies:
+            self._energies[key] += status["samples"] * 10 ** (status[key] / 10)
+        for warning in status["warnings"]:
+            if warning not in self._warnings:
+                self._warnings.add(warning)
+                warn(warning)
+
+    def rows(self) -> list[tuple[str, str]]:
+        total = self._methods.total()
+        if not total:
+            return []
+        shares = [f"{name} ({count / total:.0%})" for name, count in self._methods.most_common()]
+        method = f"{self._latest['method']}: {self._latest['reason']}"
+        before, after = (decibels(energy / total) for energy in self._energies.values())
+        return [
+            ("method", method if len(shares) == 1 else ", ".join(shares)),
+            ("interferers", f"{self._most_interferers} at most"),
+            ("power", f"{before:.1f} dB on a channel, {after:.1f} dB out"),
+            (
+                "suppression",
+                f"{self._latest['suppression_db']:.1f} dB below a plain beam at the end",
+            ),
+        ]

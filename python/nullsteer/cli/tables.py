@@ -1,0 +1,17 @@
+"""Text tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import click
+
+
+def echo_table(rows: Sequence[Sequence[object]], align: str = "<") -> None:
+    """`align` has < or > for each column; its last one serves the rest."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    sides = align.ljust(len(widths), align[-1])
+    for row in cells:
+        padded = (f"{cell:{sides[n]}{widths[n]}}" for n, cell in enumerate(row))
+        click.echo("  ".join(padded).rstrip())

@@ -1,0 +1,97 @@
+"""The array file."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import geometry
+from ..model.array import Array, require_element_count
+from ..model.geometry import Reals
+from ..model.wires import WIRE_TYPES, Wire
+from .document import Fields, as_list, as_number, read_document
+from .text import about
+
+FORMAT = 1
+_LAYOUT_KEYS = {
+    "line": ("count", "spacing_m"),
+    "circle": ("count", "radius_m", "order"),
+    "grid": ("rows", "columns", "spacing_m"),
+    "custom": ("positions_m",),
+}
+_WIRE_KEYS = ("length_m", "radius_m", "load_ohm", "basis_functions")
+
+
+def load_array(path: str | PathLike[str]) -> Array:
+    """Read an array file."""
+    with about(path):
+        fields = read_document(Path(path))
+        fields.allow("format", "layout", "element")
+        fields.require_format(FORMAT)
+        return array_from_fields(fields)
+
+
+def make_array(layout: dict[str, Any], element: dict[str, Any] | None = None) -> Array:
+    """An array from the `layout` and `element` entries of an array file."""
+    return array_from_fields(Fields({"layout": layout, "element": element}))
+
+
+def array_from_fields(fields: Fields) -> Array:
+    layout = fields["layout"]
+    with about("layout"):
+        positions_m = _positions(Fields(layout))
+    with about("element"):
+        element = _element(Fields(fields["element"])) if "element" in fields else None
+    return Array(positions_m, element)
+
+
+def _positions(layout: Fields) -> Reals:
+    layout.allow("type", *dict.fromkeys(key for keys in _LAYOUT_KEYS.values() for key in keys))
+    kind = layout.choice("type", _LAYOUT_KEYS)
+    layout.allow("type", *_LAYOUT_KEYS[kind])
+    if kind == "custom":
+        return _listed_positions(layout["positions_m"])
+    if kind == "grid":
+        rows, columns = (max(layout.integer(key), 0) for key in ("rows", "columns"))
+        require_element_count(rows * columns)
+        return geometry.grid_positions(rows, columns, layout.positive("spacing_m"))
+    require_element_count(count := layout.integer("count"))
+    if kind == "line":
+        return geometry.line_positions(count, layout.positive("spacing_m"))
+    order = layout.choice("order", ("counter-clockwise", "clockwise"), "counter-clockwise")
+    return geometry.circle_positions(count, layout.positive("radius_m"), order == "clockwise")
+
+
+def _listed_positions(rows: object) -> Reals:
+    with about("positions_m"):
+        require_element_count(len(listed := as_list(rows)))
+        positions = np.zeros((len(listed), 3))
+        for index, row in enumerate(listed):
+            with about(f"row {index}"):
+                if len(as_list(row)) != len(listed[0]) or len(row) not in (2, 3):
+                    raise InputError(
+                        f"it has {len(row)} numbers; every row is [x, y, z], or every row is "
+                        "[x, y], with decimal points"
+                    )
+                positions[index, : len(row)] = [as_number(value) for value in row]
+    return positions
+
+
+def _element(element: Fields) -> Wire | None:
+    element.allow("type", *_WIRE_KEYS)
+    kind = element.choice("type", (*WIRE_TYPES, "isotropic"))
+    if kind == "isotropic":
+        return None
+    load: complex
+    if "load_ohm" in element and isinstance(element["load_ohm"], list):
+        if len(parts := element.numbers("load_ohm")) != 2:
+            raise InputError("load_ohm is one number, or [resistance, reactance]")
+        load = complex(*parts)
+    else:
+        load = element.number("load_ohm", 50.0)
+    count = element.integer("basis_functions") if "basis_functions" in element else None
+    return Wire(kind, element.positive("length_m"), element.positive("radius_m"), load, count)

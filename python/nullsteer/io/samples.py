@@ -1,0 +1,129 @@
+"""Samples on disk, read piece by piece as complex64 of (time, channel)."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..errors import InputError, suggest, warn
+from ..model.geometry import Complexes
+from .text import about, shown
+
+TYPE_NAMES = (
+    *(
+        f"c{kind}_{order}"
+        for kind in ("f32", "f64", "i32", "i16", "u32", "u16")
+        for order in ("le", "be")
+    ),
+    "ci8",
+    "cu8",
+)
+
+
+class Samples(Protocol):
+    @property
+    def channels(self) -> int: ...
+
+    @property
+    def length(self) -> int: ...
+
+    def read(self, start: int, into: Complexes) -> None:
+        """Fill `into` with the snapshots from `start` on."""
+
+
+def component_type(name: str) -> np.dtype[Any]:
+    """The type of I and of Q, from a SigMF type name. Without a byte order it is little-endian."""
+    match = re.fullmatch(r"([cr])(f32|f64|[iu](?:8|16|32))(?:_([lb])e)?", name.strip().lower())
+    if not match:
+        raise InputError(f"unknown sample type {shown(name)}; {suggest(name, TYPE_NAMES)}")
+    if match[1] == "r":
+        raise InputError(
+            f"its samples are real-valued ({match[0]}); an array needs complex I/Q samples"
+        )
+    return np.dtype(f"{'>' if match[3] == 'b' else '<'}{match[2][0]}{int(match[2][1:]) // 8}")
+
+
+@dataclass(frozen=True)
+class Interleaved:
+    """I and Q of channel 0, then of channel 1, and so on. Integers are scaled to ±1."""
+
+    path: Path
+    offset: int
+    length: int
+    channels: int
+    component: np.dtype[Any]
+
+    @classmethod
+    def filling(
+        cls, path: Path, offset: int, size: int, channels: int, component: np.dtype[Any]
+    ) -> Interleaved:
+        """The whole snapshots in `size` bytes."""
+        length, rest = divmod(max(size, 0), 2 * channels * component.itemsize)
+        if rest:
+            warn(f"{path} ends in the middle of a sample; its last {rest} bytes are left out")
+        return cls(path, offset, length, channels, component)
+
+    def read(self, start: int, into: Complexes) -> None:
+        parts = into.view(np.float32)
+        direct = self.component == parts.dtype and parts.flags.c_contiguous
+        stored = parts if direct else np.empty(parts.shape, self.component)
+        read_exactly(self.path, self.offset + start * stored[:1].nbytes, stored)
+        if direct:
+            return
+        with np.errstate(over="ignore", invalid="ignore"):
+            if self.component.kind == "f":
+                parts[:] = stored
+            else:
+                half_range = 2.0 ** (8 * self.component.itemsize - 1)
+                parts[:] = (stored - half_range * (self.component.kind == "u")) / half_range
+
+
+@dataclass(frozen=True)
+class InMemory:
+    values: Complexes
+
+    @property
+    def channels(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def length(self) -> int:
+        return len(self.values)
+
+    def read(self, start: int, into: Complexes) -> None:
+        into[:] = self.values[start : start + len(into)]
+
+
+class Shortened:
+    def __init__(self, whole: Samples, length: int) -> None:
+        self.channels, self.length, self.read = (
+            whole.channels,
+            min(length, whole.length),
+            whole.read,
+        )
+
+
+class OneAfterAnother:
+    def __init__(self, parts: list[Samples]) -> None:
+        self._parts = parts
+        self._ends = np.cumsum([part.length for part in parts])
+        self.channels = parts[0].channels
+        self.length = int(self._ends[-1])
+
+    def read(self, start: int, into: Complexes) -> None:
+        while len(into):
+            index = int(np.searchsorted(self._ends, start, side="right"))
+            part, left = self._parts[index], int(self._ends[index]) - start
+            part.read(part.length - left, into[:left])
+            start, into = start + left, into[left:]
+
+
+def read_exactly(path: Path, offset: int, into: np.ndarray[Any, Any]) -> None:
+    with about(path), path.open("rb") as file:
+        file.seek(offset)
+        if into.size and file.readinto(into.reshape(-1).view(np.uint8).data) != into.nbytes:
+            raise InputError("it became shorter while it was being read")

@@ -1,0 +1,90 @@
+"""Writes multichannel cf32_le SigMF."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import datetime, timezone
+from pathlib import Path
+from typing import Any
+
+from ..model.geometry import Complexes
+from .json_file import to_json
+from .output import check_output, draft_of, replacing
+from .recording import Tags
+from .sigmf_reader import sigmf_pair
+from .text import about
+
+
+class SigmfWriter:
+    """Nothing takes the recording's name until publish(); close() drops what was not published."""
+
+    def __init__(
+        self,
+        path: Path,
+        channels: int,
+        sample_rate_hz: float | None,
+        frequency_hz: float | None,
+        inputs: Iterable[Path] = (),
+    ) -> None:
+        self.meta_path, self._data_path = sigmf_pair(path)
+        protected = list(inputs)
+        check_output(self.meta_path, protected)
+        check_output(self._data_path, protected)
+        self.channels = channels
+        self.length = 0
+        self._sample_rate_hz = sample_rate_hz
+        self._lost = 0
+        self._captures: list[dict[str, Any]] = [{"core:sample_start": 0}]
+        if frequency_hz:
+            self.mark(0, {"rx_freq": frequency_hz})
+        self._draft = draft_of(self._data_path)
+        with about(f"cannot write {self._data_path}"):
+            self._file = self._draft.open("wb", buffering=0)
+
+    def write(self, samples: Complexes) -> None:
+        rest = samples.astype("<c8", copy=False).reshape(-1).view("u1").data
+        with about(f"cannot write {self._data_path}"):
+            while len(rest):
+                rest = rest[self._file.write(rest) :]
+        self.length += len(samples)
+
+    def mark(self, sample: int, tags: Tags) -> None:
+        """A retune, a gap or a time stamp starts a new capture."""
+        last = self._captures[-1]
+        self._sample_rate_hz = self._sample_rate_hz or tags.get("rx_rate")
+        self._lost += tags.get("gap", 0)
+        frequency_hz = tags.get("rx_freq", last.get("core:frequency"))
+        if frequency_hz == last.get("core:frequency") and not tags.keys() & {"gap", "rx_time"}:
+            return
+        if last["core:sample_start"] != sample:
+            self._captures.append(last := {"core:sample_start": sample})
+        if frequency_hz:
+            last["core:frequency"] = frequency_hz
+        if self._lost:
+            last["core:global_index"] = sample + self._lost
+        if "rx_time" in tags:
+            seconds, fraction = tags["rx_time"]
+            moment = datetime.fromtimestamp(seconds, timezone.utc)
+            nanoseconds = min(round(fraction * 1e9), 999_999_999)
+            last["core:datetime"] = f"{moment:%Y-%m-%dT%H:%M:%S}.{nanoseconds:09d}Z"
+
+    def publish(self) -> None:
+        header = {
+            "core:datatype": "cf32_le",
+            "core:version": "1.0.0",
+            "core:num_channels": self.channels,
+            "core:recorder": "gr-nullsteer",
+        }
+        if self._sample_rate_hz:
+            header["core:sample_rate"] = self._sample_rate_hz
+        captures = [item for item in self._captures if item["core:sample_start"] <= self.length]
+        with replacing(self.meta_path) as draft:
+            self._file.truncate(8 * self.channels * self.length)
+            document = {"global": header, "captures": captures, "annotations": []}
+            draft.write_text(to_json(document, indent=2) + "\n")
+            if self._draft.exists():
+                self._draft.replace(self._data_path.resolve())
+
+    def close(self) -> None:
+        self._file.close()
+        self._draft.unlink(missing_ok=True)

@@ -1,0 +1,89 @@
+"""Text and numbers as people type them."""
+
+from __future__ import annotations
+
+import codecs
+import math
+import re
+import reprlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import InputError
+
+MAX_TEXT_BYTES = 64 * 2**20
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PREFIXES = {"k": 3, "K": 3, "M": 6, "G": 9}
+_NUMBER = re.compile(
+    r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(?:[eE]([+-]?\d{1,4}))? ?([kKMG]?)(?i:hz)?"
+)
+_LOOKALIKES = str.maketrans("\u00a0\u202f\u2212\u2013“”‘’", "  --\"\"''", "\ufeff\u200b\x1a")
+_SHORT = reprlib.Repr()
+_SHORT.maxstring, _SHORT.maxlevel = 60, 2
+
+
+@contextmanager
+def about(subject: object) -> Iterator[None]:
+    """Name the file or field in any refusal, and turn the system's errors into refusals."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{subject}: {error.strerror or error}") from None
+
+
+def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
+    with path.open("rb") as file:
+        raw = file.read(limit + 1)
+    if len(raw) > limit:
+        raise InputError(f"it is larger than the limit of {limit // 2**20} MiB for such a file")
+    return decode(raw)
+
+
+def decode(raw: bytes) -> str:
+    """UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
+    if encoding is None and b"\0" in raw[:2]:
+        encoding = "utf-16-le" if raw[0] else "utf-16-be"
+    try:
+        text = raw.decode(encoding or "utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError("it is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def plain(text: str) -> str:
+    """Undo what word processors do to spaces, minus signs and quotes."""
+    return text.translate(_LOOKALIKES)
+
+
+def to_number(text: str) -> float | None:
+    """Read 433.92e6, 433.92M, 433,92 MHz and the like. None if it is no finite number."""
+    match = _NUMBER.fullmatch(plain(text).strip().replace("_", ""))
+    if not match:
+        return None
+    digits, exponent, prefix = match.groups()
+    value = float(f"{digits.replace(',', '.')}e{int(exponent or 0) + _PREFIXES.get(prefix, 0)}")
+    return value if math.isfinite(value) else None
+
+
+def parse_number(text: str) -> float:
+    value = to_number(text)
+    if value is None:
+        raise InputError(f"{shown(text)} is not a number")
+    return value
+
+
+def shown(value: object) -> str:
+    """A user's value, short and with no control characters, for a message."""
+    return _SHORT.repr(value)

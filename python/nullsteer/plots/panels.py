@@ -1,0 +1,50 @@
+"""Panels that several figures share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..model.array import Array
+from ..model.geometry import Complexes
+from ..model.pattern import azimuth_span, decibels, gain
+from .style import LOOK
+
+
+def draw_pattern(
+    axes: Any,
+    array: Array,
+    frequency_hz: float,
+    weights: Complexes,
+    elevation_deg: float,
+    **style: Any,
+) -> None:
+    """The gain in dB over azimuth, relative to its peak."""
+    azimuths = np.linspace(*azimuth_span(array.positions_m), 7201)
+    levels = decibels(abs(gain(array, frequency_hz, weights, azimuths, elevation_deg)) ** 2)
+    axes.plot(azimuths, levels - levels.max(), **style)
+    axes.set(xlim=azimuths[[0, -1]], ylim=(-80, 5), xlabel="azimuth (°)", ylabel="gain (dB)")
+    axes.set_xticks(np.linspace(azimuths[0], azimuths[-1], 7))
+
+
+def mark_azimuth(axes: Any, azimuth_deg: float, label: str | None, color: str = LOOK) -> None:
+    """On the half circle that is drawn for a line, a direction behind it shows as its mirror."""
+    azimuth = azimuth_deg % 360
+    shown = azimuth if azimuth <= max(axes.get_xlim()) else 360 - azimuth
+    axes.axvline(shown, color=color, linestyle="--", linewidth=1, label=label)
+
+
+def draw_spectrum(
+    axes: Any, samples: Complexes, length: int, sample_rate_hz: float | None, **style: Any
+) -> None:
+    """Welch's estimate from consecutive stretches of one channel."""
+    length = min(length, len(samples))
+    stretches = np.nan_to_num(samples, posinf=0, neginf=0)[: len(samples) // length * length]
+    window = np.kaiser(length, 14)
+    spectra = np.fft.fft(stretches.reshape(-1, length) * window) / np.linalg.norm(window)
+    frequencies = np.fft.fftshift(np.fft.fftfreq(length, 1e3 / (sample_rate_hz or 1e3)))
+    axes.plot(frequencies, decibels(np.fft.fftshift(np.mean(abs(spectra) ** 2, axis=0))), **style)
+    unit = "kHz" if sample_rate_hz else "cycles per sample"
+    axes.set(xlabel=f"frequency offset ({unit})", ylabel="power density (dB)")
+    axes.margins(x=0)

@@ -1,0 +1,78 @@
+"""What a scene is made of."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..errors import InputError, require_choice
+from ..model.array import Array
+
+WAVEFORMS = ("noise", "tone", "bpsk", "qpsk", "fm")
+MAX_LEVEL_DB = 300
+
+
+@dataclass(frozen=True)
+class Source:
+    """One emitter. `level_db` is its field strength over 1 V/m."""
+
+    azimuth_deg: float
+    level_db: float = 0.0
+    waveform: str = "noise"
+    elevation_deg: float = 0.0
+    offset_hz: float = 0.0  # from the scene's frequency
+    bandwidth_hz: float = 0.0  # of noise or FM; 0 is the whole band, or 12.5 kHz for FM
+    samples_per_symbol: int = 4
+    dwell_samples: int = 1000  # between hops, and between decisions to be on or off
+    duty: float = 1.0
+    hops_deg: tuple[float, ...] = ()  # further azimuths that it jumps between
+    sweep_deg_per_s: float = 0.0
+    start_s: float = 0.0
+    stop_s: float = math.inf
+    echo: float = 0.0  # correlation with the scene's first source
+    echo_delay_samples: int = 0
+
+    def __post_init__(self) -> None:
+        require_choice("waveform", self.waveform, WAVEFORMS)
+        for azimuth in (self.azimuth_deg, *self.hops_deg):
+            _require_within("azimuth_deg", azimuth, -1e6, 1e6)
+        _require_within("level_db", self.level_db, -MAX_LEVEL_DB, MAX_LEVEL_DB)
+        _require_within("elevation_deg", self.elevation_deg, -90, 90)
+        _require_within("samples_per_symbol", self.samples_per_symbol, 2, 1000)
+        _require_within("dwell_samples", self.dwell_samples, 1, 1e12)
+        _require_within("duty", self.duty, 0, 1)
+        _require_within("sweep_deg_per_s", self.sweep_deg_per_s, -1e9, 1e9)
+        _require_within("echo", self.echo, 0, 1)
+        _require_within("echo_delay_samples", self.echo_delay_samples, 0, 1e6)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The first source is the wanted one. `snr_db` is that of a 0 dB source on one channel."""
+
+    array: Array
+    frequency_hz: float
+    sample_rate_hz: float
+    sources: tuple[Source, ...]
+    snr_db: float = 20.0
+    samples: int = 65536
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sources", tuple(self.sources))
+        if not self.sources:
+            raise InputError("a scene needs at least one source")
+        _require_within("sample_rate_hz", self.sample_rate_hz, 1e-3, 1e12)
+        _require_within("snr_db", self.snr_db, -MAX_LEVEL_DB, MAX_LEVEL_DB)
+        _require_within("samples", self.samples, 1, 1e15)
+        _require_within("seed", self.seed, 0, 2**53)
+        for source in self.sources:
+            half_band = self.sample_rate_hz / 2
+            _require_within("offset_hz", source.offset_hz, -half_band, half_band)
+            _require_within("bandwidth_hz", source.bandwidth_hz, 0, self.sample_rate_hz)
+            self.array.coupling(self.frequency_hz, source.elevation_deg)
+
+
+def _require_within(name: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise InputError(f"{name} is {value:g}; it must lie from {low:g} to {high:g}")

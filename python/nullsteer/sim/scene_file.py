@@ -1,0 +1,60 @@
+"""The scene file."""
+
+from __future__ import annotations
+
+import dataclasses
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..io.array_file import array_from_fields, load_array
+from ..io.document import Fields, as_list, read_document
+from ..io.text import about
+from ..model.array import Array
+from .scene import WAVEFORMS, Scene, Source
+
+FORMAT = 1
+
+
+def load_scene(path: str | PathLike[str]) -> Scene:
+    """Read a scene file. Its array is a file name, relative to the scene, or written in place."""
+    with about(path):
+        fields = read_document(Path(path))
+        fields.allow("format", *(field.name for field in dataclasses.fields(Scene)))
+        fields.require_format(FORMAT)
+        listed = fields["sources"]
+        with about("sources"):
+            sources = tuple(_source(index, entry) for index, entry in enumerate(as_list(listed)))
+        array = _array(fields["array"], Path(path).parent)
+        return Scene(array=array, sources=sources, **_numbers(fields, Scene))
+
+
+def _array(entry: object, folder: Path) -> Array:
+    if isinstance(entry, str):
+        return load_array(folder / entry)
+    with about("array"):
+        fields = Fields(entry)
+        fields.allow("format", "layout", "element")
+        return array_from_fields(fields)
+
+
+def _source(index: int, entry: object) -> Source:
+    with about(f"source {index}"):
+        fields = Fields(entry)
+        fields.allow(*(field.name for field in dataclasses.fields(Source)))
+        return Source(
+            waveform=fields.choice("waveform", WAVEFORMS, "noise"),
+            hops_deg=tuple(fields.numbers("hops_deg")) if "hops_deg" in fields else (),
+            **_numbers(fields, Source),
+        )
+
+
+def _numbers(fields: Fields, shape: type[Scene | Source]) -> dict[str, Any]:
+    """The numeric fields of a dataclass that are given, or that have no default."""
+    readers = {"float": fields.number, "int": fields.integer}
+    return {
+        field.name: readers[str(field.type)](field.name)
+        for field in dataclasses.fields(shape)
+        if str(field.type) in readers
+        and (field.name in fields or field.default is dataclasses.MISSING)
+    }

@@ -2,8 +2,6 @@
 
 #include <gnuradio/nullsteer/beamformer.h>
 
-#include <set>
-
 namespace gr::nullsteer {
 namespace {
 
@@ -40,12 +38,11 @@ private:
         message_port_pub(d_weights_port, messages::weights(status->weights, status->offset, aim));
         message_port_pub(d_status_port, messages::status(*status, aim));
         for (const std::string& warning : status->warnings)
-            if (d_logged.insert(warning).second)
-                d_logger->warn("{}", warning);
+            d_warned.log(d_logger, warning);
     }
 
     const pmt::pmt_t d_status_port = pmt::mp("status");
-    std::set<std::string> d_logged;
+    messages::warned_once d_warned;
 };
 
 } // namespace

@@ -66,8 +66,7 @@ private:
         d_array = std::move(model);
         d_frequency_hz = frequency_hz;
         d_elevation_deg = elevation_deg;
-        if (std::exchange(d_caution, array.caution()) != d_caution && !d_caution.empty())
-            d_logger->warn("{}", d_caution);
+        d_warned.log(d_logger, array.caution());
     }
 
     const channel_ports d_ports;
@@ -75,7 +74,7 @@ private:
     kernel::stream_mixer d_mixer;
     array_model::sptr d_array;
     double d_frequency_hz = 0, d_elevation_deg = 0;
-    std::string d_caution;
+    messages::warned_once d_warned;
     std::vector<tag_t> d_tags;
 };
 

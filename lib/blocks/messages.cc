@@ -86,6 +86,18 @@ std::vector<gr_complex> parse_weights(const pmt::pmt_t& message)
     return pmt::c32vector_elements(values);
 }
 
+std::pair<std::vector<double>, std::vector<gr_complex>> parse_mismatch(const pmt::pmt_t& message)
+{
+    const auto entry = [&](const char* key) {
+        return pmt::is_dict(message) ? pmt::dict_ref(message, pmt::mp(key), pmt::PMT_NIL)
+                                     : pmt::PMT_NIL;
+    };
+    kernel::require(pmt::is_f64vector(entry("delays_samples")) && pmt::is_c32vector(entry("gains")),
+                    "it needs delays_samples as an f64vector and gains as a c32vector");
+    return {pmt::f64vector_elements(entry("delays_samples")),
+            pmt::c32vector_elements(entry("gains"))};
+}
+
 std::optional<double> parse_frequency(const tag_t& tag)
 {
     static const pmt::pmt_t key = pmt::mp("rx_freq");

@@ -24,13 +24,14 @@ void beamformer::retarget(const aim& aim)
     d_newly_aimed = true;
 }
 
-void beamformer::process(planes in, planes out, bool last)
+void beamformer::process(planes in, planes out, surroundings around)
 {
     d_monitor.scrub(in, margin());
     d_method->process(in, out);
     d_output_energy += simd::energy(out, 0);
     d_position += in.count;
-    if (last || d_newly_aimed || d_position - d_reported >= d_aim.options.report_interval)
+    if (around.after == 0 || d_newly_aimed ||
+        d_position - d_reported >= d_aim.options.report_interval)
         report(in, out);
 }
 

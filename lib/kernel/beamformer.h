@@ -31,7 +31,7 @@ public:
     size_t outputs() const override { return 1; }
     size_t window() const override { return d_method->window(); }
     size_t margin() const override { return d_method->margin(); }
-    void process(planes in, planes out, bool last) override;
+    void process(planes in, planes out, surroundings around) override;
 
     // The status that the latest window completed, once.
     std::optional<status> take_status() { return std::exchange(d_status, std::nullopt); }

@@ -17,7 +17,7 @@ void d3ls_estimator::retarget(const aim& aim)
     d_aim = aim;
 }
 
-void d3ls_estimator::process(planes in, planes out, bool)
+void d3ls_estimator::process(planes in, planes out, surroundings)
 {
     d_monitor.scrub(in, 0);
     d_method->process(in, d_signal.view().during(0, in.count), out);

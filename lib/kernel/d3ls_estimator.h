@@ -18,7 +18,7 @@ public:
     size_t inputs() const override { return d_channels; }
     size_t outputs() const override { return d_channels; }
     size_t window() const override { return d_method->window(); }
-    void process(planes in, planes out, bool last) override;
+    void process(planes in, planes out, surroundings around) override;
 
 private:
     aim d_aim;

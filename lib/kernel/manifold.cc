@@ -59,7 +59,7 @@ manifold::manifold(const array_model::sptr& model, double frequency_hz, double e
             "the array model's matrices do not fit its ", count, " positions");
     require(d_coupling.norm() > 0, "the array receives nothing from elevation ", elevation_deg,
             "°");
-    d_no_line_reason = response.no_line_reason;
+    d_line_note = response.line_note;
     d_caution = response.caution;
 }
 
@@ -89,7 +89,7 @@ cmatrix manifold::compensation() const
 
 const cmatrix& manifold::to_line() const
 {
-    require(has_line(), d_no_line_reason);
+    require(has_line(), "D3LS needs a uniform line. ", d_line_note);
     return d_to_line;
 }
 

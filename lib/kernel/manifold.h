@@ -24,6 +24,7 @@ public:
     cmatrix compensation() const;
 
     bool has_line() const { return d_to_line.size() > 0; }
+    const std::string& line_note() const { return d_line_note; }
     // Refuses, with the model's reason, if the array maps onto no line.
     const cmatrix& to_line() const;
 
@@ -32,7 +33,7 @@ private:
     Eigen::MatrixX3d d_phase_positions; // k·(p − p₀)
     cmatrix d_coupling;
     cmatrix d_to_line;
-    std::string d_no_line_reason;
+    std::string d_line_note;
     std::string d_caution;
 };
 

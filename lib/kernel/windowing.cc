@@ -33,9 +33,10 @@ planes window_buffer::process()
         clear(all.during(d_history + d_held, d_kernel.margin()));
     const size_t count = std::min(d_held, d_kernel.window());
     const planes out = d_output.reshape(d_kernel.outputs(), d_kernel.window()).during(0, count);
-    d_kernel.process(all.during(d_history, count), out, count == d_held);
+    d_kernel.process(all.during(d_history, count), out, {d_before, d_held - count});
 
     d_held -= count;
+    d_before = empty() ? 0 : std::min(d_before + count, d_history);
     if (empty())
         clear(all.during(0, d_history));
     else

@@ -5,6 +5,12 @@
 
 namespace gr::nullsteer::kernel {
 
+// How many real samples lie on each side of a window, counted up to the margin or a little more.
+// There are none across the ends of the stream, or across a retune.
+struct surroundings {
+    size_t before, after;
+};
+
 // Mathematics that turns a window of snapshots into as many output samples.
 class windowed {
 public:
@@ -15,8 +21,8 @@ public:
     virtual size_t window() const = 0;
     // Samples that process() may read on each side of its window; zeros beyond the stream's ends.
     virtual size_t margin() const { return 0; }
-    // `last` marks the window before the end of the stream or a retune. It may be short.
-    virtual void process(planes in, planes out, bool last) = 0;
+    // Only a window with nothing after it may be short.
+    virtual void process(planes in, planes out, surroundings around) = 0;
 };
 
 class window_buffer {
@@ -38,6 +44,7 @@ private:
     windowed& d_kernel;
     frame d_input, d_output;
     size_t d_history = 0; // samples kept in front of the window
+    size_t d_before = 0;  // those of them that are real
     size_t d_held = 0;    // samples from the window's start on
 };
 

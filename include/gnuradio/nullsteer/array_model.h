@@ -23,8 +23,11 @@ struct array_response {
     std::vector<std::complex<double>> coupling;
     //! Turns the channels into those of an ideal uniform line. Empty if nothing does.
     std::vector<std::complex<double>> to_line;
-    //! Why to_line is empty.
-    std::string no_line_reason = "the array model gives no mapping onto a uniform line";
+    //! Why to_line is empty, or how far from exact it is.
+    std::string line_note;
+    //! For the channel aligner: channel n carries gain·x₀(t − delay). Empty if they are matched.
+    std::vector<double> channel_delays_s;
+    std::vector<std::complex<double>> channel_gains;
     //! Passed on as a warning, such as a frequency outside the calibration.
     std::string caution;
 };

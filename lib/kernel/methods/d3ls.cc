@@ -58,6 +58,9 @@ d3ls::d3ls(const manifold& array, double azimuth_deg, const d3ls_options& option
             (d_to_line.topRows(d_taps) * array.steering(azimuth_deg + offsets[n])).conjugate();
     d_gains = d_constraints.colwise().mean().adjoint();
 
+    d_reason =
+        text("new weights from every ", d_block == 1 ? "snapshot" : text(d_block, " snapshots"),
+             array.line_note().empty() ? "" : ". ", array.line_note());
     d_line_mixer = mixer(d_to_line);
     d_weights_mixer = mixer(d_subarray_mean.transpose());
     d_line.reshape(elements, tile_samples);
@@ -140,12 +143,8 @@ cvector d3ls::weights_for(planes in) const
 verdict d3ls::describe(planes in, const cmatrix& r) const
 {
     const size_t last_block = (in.count - 1) / d_block * d_block;
-    verdict result{"d3ls",
-                   d_block == 1 ? "new weights from every snapshot"
-                                : text("new weights from every ", d_block, " snapshots"),
-                   0,
-                   weights_for(in.during(last_block, in.count - last_block)),
-                   {}};
+    verdict result{
+        "d3ls", d_reason, 0, weights_for(in.during(last_block, in.count - last_block)), {}};
     if (const auto floor = short_stretch_floor(in))
         result.interferers = count_interferers(r, in.count, d_steering, *floor);
     const size_t nulls = d_taps - d_constraints.cols();

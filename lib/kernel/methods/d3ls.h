@@ -30,6 +30,7 @@ private:
 
     simd::d3ls_form d_form;
     size_t d_block, d_taps;
+    std::string d_reason;
     cvector d_steering;
     cmatrix d_to_line, d_to_differences;
     cmatrix d_subarray_mean; // K × N: row k is the mean of u[k], u[k+1], …

@@ -1,4 +1,4 @@
-// Weighted sums of channels.
+// Weighted sums, across channels and along time.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/simd/mix.cc"
 #include <hwy/foreach_target.h>
@@ -44,6 +44,21 @@ void weigh(planes weights, planes in, planes out)
     }
 }
 
+void filter(const float* taps, size_t length, cfloat gain, planes in, planes out)
+{
+    for (size_t time = 0; time < in.count; time += float_lanes) {
+        cfloats sums[] = {all(cfloat()), all(cfloat()), all(cfloat()), all(cfloat())};
+        for (size_t first = 0; first < length; first += std::size(sums))
+            for (size_t k = 0; k < std::size(sums) && first + k < length; ++k) {
+                const cfloats x = load_floats(in, 0, time + first + k);
+                const floats tap = hn::Set(float_tag(), taps[first + k]);
+                sums[k] = {hn::MulAdd(tap, x.re, sums[k].re), hn::MulAdd(tap, x.im, sums[k].im)};
+            }
+        const cfloats sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        store_floats(add_product(all(cfloat()), all(gain), sum), out, 0, time);
+    }
+}
+
 } // namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -54,6 +69,12 @@ HWY_EXPORT(mix);
 void mix(const cfloat* matrix, planes in, planes out)
 {
     HWY_DYNAMIC_DISPATCH(mix)(matrix, in, out);
+}
+
+HWY_EXPORT(filter);
+void filter(const float* taps, size_t length, cfloat gain, planes in, planes out)
+{
+    HWY_DYNAMIC_DISPATCH(filter)(taps, length, gain, in, out);
 }
 
 HWY_EXPORT(weigh);

@@ -21,6 +21,9 @@ void mix(const cfloat* matrix, planes in, planes out);
 // out = wᴴx, with other weights at every sample.
 void weigh(planes weights, planes in, planes out);
 
+// out[t] = gain·Σₖ taps[k]·in[t + k], for one channel.
+void filter(const float* taps, size_t length, cfloat gain, planes in, planes out);
+
 // Σ|x|² of one channel.
 double energy(planes in, size_t channel);
 // Σ x·xᴴ in double precision, stored column after column.

@@ -34,7 +34,9 @@ public:
             result.positions_m = answer.attr("positions_m").cast<decltype(result.positions_m)>();
             result.coupling = entries_of(answer.attr("coupling"));
             result.to_line = entries_of(answer.attr("to_line"));
-            result.no_line_reason = py::str(answer.attr("no_line_reason"));
+            result.line_note = py::str(answer.attr("line_note"));
+            result.channel_delays_s = answer.attr("channel_delays_s").cast<std::vector<double>>();
+            result.channel_gains = entries_of(answer.attr("channel_gains"));
             result.caution = py::str(answer.attr("caution"));
             return result;
         } catch (const py::error_already_set& error) {

@@ -1,6 +1,7 @@
 #include "bindings.h"
 
 #include <gnuradio/nullsteer/beamformer.h>
+#include <gnuradio/nullsteer/channel_aligner.h>
 #include <gnuradio/nullsteer/coupling_compensator.h>
 #include <gnuradio/nullsteer/d3ls_estimator.h>
 #include <gnuradio/nullsteer/weight_applier.h>
@@ -104,6 +105,21 @@ void bind_coupling_compensator(py::module_& module)
              without_gil());
 }
 
+void bind_channel_aligner(py::module_& module)
+{
+    block_class<channel_aligner> bound(
+        module, "channel_aligner", "Takes out each channel's calibrated delay, gain and phase.");
+    def_model_setters(bound)
+        .def(py::init([](const py::object& array, double frequency_hz, double sample_rate_hz,
+                         bool interleaved) {
+                 return channel_aligner::make(model_of(array), frequency_hz, sample_rate_hz,
+                                              interleaved);
+             }),
+             "array"_a, "frequency_hz"_a, "sample_rate_hz"_a, "interleaved"_a = false)
+        .def("set_mismatch", &channel_aligner::set_mismatch, "delays_samples"_a, "gains"_a,
+             without_gil());
+}
+
 void bind_weight_applier(py::module_& module)
 {
     block_class<weight_applier, gr::sync_block>(module, "weight_applier",
@@ -121,6 +137,7 @@ void bind_blocks(py::module_& module)
     bind_beamformer(module);
     bind_d3ls_estimator(module);
     bind_coupling_compensator(module);
+    bind_channel_aligner(module);
     bind_weight_applier(module);
 }
 

@@ -1,6 +1,7 @@
 // The kernels on NumPy arrays of (time, channel), with no scheduler.
 #include "bindings.h"
 #include "blocks/messages.h"
+#include "kernel/channel_aligner.h"
 #include "kernel/d3ls_estimator.h"
 #include "kernel/require.h"
 
@@ -51,12 +52,21 @@ samples d3ls_weights(const samples& in, const py::object& array, double frequenc
     return run(estimator, in, [] {});
 }
 
+samples align(const samples& in, const std::vector<double>& delays_samples,
+              const std::vector<cfloat>& gains)
+{
+    kernel::channel_aligner aligner(gains.size());
+    aligner.set_mismatch(delays_samples, gains);
+    return run(aligner, in, [] {});
+}
+
 } // namespace
 
 void bind_kernels(py::module_& module)
 {
     module.def("beamform", &beamform);
     module.def("d3ls_weights", &d3ls_weights);
+    module.def("align", &align);
     module.def("method_names", &kernel::method_names);
     module.def("vector_targets", &kernel::simd::targets);
     module.def("force_vector_target", &kernel::simd::force_target);

@@ -13,9 +13,16 @@ parameters:
   dtype: real
   default: frequency
 - id: look_az_deg
-  label: Look Azimuth (°)
+  label: Look Direction (°)
   dtype: real
   default: '90'
+- id: angles
+  label: Angles
+  dtype: string
+  default: azimuth
+  options: [azimuth, compass, broadside]
+  option_labels: ['Azimuth (counter-clockwise from +x)', 'Compass (clockwise from +x)', From broadside]
+  hide: ${ 'part' if angles == 'azimuth' else 'none' }
 - id: look_el_deg
   label: Look Elevation (°)
   dtype: real
@@ -98,13 +105,13 @@ templates:
   imports: from gnuradio import nullsteer
   make: |-
     nullsteer.beamformer(
-        ${array}, ${frequency_hz}, ${look_az_deg}, ${look_el_deg}, interleaved=${interleaved},
+        ${array}, ${frequency_hz}, nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg}, interleaved=${interleaved},
         method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg},
         report_interval=${report_interval})
   callbacks:
   - set_array(${array})
   - set_frequency(${frequency_hz})
-  - set_look(${look_az_deg}, ${look_el_deg})
+  - set_look(nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg})
   - set_options(method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg})
 
 documentation: >-
@@ -116,8 +123,8 @@ documentation: >-
   sample for sample; in V/m if the input is in volts and the array has a wire model.
 
 
-  Azimuth runs counter-clockwise from +x. Block is the number of snapshots behind one set of
-  weights; 0 leaves it to the method.
+  Angles says how Look Direction is meant; messages always hold azimuth, counter-clockwise from
+  +x. Block is the number of snapshots behind one set of weights; 0 leaves it to the method.
 
 
   Message look: an azimuth in degrees, as a number or as a pair (name . number) from a slider or

@@ -13,9 +13,16 @@ parameters:
   dtype: real
   default: frequency
 - id: look_az_deg
-  label: Look Azimuth (°)
+  label: Look Direction (°)
   dtype: real
   default: '90'
+- id: angles
+  label: Angles
+  dtype: string
+  default: azimuth
+  options: [azimuth, compass, broadside]
+  option_labels: ['Azimuth (counter-clockwise from +x)', 'Compass (clockwise from +x)', From broadside]
+  hide: ${ 'part' if angles == 'azimuth' else 'none' }
 - id: look_el_deg
   label: Look Elevation (°)
   dtype: real
@@ -82,12 +89,12 @@ templates:
   imports: from gnuradio import nullsteer
   make: |-
     nullsteer.d3ls_estimator(
-        ${array}, ${frequency_hz}, ${look_az_deg}, ${look_el_deg}, interleaved=${interleaved},
+        ${array}, ${frequency_hz}, nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg}, interleaved=${interleaved},
         block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg})
   callbacks:
   - set_array(${array})
   - set_frequency(${frequency_hz})
-  - set_look(${look_az_deg}, ${look_el_deg})
+  - set_look(nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg})
 
 documentation: >-
   Direct-data-domain least squares: weights from one snapshot, or from a block of them, on a

@@ -71,15 +71,20 @@ parameters:
   dtype: real
   default: '50'
   hide: ${ 'part' if layout != 'file' and element != 'isotropic' else 'all' }
+- id: calibration
+  label: Calibration File
+  dtype: file_open
+  hide: ${ 'none' if calibration else 'part' }
 
 value: >-
-  ${ nullsteer.load_array(path) if layout == 'file' else nullsteer.make_array(
+  ${ nullsteer.load_array(path, calibration) if layout == 'file' else nullsteer.make_array(
   dict(type=layout, **dict(
   line=dict(count=count, spacing_m=spacing_m),
   circle=dict(count=count, radius_m=radius_m, order=order),
   grid=dict(rows=rows, columns=columns, spacing_m=spacing_m),
   custom=dict(positions_m=positions_m))[layout]),
-  dict(type=element, length_m=length_m, radius_m=wire_radius_m, load_ohm=load_ohm)) }
+  dict(type=element, length_m=length_m, radius_m=wire_radius_m, load_ohm=load_ohm),
+  calibration) }
 
 asserts:
 - ${ layout != 'file' or path }
@@ -94,7 +99,7 @@ templates:
     <% kind = layout.strip("'\"") %>\
     self.${id} = ${id} = \
     % if kind == 'file':
-    nullsteer.load_array(${path})
+    nullsteer.load_array(${path}, ${calibration})
     % else:
     nullsteer.make_array(
         % if kind == 'line':
@@ -106,7 +111,8 @@ templates:
         % else:
         dict(type='custom', positions_m=${positions_m}),
         % endif
-        dict(type=${element}, length_m=${length_m}, radius_m=${wire_radius_m}, load_ohm=${load_ohm}))
+        dict(type=${element}, length_m=${length_m}, radius_m=${wire_radius_m}, load_ohm=${load_ohm}),
+        ${calibration})
     % endif
 
 documentation: >-
@@ -121,5 +127,9 @@ documentation: >-
 
   Wires are vertical, and their mutual coupling is solved by the method of moments. A monopole
   stands on perfect ground, and its length is the whip's.
+
+
+  A calibration file corrects the coupling for every block. Its delays and gains are taken out by
+  a Channel Aligner, which goes first.
 
 file_format: 1

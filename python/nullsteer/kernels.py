@@ -49,3 +49,13 @@ def d3ls_weights(
     return native.module.d3ls_weights(
         samples, array, frequency_hz, look_az_deg, look_el_deg, **options
     )
+
+
+def align(
+    samples: ArrayLike, array: Array, frequency_hz: float, sample_rate_hz: float
+) -> Complexes:
+    """What the channel aligner makes of these samples, by the array's calibration."""
+    receiver = array.calibration.receiver_at(frequency_hz) if array.calibration else None
+    if receiver is None:
+        return np.asarray(samples, dtype=np.complex64)
+    return native.module.align(samples, receiver.delays_s * sample_rate_hz, receiver.gains)

@@ -46,7 +46,7 @@ def test_flags_supply_the_frequency_and_cut_the_length(job, tmp_path):
     ("wires", "arguments", "cause"),
     [
         (dipole_line(4), run(), "7 channels, but the array file has 4"),
-        (whip_circle(7), run("--method", "d3ls"), "line"),
+        (whip_circle(7, 0.5), run("--method", "d3ls"), "line"),
         (LINE, run(name="absent.sigmf-meta"), "absent.sigmf-meta"),
         (LINE, run("--look", "north"), "not a number"),
         (LINE, run("--method", "magic"), "magic"),

@@ -59,6 +59,14 @@ def test_an_echo_does_not_cancel_the_signal(rng):
     assert abs(np.vdot(wanted, output) / np.vdot(wanted, wanted)) == pytest.approx(1, abs=0.05)
 
 
+def test_a_dense_circle_is_nulled_through_a_virtual_line(rng):
+    wires = whip_circle(12, 0.25)
+    samples, wanted = mixture(rng, wires.voltages([200, 320]), [0, 30], 13, 4096)
+    result = beamform(samples, wires.model(), FREQUENCY_HZ, 200, method="d3ls")
+    assert sinr_db(result.output, wanted) > 13
+    assert "virtual line" in result.reports[-1]["reason"]
+
+
 def test_a_lone_snapshot_is_enough(rng):
     array = Array(LINE.positions)
     snapshots = line_phases(7, 80) + 300 * line_phases(7, 30) + 0.03 * noise(rng, 50, 7)
@@ -87,7 +95,7 @@ def test_it_nulls_a_jammer_added_to_a_real_uncalibrated_capture(rng):
 @pytest.mark.parametrize(
     ("wires", "options", "cause"),
     [
-        (whip_circle(7), {}, "line"),
+        (whip_circle(7, 0.5), {}, "best virtual line has an error"),
         (LINE, {"taps": 6}, "at most 5"),
         (LINE, {"form": "sideways"}, "forward-backward"),
         (LINE, {"constraint_offsets_deg": [1, 2, 3, 4, 5]}, "fewer offsets"),

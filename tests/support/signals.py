@@ -45,3 +45,14 @@ def sinr_db(output, wanted):
 
 def error_db(values, truth):
     return db(np.sum(abs(values - truth) ** 2) / np.sum(abs(truth) ** 2) + 1e-30)
+
+
+def mismatched(samples, delays, gains):
+    """Each channel delayed, round the ends, and scaled."""
+    ramps = np.exp(-2j * np.pi * np.outer(np.fft.fftfreq(len(samples)), delays))
+    return np.fft.ifft(np.fft.fft(samples, axis=0) * ramps, axis=0) * gains
+
+
+def band_limited(waveform, edge=0.4):
+    kept = abs(np.fft.fftfreq(len(waveform))) < edge
+    return np.fft.ifft(np.fft.fft(waveform) * kept) / np.sqrt(kept.mean())

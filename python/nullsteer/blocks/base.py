@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..errors import InputError
 from ..io.recording import Tags
 from ..model.geometry import Complexes
 
@@ -27,6 +30,7 @@ class StreamBlock(gr.sync_block):
         super().__init__(name=name, in_sig=inputs, out_sig=outputs)
         self.failure: Exception | None = None
         self.position = 0
+        self._warned: set[str] = set()
 
     def move(self, inputs: list[Complexes], outputs: list[Complexes]) -> int:
         raise NotImplementedError
@@ -39,6 +43,19 @@ class StreamBlock(gr.sync_block):
             return WORK_DONE
         self.position += max(count, 0)
         return count
+
+    def warn_once(self, message: str) -> None:
+        if message and message not in self._warned:
+            self._warned.add(message)
+            gr.logger(self.name()).warn(message)
+
+    @contextmanager
+    def logging_refusals(self) -> Iterator[None]:
+        """Bad samples, tags or messages must not end a running stream."""
+        try:
+            yield
+        except InputError as error:
+            self.warn_once(str(error))
 
     def fail(self, error: Exception) -> None:
         self.failure = self.failure or error

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 import numpy as np
 
+from ..errors import warn
 from ..io.array_file import load_array
 from ..io.json_file import to_json
 from ..io.output import check_output
@@ -19,27 +20,33 @@ _MOST_SHOWN = 8
 @options.array
 @click.option("--frequency", "frequency_hz", type=options.HERTZ, required=True)
 @click.option("--elevation", "elevation_deg", type=options.NUMBER, default=0.0, metavar="EL")
+@options.calibration
 @options.compensation
+@options.angles
 @options.as_json
 @options.plot
 def command(
     array_path: Path,
     frequency_hz: float,
     elevation_deg: float,
+    calibration: Path | None,
     compensation: str,
+    angles: str,
     as_json: bool,
     plot: Path | None,
 ) -> None:
     """Show the coupling matrix B: the channels measure B times the field at the elements."""
-    array = load_array(array_path).with_compensation(compensation)
+    array = load_array(array_path, calibration).with_compensation(compensation)
+    if caution := array.caution(frequency_hz):
+        warn(caution)
     matrices = {"b": array.coupling(frequency_hz, elevation_deg)}
     if array.element:
         matrices["z_ohm"] = array.port_impedance(frequency_hz)
     if plot:
         from ..plots.coupling import plot_coupling
 
-        check_output(plot, [array_path])
-        plot_coupling(plot, array, frequency_hz, elevation_deg)
+        check_output(plot, [array_path, calibration])
+        plot_coupling(plot, array, frequency_hz, elevation_deg, angles)
     if as_json:
         click.echo(to_json(matrices))
         return

@@ -13,6 +13,7 @@ from .. import native
 from ..blocks.probes import Excerpts, Listener
 from ..blocks.scene_source import scene_source
 from ..io.text import about
+from ..model.angles import from_azimuth
 from ..model.array import Array
 from ..model.geometry import SPEED_OF_LIGHT, Complexes, line_positions
 from ..model.pattern import decibels
@@ -50,18 +51,20 @@ TRIALS = (
     show_default=True,
     help="Folder for the picture.",
 )
-def command(output: Path) -> None:
+@options.angles
+def command(output: Path, angles: str) -> None:
     """Null a jammer 60 dB above a QPSK signal, on seven simulated, coupled dipoles."""
     with about(f"cannot make the folder {output}"):
         output.mkdir(parents=True, exist_ok=True)
     outcomes = _run_trials()
     picture = output / "demo.png"
-    plot_demo(picture, SCENE, outcomes)
+    plot_demo(picture, SCENE, outcomes, angles)
     wanted, *jammers = SCENE.sources
-    others = " and ".join(f"+{j.level_db:g} dB at {j.azimuth_deg:g}°" for j in jammers)
-    click.echo(
-        f"QPSK at {wanted.azimuth_deg:g}°, jammers of {others}, {len(ARRAY)} coupled dipoles\n"
+    look = from_azimuth(wanted.azimuth_deg, angles)
+    others = " and ".join(
+        f"+{j.level_db:g} dB at {from_azimuth(j.azimuth_deg, angles):g}°" for j in jammers
     )
+    click.echo(f"QPSK at {look:g}°, jammers of {others}, {len(ARRAY)} coupled dipoles\n")
     echo_table([(trial.name, f"SINR {trial.sinr_db:5.1f} dB") for trial in outcomes])
     click.echo(f"\npicture: {picture}")
 

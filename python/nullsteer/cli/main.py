@@ -16,6 +16,8 @@ from ..errors import InputError, InputWarning, suggest
 VERBS = {
     "demo": "Null a 60 dB jammer on simulated, coupled dipoles.",
     "run": "Turn a multichannel input into one clean stream.",
+    "doa": "Find the directions of the signals.",
+    "calibrate": "Measure the receiver and the antennas.",
     "simulate": "Make a recording of a simulated scene.",
     "coupling": "Show an array's coupling matrix.",
 }

@@ -10,6 +10,7 @@ import click
 
 from ..errors import InputError
 from ..io.text import parse_number, shown
+from ..model.angles import CONVENTIONS
 
 FILE = click.Path(path_type=Path)
 
@@ -40,6 +41,16 @@ def parse_direction(text: str) -> tuple[float, float]:
     return azimuth, elevation
 
 
+def span(name: str) -> Parsed:
+    def parse(text: str) -> tuple[float, float]:
+        ends = [parse_number(part) for part in text.split(":")]
+        if len(ends) > 2 or (len(ends) == 1 and name == "AZ"):
+            raise InputError(f"{shown(text)} is not {name}:{name} in degrees")
+        return ends[0], ends[-1]
+
+    return Parsed(f"{name}:{name}", parse)
+
+
 def _parse_positive(text: str) -> float:
     if (value := parse_number(text)) <= 0:
         raise InputError(f"{value:g} is not above 0")
@@ -58,6 +69,13 @@ COUNT = Parsed("N", _parse_count)
 DIRECTION = Parsed("AZ[,EL]", parse_direction)
 
 array = click.option("--array", "array_path", type=FILE, required=True, help="The array file.")
+calibration = click.option("--calibration", type=FILE, help="A file from `nullsteer calibrate`.")
+angles = click.option(
+    "--angles",
+    type=click.Choice(CONVENTIONS, case_sensitive=False),
+    default="azimuth",
+    help="How directions are typed and shown.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
 plot = click.option("--plot", type=FILE, help="Save a picture as PNG, SVG or PDF.")
 recording_output = click.option(

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..io.array_file import load_array
 from ..io.output import check_output
 from ..io.sigmf_writer import SigmfWriter
+from ..model.angles import to_azimuth
 from . import options
 from .inputs import Input, InputFlags, input_flags
 from .summary import Summary
@@ -34,7 +35,9 @@ _SPECTRUM_LENGTH = 512
     show_default=True,
 )
 @click.option("--block", type=options.COUNT, help="Snapshots behind one set of weights.")
+@options.calibration
 @options.compensation
+@options.angles
 @input_flags
 @options.plot
 @options.recording_output
@@ -44,40 +47,49 @@ def command(
     look: tuple[float, float] | None,
     method: str,
     block: int | None,
+    calibration: Path | None,
     compensation: str,
+    angles: str,
     flags: InputFlags,
     plot: Path | None,
     output: Path,
 ) -> None:
     """Turn a multichannel INPUT into one clean stream."""
-    array = load_array(array_path).with_compensation(compensation)
+    array = load_array(array_path, calibration).with_compensation(compensation)
     if look is None:
         raise InputError(
             f"the method '{method}' needs the wanted signal's direction; add --look AZ"
         )
     given = Input(names, flags)
     frequency_hz = given.frequency_for(array)
-    protected = (*given.files, array_path)
+    protected = (*given.files, array_path, calibration)
     if plot:
         check_output(plot, protected)
 
     beamformer = native.beamformer(
-        array, frequency_hz, *look, interleaved=True, method=method, block=block or 0
+        array,
+        frequency_hz,
+        to_azimuth(look[0], angles),
+        look[1],
+        interleaved=True,
+        method=method,
+        block=block or 0,
     )
     beamformer.set_min_output_buffer(BUFFER_BYTES // 8)
+    channels = given.aligned(array)
     summary = Summary()
     latest_weights: deque[Any] = deque(maxlen=1)
     listeners = {"status": Listener(summary.add), "weights": Listener(latest_weights.append)}
     for port, listener in listeners.items():
         given.graph.msg_connect(beamformer, port, listener, "in")
-    before, after = (Excerpts(channels, _SPECTRUM_LENGTH, 256) for channels in (len(array), 1))
+    before, after = (Excerpts(width, _SPECTRUM_LENGTH, 256) for width in (len(array), 1))
     if plot:
-        given.graph.connect(given.source, before)
+        given.graph.connect(channels, before)
         given.graph.connect(beamformer, after)
 
     with closing(SigmfWriter(output, 1, given.sample_rate_hz, frequency_hz, protected)) as writer:
         sink = WriterSink(writer)
-        given.graph.connect(given.source, beamformer, sink)
+        given.graph.connect(channels, beamformer, sink)
         given.run(sink)
         writer.publish()
     echo_table([("output", f"{writer.meta_path}, {writer.length:,} samples"), *summary.rows()])
@@ -86,4 +98,12 @@ def command(
         from ..plots.run import plot_run
 
         stretches = (before.snapshots(), after.snapshots()[:, 0])
-        plot_run(plot, array, latest_weights[0], stretches, _SPECTRUM_LENGTH, given.sample_rate_hz)
+        plot_run(
+            plot,
+            array,
+            latest_weights[0],
+            stretches,
+            _SPECTRUM_LENGTH,
+            given.sample_rate_hz,
+            angles,
+        )

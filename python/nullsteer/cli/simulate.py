@@ -1,16 +1,22 @@
 from __future__ import annotations
 
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 from gnuradio import gr
 
+from .. import native
 from ..blocks.recording_sink import WriterSink
 from ..blocks.scene_source import scene_source
 from ..errors import InputError
+from ..io.array_file import calibrated
 from ..io.sigmf_reader import sigmf_pair
 from ..io.sigmf_writer import SigmfWriter
+from ..sim.scene import Scene
+from ..sim.scene_file import load_scene
 from . import options
 from .flow import run_to_end
 
@@ -19,26 +25,43 @@ from .flow import run_to_end
 @click.argument("scene_path", metavar="SCENE.yaml", type=options.FILE)
 @options.recording_output
 @click.option("--reference", type=options.FILE, help="Also write the wanted signal alone.")
-def command(scene_path: Path, output: Path, reference: Path | None) -> None:
+@click.option(
+    "--calibration", type=options.FILE, help="Simulate the hardware that this file measured."
+)
+def command(
+    scene_path: Path, output: Path, reference: Path | None, calibration: Path | None
+) -> None:
     """Make a multichannel recording of a simulated scene."""
     if reference and sigmf_pair(reference.resolve()) == sigmf_pair(output.resolve()):
         raise InputError("--reference and --output name the same recording")
-    source = scene_source(scene_path, reference=bool(reference), interleaved=True)
-    scene = source.scene
+    scene = load_scene(scene_path)
+    scene = replace(scene, array=calibrated(scene.array, calibration))
+    source = scene_source(scene, reference=bool(reference), interleaved=True)
     targets = [(output, len(scene.array))] + ([(reference, 1)] if reference else [])
     graph = gr.top_block()
     with ExitStack() as stack:
-        details = (scene.sample_rate_hz, scene.frequency_hz, [scene_path])
+        details = (scene.sample_rate_hz, scene.frequency_hz, [scene_path, calibration])
         writers = [
             stack.enter_context(closing(SigmfWriter(path, channels, *details)))
             for path, channels in targets
         ]
         sinks = [WriterSink(writer) for writer in writers]
-        for port, sink in enumerate(sinks):
-            graph.connect((source, port), sink)
+        graph.connect(source, *_mismatcher(scene), sinks[0])
+        if reference:
+            graph.connect((source, 1), sinks[1])
         run_to_end(graph, (source, *sinks), lambda: source.position, scene.samples, source.finish)
         for writer in writers:
             writer.publish()
     click.echo(
         f"{writers[0].meta_path}: {writers[0].length:,} samples of {len(scene.array)} channels"
     )
+
+
+def _mismatcher(scene: Scene) -> list[Any]:
+    """An aligner run backwards puts the receiver's delays and gains in."""
+    calibration = scene.array.calibration
+    if not (receiver := calibration.receiver_at(scene.frequency_hz) if calibration else None):
+        return []
+    block = native.channel_aligner(scene.array, scene.frequency_hz, scene.sample_rate_hz, True)
+    block.set_mismatch(-receiver.delays_s * scene.sample_rate_hz, 1 / receiver.gains)
+    return [block]

@@ -13,6 +13,7 @@ from ..model import geometry
 from ..model.array import Array, require_element_count
 from ..model.geometry import Reals
 from ..model.wires import WIRE_TYPES, Wire
+from .calibration_file import read_calibration
 from .document import Fields, as_list, as_number, read_document
 from .text import about
 
@@ -26,18 +27,32 @@ _LAYOUT_KEYS = {
 _WIRE_KEYS = ("length_m", "radius_m", "load_ohm", "basis_functions")
 
 
-def load_array(path: str | PathLike[str]) -> Array:
-    """Read an array file."""
+def load_array(path: str | PathLike[str], calibration: str | PathLike[str] | None = None) -> Array:
+    """Read an array file, and a calibration file for it if one is named."""
     with about(path):
         fields = read_document(Path(path))
         fields.allow("format", "layout", "element")
         fields.require_format(FORMAT)
-        return array_from_fields(fields)
+        array = array_from_fields(fields)
+    return calibrated(array, calibration)
 
 
-def make_array(layout: dict[str, Any], element: dict[str, Any] | None = None) -> Array:
+def make_array(
+    layout: dict[str, Any],
+    element: dict[str, Any] | None = None,
+    calibration: str | PathLike[str] | None = None,
+) -> Array:
     """An array from the `layout` and `element` entries of an array file."""
-    return array_from_fields(Fields({"layout": layout, "element": element}))
+    return calibrated(
+        array_from_fields(Fields({"layout": layout, "element": element})), calibration
+    )
+
+
+def calibrated(array: Array, path: str | PathLike[str] | None) -> Array:
+    if not path:
+        return array
+    with about(path):
+        return array.with_calibration(read_calibration(Path(path)))
 
 
 def array_from_fields(fields: Fields) -> Array:

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .text import shown
+from ..model.geometry import Complexes, Reals
+from .document import Fields
+from .text import about, shown
 
 
 def parse_json(text: str) -> dict[str, Any]:
@@ -21,6 +23,31 @@ def parse_json(text: str) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object, not {shown(document)}")
     return document
+
+
+def _numeric_array(value: object, shape: tuple[int, ...]) -> Any:
+    """Finite numbers in nested lists of this shape, where -1 stands for any length."""
+    try:
+        values = np.array(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        values = np.array(np.nan)
+    fits = values.ndim == len(shape) and all(
+        wanted in (-1, found) for wanted, found in zip(shape, values.shape, strict=True)
+    )
+    if not (fits and (abs(values) < 1e30).all()):
+        sizes = " × ".join("N" if size < 0 else str(size) for size in shape)
+        raise InputError(f"expected {sizes} finite numbers")
+    return values
+
+
+def real_entry(fields: Fields, key: str, *shape: int) -> Reals:
+    value = fields[key]
+    with about(key):
+        return _numeric_array(value, shape)
+
+
+def complex_entry(fields: Fields, key: str, *shape: int) -> Complexes:
+    return real_entry(fields, key, *shape, 2) @ np.array([1, 1j])
 
 
 def to_json(document: object, indent: int | None = None) -> str:

@@ -17,14 +17,16 @@ def draft_of(path: Path) -> Path:
     return target.with_name(f".{target.name[:200]}.{os.getpid()}.part")
 
 
-def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+def check_output(path: Path, inputs: Iterable[Path | None] = ()) -> None:
     """Refuse early what would fail, or destroy an input, after all the work is done."""
     with about(f"cannot write {path}"):
         if not path.parent.is_dir():
             raise InputError(f"there is no folder {path.parent}")
         if path.exists() and not path.is_file():
             raise InputError("it is not an ordinary file")
-        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        if path.exists() and any(
+            source and source.exists() and path.samefile(source) for source in inputs
+        ):
             raise InputError("it is also an input; choose another name")
         if not os.access(path.resolve().parent, os.W_OK):
             raise InputError("its folder is read-only")

@@ -24,7 +24,7 @@ class SigmfWriter:
         channels: int,
         sample_rate_hz: float | None,
         frequency_hz: float | None,
-        inputs: Iterable[Path] = (),
+        inputs: Iterable[Path | None] = (),
     ) -> None:
         self.meta_path, self._data_path = sigmf_pair(path)
         protected = list(inputs)

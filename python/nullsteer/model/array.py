@@ -9,12 +9,16 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, require_choice
-from .geometry import Complexes, Reals, plane_wave, uniform_line
+from ..errors import InputError, require_choice, warn
+from .calibration import Calibration
+from .geometry import Complexes, Reals, plane_wave
+from .line_mapping import map_to_line
 from .wires import Wire, WireSolution, open_circuit_coupling
 
 MAX_ELEMENTS = 1024
 COMPENSATIONS = ("full", "open-circuit", "none")
+# A virtual line for nulling must be as good as the wire model itself.
+NULLING_LINE_ERROR_DB = -35.0
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,9 @@ class Response:
     positions_m: Reals
     coupling: Complexes
     to_line: Complexes | None
-    no_line_reason: str
+    line_note: str
+    channel_delays_s: list[float]
+    channel_gains: Complexes | None
     caution: str
 
 
@@ -35,6 +41,7 @@ class Array:
     positions_m: Reals
     element: Wire | None = None
     compensation: str = "full"
+    calibration: Calibration | None = None
 
     def __post_init__(self) -> None:
         positions = np.array(self.positions_m, dtype=float)
@@ -59,16 +66,31 @@ class Array:
         """The same antennas, modelled in full, by their open-circuit voltages, or as uncoupled."""
         return replace(self, compensation=compensation)
 
+    def with_calibration(self, calibration: Calibration | None) -> Array:
+        """The calibration corrects B; a channel aligner takes out its delays and gains."""
+        if calibration and len(measured := calibration.positions_m) != len(self):
+            raise InputError(
+                f"it calibrates {len(measured)} channels, but the array has {len(self)}"
+            )
+        if (
+            calibration
+            and calibration.antennas
+            and not np.allclose(measured, self.positions_m, atol=1e-3)
+        ):
+            warn("the calibration was made with other antenna positions than the array file's")
+        return replace(self, calibration=calibration)
+
     def coupling(self, frequency_hz: float, elevation_deg: float = 0.0) -> Complexes:
-        """B: the channels measure B·v, where v is the field at each element."""
+        """B: the aligned channels measure B·v, where v is the field at each element."""
         if not 0 < frequency_hz < np.inf:
             raise InputError(f"the frequency is {frequency_hz:g} Hz; it must be above 0")
         if not abs(elevation_deg) <= 90:
             raise InputError(f"the elevation is {elevation_deg:g}°; it must lie from -90° to 90°")
-        if self.element is None:
-            return np.eye(len(self), dtype=complex)
-        if self.compensation == "full":
-            return self._solved(frequency_hz).coupling(elevation_deg)
+        if self.compensation == "full" or self.element is None:
+            modelled = self._modelled(frequency_hz, elevation_deg)
+            if self.calibration and self.calibration.antennas and self.compensation != "none":
+                return self.calibration.correction_at(frequency_hz, self._modelled) @ modelled
+            return modelled
         # Both rougher models keep the scale of an element that stands alone.
         alone = WireSolution(self.element, self.positions_m[:1], frequency_hz)
         gain = alone.coupling(elevation_deg).item()
@@ -89,7 +111,7 @@ class Array:
         azimuths, elevations = np.broadcast_arrays(azimuth_deg, elevation_deg)
         seen = plane_wave(self.positions_m, frequency_hz, azimuths, elevations)
         if self.element is None:
-            return seen
+            return seen @ self.coupling(frequency_hz).T if self.calibration else seen
         for elevation in np.unique(elevations):
             level = elevations == elevation
             seen[level] = seen[level] @ self.coupling(frequency_hz, float(elevation)).T
@@ -98,14 +120,26 @@ class Array:
     def response(self, frequency_hz: float, elevation_deg: float = 0.0) -> Response:
         """Called by the blocks whenever the frequency or the elevation changes."""
         coupling = self.coupling(frequency_hz, elevation_deg)
-        line = uniform_line(self.positions_m)
+        line = map_to_line(self.positions_m, frequency_hz, elevation_deg, NULLING_LINE_ERROR_DB)
+        receiver = self.calibration.receiver_at(frequency_hz) if self.calibration else None
         return Response(
             self.positions_m,
             coupling,
-            np.linalg.pinv(coupling)[line.order] if line else None,
-            "this method needs equally spaced elements on a line, and the layout is not one",
-            "",
+            None if isinstance(line, str) else line.matrix @ np.linalg.pinv(coupling),
+            line if isinstance(line, str) else line.note,
+            receiver.delays_s.tolist() if receiver else [],
+            receiver.gains if receiver else None,
+            self.caution(frequency_hz),
         )
+
+    def caution(self, frequency_hz: float) -> str:
+        """A warning if the calibration does not reach this frequency, or else nothing."""
+        return self.calibration.caution(frequency_hz) if self.calibration else ""
+
+    def _modelled(self, frequency_hz: float, elevation_deg: float) -> Complexes:
+        if self.element is None:
+            return np.eye(len(self), dtype=complex)
+        return self._solved(frequency_hz).coupling(elevation_deg)
 
     @cached_property
     def _solved(self) -> Callable[[float], WireSolution]:

@@ -9,12 +9,15 @@ from matplotlib.ticker import MaxNLocator
 
 from ..model.array import Array
 from ..model.pattern import decibels
+from .panels import orient_polar
 from .style import figure_file
 
 _MOST_PATTERNS = 8
 
 
-def plot_coupling(path: Path, array: Array, frequency_hz: float, elevation_deg: float) -> None:
+def plot_coupling(
+    path: Path, array: Array, frequency_hz: float, elevation_deg: float, angles: str
+) -> None:
     power = abs(array.coupling(frequency_hz, elevation_deg)) ** 2
     reference_db = decibels(power.diagonal().mean())
     with figure_file(path, 10, 4.4) as figure:
@@ -32,5 +35,6 @@ def plot_coupling(path: Path, array: Array, frequency_hz: float, elevation_deg: 
         for channel in range(0, len(array), -(-len(array) // _MOST_PATTERNS)):
             patterns.plot(np.radians(azimuths), levels[:, channel] - reference_db, label=channel)
         patterns.set(title="Each element's pattern in the array (dB)", ylim=(-15, 6))
+        orient_polar(patterns, angles)
         patterns.set_yticks([-10, -5, 0, 5])
         patterns.legend(title="channel", loc="center left", bbox_to_anchor=(1.12, 0.5))

@@ -22,7 +22,7 @@ class Outcome:
     sinr_db: float
 
 
-def plot_demo(path: Path, scene: Scene, outcomes: list[Outcome]) -> None:
+def plot_demo(path: Path, scene: Scene, outcomes: list[Outcome], angles: str) -> None:
     wanted, *jammers = scene.sources
     step = wanted.samples_per_symbol
     with figure_file(path, 10, 6.4) as figure:
@@ -37,7 +37,9 @@ def plot_demo(path: Path, scene: Scene, outcomes: list[Outcome]) -> None:
             panels[index].set(xlim=(-2, 2), ylim=(-2, 2), xticks=[], yticks=[], aspect="equal")
             panels[index].spines[:].set_visible(False)
             panels[index].set_title(f"{outcome.name}\nSINR {outcome.sinr_db:.1f} dB")
-            draw_pattern(pattern, scene.array, scene.frequency_hz, outcome.weights, 0, color=color)
+            draw_pattern(
+                pattern, scene.array, scene.frequency_hz, outcome.weights, 0, angles, color=color
+            )
         mark_azimuth(pattern, wanted.azimuth_deg, "QPSK signal")
         for jammer in jammers:
             label = f"jammer, +{jammer.level_db:g} dB"

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.angles import from_azimuth
 from ..model.array import Array
 from ..model.geometry import Complexes
 from ..model.pattern import azimuth_span, decibels, gain
@@ -18,14 +19,29 @@ def draw_pattern(
     frequency_hz: float,
     weights: Complexes,
     elevation_deg: float,
+    angles: str,
     **style: Any,
 ) -> None:
     """The gain in dB over azimuth, relative to its peak."""
     azimuths = np.linspace(*azimuth_span(array.positions_m), 7201)
     levels = decibels(abs(gain(array, frequency_hz, weights, azimuths, elevation_deg)) ** 2)
     axes.plot(azimuths, levels - levels.max(), **style)
-    axes.set(xlim=azimuths[[0, -1]], ylim=(-80, 5), xlabel="azimuth (°)", ylabel="gain (dB)")
-    axes.set_xticks(np.linspace(azimuths[0], azimuths[-1], 7))
+    axes.set(ylim=(-80, 5), ylabel="gain (dB)")
+    label_azimuths(axes, (azimuths[0], azimuths[-1]), angles)
+
+
+def label_azimuths(axes: Any, span_deg: tuple[float, float], angles: str) -> None:
+    """The data stay in azimuth; only the labels and their order follow the convention."""
+    ticks = np.arange(span_deg[0], span_deg[1] + 1, 30)
+    axes.set_xticks(ticks, [f"{from_azimuth(tick, angles):.0f}" for tick in ticks])
+    axes.set(xlim=span_deg if angles == "azimuth" else span_deg[::-1], xlabel=f"{angles} (°)")
+
+
+def orient_polar(axes: Any, angles: str) -> None:
+    """A compass has its zero at the top."""
+    ticks = np.arange(0, 360, 45)
+    axes.set_xticks(np.radians(ticks), [f"{from_azimuth(tick, angles):.0f}°" for tick in ticks])
+    axes.set_theta_zero_location("N" if angles == "compass" else "E")
 
 
 def mark_azimuth(axes: Any, azimuth_deg: float, label: str | None, color: str = LOOK) -> None:

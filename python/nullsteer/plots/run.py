@@ -20,6 +20,7 @@ def plot_run(
     stretches: tuple[Complexes, Complexes],
     stretch_length: int,
     sample_rate_hz: float | None,
+    angles: str,
 ) -> None:
     """`stretches` are excerpts of the channels and of the output."""
     (context, weights), (before, after) = weights_message, stretches
@@ -27,7 +28,7 @@ def plot_run(
     plain = np.eye(len(array), dtype=complex)[0]
     with figure_file(path, 11, 4) as figure:
         pattern, spectra = figure.subplots(1, 2)
-        draw_pattern(pattern, array, frequency_hz, weights, elevation_deg, color=AFTER)
+        draw_pattern(pattern, array, frequency_hz, weights, elevation_deg, angles, color=AFTER)
         if "look_az_deg" in context:
             mark_azimuth(pattern, context["look_az_deg"], "look direction")
             pattern.legend(loc="lower right")

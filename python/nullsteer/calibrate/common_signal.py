@@ -1,0 +1,123 @@
+"""Each channel's delay, gain and phase, from one signal fed to all of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.calibration import Receiver
+from ..model.geometry import Complexes, Reals
+
+LEAST_SAMPLES = 256
+# Receivers' filters and aliases spoil the outer tenth on each side of the band.
+BAND_EDGE = 0.4
+# The share of a channel's power that must be common to it and channel 0.
+LEAST_COHERENCE = 0.1
+# A signal whose rms bandwidth is under this many bins is a tone, and shows no delay.
+TONE_BINS = 1.5
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """Channel n carries gains[n]·x₀(t − delays_samples[n])."""
+
+    delays_samples: Reals
+    gains: Complexes
+    coherence: Reals  # with channel 0, once aligned
+    is_tone: bool
+
+    def as_receiver(self, frequency_hz: float, sample_rate_hz: float) -> Receiver:
+        return Receiver(frequency_hz, self.delays_samples / sample_rate_hz, self.gains)
+
+
+def measure_mismatch(samples: Complexes) -> Mismatch:
+    """Delays may reach a quarter of the samples' length."""
+    if len(samples) < LEAST_SAMPLES:
+        raise InputError(f"{len(samples)} samples are too few; {LEAST_SAMPLES} is the least")
+    samples = np.nan_to_num(samples.astype(complex), posinf=0, neginf=0)
+    for channel in np.flatnonzero(~samples.any(axis=0)):
+        raise InputError(f"channel {channel} is silent")
+    varying = samples - samples.mean(axis=0)  # a receiver's own offset is common to nothing
+    if np.var(samples[:, 0]) > 0.01 * np.mean(abs(samples[:, 0]) ** 2):
+        samples = varying
+
+    spectra, frequencies = band_spectra(samples)
+    power = np.mean(abs(spectra[..., 0]) ** 2, axis=0)
+    is_tone = _rms_bandwidth(frequencies, power**2) < TONE_BINS * (frequencies[1] - frequencies[0])
+    delays = np.zeros(samples.shape[1])
+    if not is_tone:
+        whole = whole_delays(samples)
+        first, last = -whole.min(), len(samples) - whole.max()
+        shifted = [samples[first + lag : last + lag, n] for n, lag in enumerate(whole)]
+        spectra, frequencies = band_spectra(np.column_stack(shifted))
+        fractions = np.array([_fraction(spectra, frequencies, n) for n in range(len(whole))])
+        spectra = spectra * np.exp(2j * np.pi * np.outer(frequencies, fractions))
+        delays = whole + fractions
+
+    snapshots = spectra.reshape(-1, samples.shape[1])
+    covariance = snapshots.T @ snapshots.conj()
+    powers = covariance.diagonal().real + 1e-300
+    coherence = abs(covariance[:, 0]) ** 2 / (powers * powers[0] + 1e-300)
+    return Mismatch(delays, _gains(covariance), coherence, bool(is_tone))
+
+
+def require_common(mismatch: Mismatch) -> None:
+    for channel in np.flatnonzero(mismatch.coherence < LEAST_COHERENCE)[-1:]:
+        raise InputError(
+            f"channel {channel} shares only {mismatch.coherence[channel]:.0%} of its power with "
+            "channel 0; feed every channel the same signal, for four times the longest delay"
+        )
+
+
+def whole_delays(samples: Complexes) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+    """The lag at which each channel is most like channel 0."""
+    size, reach = 1 << (len(samples) * 5 // 4).bit_length(), len(samples) // 4
+    reference = np.fft.fft(samples[:, 0], size).conj()
+    lags = np.arange(-reach, reach + 1)
+    correlations = (np.fft.ifft(np.fft.fft(channel, size) * reference) for channel in samples.T)
+    return np.array([lags[np.argmax(abs(correlation[lags]))] for correlation in correlations])
+
+
+def band_spectra(samples: Complexes) -> tuple[Complexes, Reals]:
+    """(stretch, bin, channel) over the middle of the band, and each bin in cycles per sample."""
+    length = min(512, 1 << (len(samples) // 16).bit_length() - 1)
+    stretches = np.lib.stride_tricks.sliding_window_view(samples, length, axis=0)[:: length // 2]
+    window = np.hanning(length)
+    spectra = np.fft.fftshift(np.fft.fft(stretches * window / np.linalg.norm(window)), axes=-1)
+    frequencies = np.fft.fftshift(np.fft.fftfreq(length, 1.0))
+    inside = abs(frequencies) <= BAND_EDGE
+    return spectra[..., inside].transpose(0, 2, 1), frequencies[inside]
+
+
+def _rms_bandwidth(frequencies: Reals, weights: Reals) -> float:
+    weights = weights + 1e-300
+    centre = np.average(frequencies, weights=weights)
+    return float(np.sqrt(np.average((frequencies - centre) ** 2, weights=weights)))
+
+
+def _fraction(spectra: Complexes, frequencies: Reals, channel: int) -> float:
+    """The slope of the cross-spectrum's phase, each bin weighted by γ²/(1 − γ²)."""
+    if channel == 0:
+        return 0.0
+    own, reference = spectra[..., channel], spectra[..., 0]
+    cross = np.sum(own * reference.conj(), axis=0)
+    coherence = abs(cross) ** 2 / (
+        np.sum(abs(own) ** 2, 0) * np.sum(abs(reference) ** 2, 0) + 1e-300
+    )
+    # Unrelated noise alone shows a coherence of about 2/stretches.
+    weights = np.maximum(coherence - 4 / len(spectra), 1e-9) / (1 + 1e-6 - coherence)
+    turn = np.angle(np.sum(weights * np.exp(1j * np.angle(cross))))
+    phases = np.angle(cross * np.exp(-1j * turn))
+    return float(-np.polyfit(frequencies, phases, 1, w=np.sqrt(weights))[0] / (2 * np.pi))
+
+
+def _gains(covariance: Complexes) -> Complexes:
+    """|gₙ| = |Rₙₘ| / |R₀ₘ| through a third channel m, which no channel's own noise can bias."""
+    sizes = np.sqrt(covariance.diagonal().real / (covariance[0, 0].real + 1e-300))
+    for channel in range(1, len(covariance)):
+        if others := [m for m in range(1, len(covariance)) if m != channel]:
+            own, reference = abs(covariance[[channel, 0]][:, others]).sum(axis=1)
+            sizes[channel] = own / (reference + 1e-300)
+    return sizes * np.exp(1j * np.angle(covariance[:, 0]))

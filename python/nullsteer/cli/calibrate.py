@@ -1,0 +1,179 @@
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import click
+import numpy as np
+
+from ..calibrate import antennas
+from ..calibrate.common_signal import measure_mismatch, require_common
+from ..calibrate.coupling_fit import CouplingFit, pilot_signature
+from ..errors import InputError, counted, warn
+from ..io.array_file import load_array
+from ..io.calibration_file import write_calibration
+from ..io.output import check_output
+from ..io.response_table import read_responses
+from ..io.text import about, shown
+from ..io.touchstone import read_impedances
+from ..model.angles import to_azimuth
+from ..model.array import Array
+from ..model.calibration import Antennas, Calibration, Receiver
+from ..model.pattern import decibels
+from . import options
+from .inputs import Input, InputFlags, input_flags
+from .tables import echo_table
+
+COMMON_SAMPLES = 2**18
+# A fit this poor would limit nulls to less than most jammers need.
+POOR_FIT_DB = -15.0
+NamedPilot = tuple[str, tuple[float, float]]
+
+
+def _parse_pilot(text: str) -> NamedPilot:
+    name, at, direction = text.rpartition("@")
+    if not (name and at):
+        raise InputError(f"{shown(text)} is not a recording and its direction, as in pilot@30")
+    return name, options.parse_direction(direction)
+
+
+@click.command()
+@options.array
+@click.option(
+    "--common", "commons", metavar="REC", multiple=True, help="One signal on all channels."
+)
+@click.option(
+    "--source",
+    "pilots",
+    type=options.Parsed("REC@AZ[,EL]", _parse_pilot),
+    multiple=True,
+    help="One transmitter in a known direction.",
+)
+@click.option("--table", type=options.FILE, help="CSV of each element's response by direction.")
+@click.option(
+    "--elevation", type=options.NUMBER, default=0.0, metavar="EL", help="The table's cut to use."
+)
+@click.option("--touchstone", type=options.FILE, help="The array's S-parameters.")
+@click.option("--calibration", type=options.FILE, help="An earlier calibration to add to.")
+@options.angles
+@input_flags
+@click.option("--output", type=options.FILE, required=True, help="The calibration file to write.")
+def command(
+    array_path: Path,
+    commons: tuple[str, ...],
+    pilots: tuple[NamedPilot, ...],
+    table: Path | None,
+    elevation: float,
+    touchstone: Path | None,
+    calibration: Path | None,
+    angles: str,
+    flags: InputFlags,
+    output: Path,
+) -> None:
+    """Measure the receiver's channels and the antennas. Each frequency is calibrated apart."""
+    if not (commons or pilots or table or touchstone):
+        raise InputError(
+            "there is nothing to calibrate from; add --common, --source, --table or --touchstone"
+        )
+    if table and touchstone:
+        raise InputError("--table and --touchstone both give B; choose one")
+    check_output(output, (array_path, table, touchstone))
+    earlier = load_array(array_path, calibration)
+    array = earlier.with_calibration(None)
+    result = replace(
+        earlier.calibration or Calibration(array.positions_m), positions_m=array.positions_m
+    )
+
+    result = result.with_receiver([_measure_common(name, array, flags, output) for name in commons])
+    if table:
+        with about(table):
+            responses = read_responses(table, len(array))
+            points = antennas.from_table(array, responses, flags.frequency_hz, elevation)
+        result = _with_described(result, points, f"{table}")
+    if touchstone:
+        with about(touchstone):
+            points = antennas.from_impedances(array, *read_impedances(touchstone))
+        result = _with_described(result, points, f"{touchstone}, by the open-circuit method")
+    if pilots:
+        placed = [(name, (to_azimuth(az, angles), el)) for name, (az, el) in pilots]
+        result = _with_pilots(result, array, placed, flags, output)
+    write_calibration(output, result)
+    click.echo(f"wrote {output}")
+
+
+def _measure_common(name: str, array: Array, flags: InputFlags, output: Path) -> Receiver:
+    given = Input(
+        [name], replace(flags, samples=flags.samples or COMMON_SAMPLES), one_frequency=True
+    )
+    check_output(output, given.files)
+    frequency_hz, sample_rate_hz = given.frequency_for(array), given.rate_for("--common")
+    snapshots = given.first(min(flags.samples or COMMON_SAMPLES, 2**22))
+    with about(name):
+        mismatch = measure_mismatch(snapshots)
+        require_common(mismatch)
+    if mismatch.is_tone:
+        warn(f"{name} holds only a tone, which shows no delays; they are taken as 0")
+    click.echo(f"Channels at {frequency_hz / 1e6:g} MHz, from {name}:")
+    measured = zip(mismatch.delays_samples, mismatch.gains, mismatch.coherence, strict=True)
+    rows = [
+        (
+            n,
+            f"{delay:.4f}",
+            f"{decibels(abs(gain) ** 2):.2f}",
+            f"{np.angle(gain, deg=True):.2f}",
+            f"{coherence:.4f}",
+        )
+        for n, (delay, gain, coherence) in enumerate(measured)
+    ]
+    echo_table([("channel", "delay (samples)", "gain (dB)", "phase (°)", "coherence"), *rows], ">")
+    return mismatch.as_receiver(frequency_hz, sample_rate_hz)
+
+
+def _with_described(result: Calibration, points: list[Antennas], origin: str) -> Calibration:
+    span = " to ".join(
+        f"{hz / 1e6:g}" for hz in sorted({points[0].frequency_hz, points[-1].frequency_hz})
+    )
+    click.echo(f"B at {span} MHz, from {origin}.")
+    if errors := [point.error_db for point in points if point.error_db is not None]:
+        click.echo(f"Error on directions left out: {max(errors):.1f} dB.")
+    return result.with_antennas(points)
+
+
+def _with_pilots(
+    result: Calibration, array: Array, pilots: Sequence[NamedPilot], flags: InputFlags, output: Path
+) -> Calibration:
+    """A table's or a Touchstone file's B is the pilots' starting point, and then gives way."""
+    described = tuple(point for point in result.antennas if point.origin != antennas.PILOTS)
+    start = array.with_calibration(replace(result, antennas=described))
+    by_frequency: dict[float, list[antennas.Pilot]] = {}
+    for name, direction in pilots:
+        given = Input([name], flags, one_frequency=True)
+        check_output(output, given.files)
+        frequency_hz = given.frequency_for(array)
+        if caution := start.caution(frequency_hz):
+            warn(f"{name}: {caution}")
+        snapshots = given.excerpts(start)
+        with about(name):
+            pilot = antennas.Pilot(name, *direction, pilot_signature(snapshots))
+        by_frequency.setdefault(frequency_hz, []).append(pilot)
+
+    points = [point for point in result.antennas if point.origin == antennas.PILOTS]
+    for frequency_hz, group in by_frequency.items():
+        point, fit = antennas.from_pilots(start, frequency_hz, group)
+        _echo_fit(frequency_hz, group, fit)
+        points.append(point)
+    return replace(result, antennas=()).with_antennas(points)
+
+
+def _echo_fit(frequency_hz: float, pilots: Sequence[antennas.Pilot], fit: CouplingFit) -> None:
+    fitted = "Gains and phases" if fit.more_needed else "The full B"
+    click.echo(f"{fitted} at {frequency_hz / 1e6:g} MHz, from {counted(len(pilots), 'pilot')}.")
+    if fit.more_needed:
+        more = counted(fit.more_needed, "more direction")
+        click.echo(f"The full B needs pilots from {more}; two for each element is better.")
+    if fit.error_db is not None and fit.worst is not None:
+        worst = pilots[fit.worst].name
+        click.echo(f"Error on pilots left out: {fit.error_db:.1f} dB; the worst is {worst}.")
+        if fit.error_db > POOR_FIT_DB:
+            warn("the pilots disagree; check their directions and the channel order, or add more")

@@ -1,0 +1,56 @@
+"""The figure of `nullsteer doa`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..doa.finder import Bearings
+from ..model.angles import from_azimuth
+from .panels import label_azimuths, orient_polar
+from .style import AFTER, INTERFERENCE, figure_file
+
+
+def plot_bearings(path: Path, found: Bearings, method: str, angles: str) -> None:
+    on_sky = len(found.elevations_deg) > 1
+    with figure_file(path, *((7, 6) if on_sky else (9, 4))) as figure:
+        axes = (_draw_sky if on_sky else _draw_azimuths)(figure, found, angles)
+        axes.set_title(
+            f"Bearings by {method}"
+            + ", with the MUSIC spectrum" * (method not in ("music", "capon"))
+        )
+
+
+def _draw_azimuths(figure: Any, found: Bearings, angles: str) -> Any:
+    axes = figure.subplots()
+    axes.plot(found.azimuths_deg, found.spectrum_db[0], color=AFTER)
+    label_azimuths(axes, (0, 360), angles)
+    axes.set(ylabel="spectrum (dB)", ylim=(None, -0.12 * found.spectrum_db.min() + 0.1))
+    for source in found.sources:
+        axes.axvline(source.azimuth_deg, color=INTERFERENCE, linestyle="--", linewidth=1)
+        label = f" {from_azimuth(source.azimuth_deg, angles):.1f}°"
+        axes.text(source.azimuth_deg, 0.95, label, transform=axes.get_xaxis_transform())
+        for azimuth, _ in source.ambiguities:
+            axes.axvline(azimuth, color=INTERFERENCE, linestyle=":", linewidth=1, alpha=0.5)
+    return axes
+
+
+def _draw_sky(figure: Any, found: Bearings, angles: str) -> Any:
+    axes = figure.add_subplot(projection="polar")
+    axes.grid(False)
+    zenith_angles = 90 - found.elevations_deg
+    mesh = axes.pcolormesh(
+        np.radians(found.azimuths_deg), zenith_angles, found.spectrum_db, rasterized=True
+    )
+    for source in found.sources:
+        place = (np.radians(source.azimuth_deg), 90 - source.elevation_deg)
+        axes.plot(*place, "o", color=INTERFERENCE, markersize=16, markerfacecolor="none")
+    rings = [ring for ring in (30, 60, 90, 120, 150) if ring < zenith_angles.max()]
+    axes.set_yticks(rings, [f"{90 - ring}°" for ring in rings], color="white")
+    axes.set_ylim(0, zenith_angles.max())
+    axes.grid(True)
+    orient_polar(axes, angles)
+    figure.colorbar(mesh, label="spectrum (dB)", shrink=0.8)
+    return axes

@@ -32,8 +32,36 @@ parameters:
   label: Method
   dtype: string
   default: auto
-  options: [auto, d3ls, conventional]
-  option_labels: [Automatic, D3LS, Conventional]
+  options: [auto, d3ls, mvdr, lcmv, robust, wideband, power-inversion, conventional]
+  option_labels: [Automatic, D3LS, MVDR, LCMV, Robust, Wideband, Power inversion, Conventional]
+- id: sample_rate_hz
+  label: Sample Rate (Hz)
+  dtype: real
+  default: samp_rate
+  hide: part
+- id: nulls
+  label: Nulls (°)
+  dtype: real_vector
+  default: '[]'
+  hide: ${ 'none' if method == 'lcmv' else 'all' }
+- id: more_looks
+  label: More Looks (°)
+  dtype: real_vector
+  default: '[]'
+  category: Advanced
+  hide: part
+- id: look_tolerance_deg
+  label: Look Tolerance (°)
+  dtype: real
+  default: '5'
+  category: Advanced
+  hide: part
+- id: bands
+  label: Sub-bands
+  dtype: int
+  default: '0'
+  category: Advanced
+  hide: part
 - id: block
   label: Block (snapshots)
   dtype: int
@@ -88,6 +116,7 @@ outputs:
 - label: out
   domain: stream
   dtype: complex
+  multiplicity: ${ 1 + len(more_looks) }
 - id: weights
   domain: message
   optional: true
@@ -107,12 +136,19 @@ templates:
     nullsteer.beamformer(
         ${array}, ${frequency_hz}, nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg}, interleaved=${interleaved},
         method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg},
+        sample_rate_hz=${sample_rate_hz}, look_tolerance_deg=${look_tolerance_deg}, bands=${bands},
+        nulls=[nullsteer.to_azimuth(a, ${angles}) for a in ${nulls} if ${method} == 'lcmv'],
+        more_looks=[nullsteer.to_azimuth(a, ${angles}) for a in ${more_looks}],
         report_interval=${report_interval})
   callbacks:
   - set_array(${array})
   - set_frequency(${frequency_hz})
   - set_look(nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg})
-  - set_options(method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg})
+  - |-
+    set_options(method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg},
+        sample_rate_hz=${sample_rate_hz}, look_tolerance_deg=${look_tolerance_deg}, bands=${bands},
+        nulls=[nullsteer.to_azimuth(a, ${angles}) for a in ${nulls} if ${method} == 'lcmv'],
+        more_looks=[nullsteer.to_azimuth(a, ${angles}) for a in ${more_looks}])
 
 documentation: >-
   Undoes the antennas' coupling, nulls the interference and gives the wanted signal. Most
@@ -124,7 +160,9 @@ documentation: >-
 
 
   Angles says how Look Direction is meant; messages always hold azimuth, counter-clockwise from
-  +x. Block is the number of snapshots behind one set of weights; 0 leaves it to the method.
+  +x. Block is the number of snapshots behind one set of weights; 0 leaves it to the method. The
+  automatic method seeks the signal within Look Tolerance of the look direction. Power inversion
+  needs no direction. Each of More Looks adds an output.
 
 
   Message look: an azimuth in degrees, as a number or as a pair (name . number) from a slider or

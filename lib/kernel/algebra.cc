@@ -5,8 +5,26 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
+#include <Eigen/QR>
 
 namespace gr::nullsteer::kernel {
+namespace {
+
+cmatrix loaded(cmatrix hermitian, double loading)
+{
+    const double floor = relative_loading * hermitian.trace().real() + least_loading;
+    hermitian.diagonal().array() += loading + floor;
+    return hermitian;
+}
+
+cmatrix basis_starting_with(const cmatrix& columns)
+{
+    if (columns.cols() == 0)
+        return cmatrix::Identity(columns.rows(), columns.rows());
+    return Eigen::HouseholderQR<cmatrix>(columns).householderQ();
+}
+
+} // namespace
 
 eigensystem decompose(const cmatrix& hermitian)
 {
@@ -16,10 +34,21 @@ eigensystem decompose(const cmatrix& hermitian)
 
 cmatrix solve_loaded(const cmatrix& hermitian, double loading, const cmatrix& right)
 {
-    cmatrix loaded = hermitian;
-    loaded.diagonal().array() +=
-        loading + relative_loading * hermitian.trace().real() + least_loading;
-    return Eigen::LDLT<Eigen::Ref<cmatrix>>(loaded).solve(right);
+    cmatrix matrix = loaded(hermitian, loading);
+    return Eigen::LDLT<Eigen::Ref<cmatrix>>(matrix).solve(right);
+}
+
+cmatrix root(const cmatrix& hermitian)
+{
+    const eigensystem parts = decompose(hermitian);
+    return parts.vectors * parts.values.cwiseMax(0).cwiseSqrt().asDiagonal();
+}
+
+cmatrix inverse_root(const cmatrix& hermitian, double loading)
+{
+    cmatrix matrix = loaded(hermitian, loading);
+    return Eigen::LLT<Eigen::Ref<cmatrix>>(matrix).matrixL().solve(
+        cmatrix::Identity(matrix.rows(), matrix.cols()));
 }
 
 cvector least_power(const cmatrix& hermitian, double loading, const cmatrix& constraints,
@@ -37,6 +66,16 @@ cmatrix inverse(const cmatrix& square)
     constexpr double least_inverse_condition = 1e-7;
     const cmatrix result = Eigen::PartialPivLU<cmatrix>(square).inverse();
     return square.norm() * result.norm() < 1 / least_inverse_condition ? result : cmatrix();
+}
+
+cmatrix orthonormal(const cmatrix& columns)
+{
+    return basis_starting_with(columns).leftCols(columns.cols());
+}
+
+cmatrix complement(const cmatrix& columns)
+{
+    return basis_starting_with(columns).rightCols(columns.rows() - columns.cols());
 }
 
 cmatrix covariance(planes samples)

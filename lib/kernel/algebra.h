@@ -23,8 +23,22 @@ cmatrix solve_loaded(const cmatrix& hermitian, double loading, const cmatrix& ri
 // The w with least wᴴ(A + loading·I)w for which Cᴴw = f. Dependent constraints count once.
 cvector least_power(const cmatrix& hermitian, double loading, const cmatrix& constraints,
                     const cvector& gains);
+// An L with L·Lᴴ = A, whose columns are orthogonal and rise in length.
+cmatrix root(const cmatrix& hermitian);
+// The triangular W with W·(A + loading·I)·Wᴴ = I.
+cmatrix inverse_root(const cmatrix& hermitian, double loading = 0);
 // Empty if the matrix is singular.
 cmatrix inverse(const cmatrix& square);
+
+// Orthonormal columns that span these independent columns, or that span everything else.
+cmatrix orthonormal(const cmatrix& columns);
+cmatrix complement(const cmatrix& columns);
+
+// A covariance, and how many snapshots it is the mean of.
+struct cell {
+    cmatrix covariance;
+    double snapshots = 0;
+};
 
 // The mean of x·xᴴ.
 cmatrix covariance(planes samples);

@@ -1,5 +1,6 @@
 #include "beamformer.h"
 
+#include "require.h"
 #include "simd/simd.h"
 
 namespace gr::nullsteer::kernel {
@@ -14,7 +15,15 @@ void beamformer::retarget(const aim& aim)
 {
     const manifold array = aim.array();
     array.require_channels(d_channels);
-    d_method = make_method(aim);
+    std::vector<std::unique_ptr<method>> methods;
+    methods.push_back(make_method(aim));
+    require(aim.options.more_looks.size() < max_channels, "there can be at most ", max_channels,
+            " looks");
+    for (const direction& look : aim.options.more_looks)
+        methods.push_back(make_method({aim.model, aim.frequency_hz, look, aim.options}));
+    require(d_methods.empty() || methods.size() == d_methods.size(),
+            "the number of looks cannot change, since each has an output");
+    d_methods = std::move(methods);
     d_caution = array.caution();
     // With no look direction, the reference channel stands for the plain beam.
     const cvector look =
@@ -27,7 +36,8 @@ void beamformer::retarget(const aim& aim)
 void beamformer::process(planes in, planes out, surroundings around)
 {
     d_monitor.scrub(in, margin());
-    d_method->process(in, out);
+    for (size_t n = 0; n < d_methods.size(); ++n)
+        d_methods[n]->process(in, out.rows(n, 1), around);
     d_output_energy += simd::energy(out, 0);
     d_position += in.count;
     if (around.after == 0 || d_newly_aimed ||
@@ -39,7 +49,7 @@ void beamformer::report(planes in, planes out)
 {
     const size_t samples = d_position - d_reported;
     const cmatrix r = covariance(in);
-    status result{d_method->describe(in, r),
+    status result{d_methods[0]->describe(in, r),
                   d_reported,
                   samples,
                   d_monitor.mean_powers(),

@@ -28,9 +28,9 @@ public:
     const aim& target() const { return d_aim; }
 
     size_t inputs() const override { return d_channels; }
-    size_t outputs() const override { return 1; }
-    size_t window() const override { return d_method->window(); }
-    size_t margin() const override { return d_method->margin(); }
+    size_t outputs() const override { return d_methods.size(); }
+    size_t window() const override { return d_methods[0]->window(); }
+    size_t margin() const override { return d_methods[0]->margin(); }
     void process(planes in, planes out, surroundings around) override;
 
     // The status that the latest window completed, once.
@@ -43,7 +43,7 @@ private:
     size_t d_channels;
     std::string d_caution;
     cvector d_plain_weights;
-    std::unique_ptr<method> d_method;
+    std::vector<std::unique_ptr<method>> d_methods; // one for each look
     input_monitor d_monitor;
     double d_output_energy = 0;
     uint64_t d_position = 0, d_reported = 0;

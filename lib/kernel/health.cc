@@ -10,6 +10,7 @@ namespace {
 constexpr double largest_sample = 1e30;
 // Antennas of one array differ by a few dB; one 30 dB under the rest has no signal.
 constexpr double dead_power_ratio = 1e-3;
+constexpr double dead_coherence = 1e-3;
 
 bool is_bad(cfloat sample)
 {
@@ -90,9 +91,17 @@ std::vector<channel_fault> channel_faults(const cmatrix& covariance)
     const double typical =
         *std::upper_bound(sorted.begin() + sorted.size() / 2, sorted.end() - 1, 0.0);
 
+    // A channel whose antenna is gone still has its noise, but shares nothing with the others.
+    const rvector scales = (powers.array() + least_loading).rsqrt();
+    Eigen::MatrixXd coherence =
+        (scales.asDiagonal() * covariance * scales.asDiagonal()).cwiseAbs2();
+    coherence.diagonal().setZero();
+    const rvector shared = coherence.rowwise().maxCoeff();
+    const bool most_share = 2 * (shared.array() > 0.5).count() > powers.size();
+
     std::vector<channel_fault> faults;
     for (Index n = 0; n < powers.size() && typical > 0; ++n) {
-        if (powers[n] < dead_power_ratio * typical) {
+        if (powers[n] < dead_power_ratio * typical || (most_share && shared[n] < dead_coherence)) {
             faults.push_back({n, text("channel ", n, " is dead; check its antenna and cable")});
             continue;
         }

@@ -34,7 +34,7 @@ void require_direction(direction where)
 }
 
 manifold::manifold(const array_model::sptr& model, double frequency_hz, double elevation_deg)
-    : d_elevation_deg(elevation_deg)
+    : d_elevation(std::polar(1.0, elevation_deg * radians_per_degree))
 {
     require(model != nullptr, "no array model was given");
     require(frequency_hz > 0 && std::isfinite(frequency_hz), "the frequency is ", frequency_hz,
@@ -71,12 +71,42 @@ void manifold::require_channels(size_t expected) const
 
 cvector manifold::steering(double azimuth_deg) const
 {
-    const double az = azimuth_deg * radians_per_degree, el = d_elevation_deg * radians_per_degree;
-    const Eigen::Vector3d towards(std::cos(el) * std::cos(az), std::cos(el) * std::sin(az),
-                                  std::sin(el));
-    const rvector phases = d_phase_positions * towards;
-    const cvector field = phases.unaryExpr([](double phase) { return std::polar(1.0, phase); });
-    return d_coupling * field;
+    cvector result(channels());
+    steer(azimuth_deg, result);
+    return result;
+}
+
+void manifold::steer(double azimuth_deg, cvector& steering) const
+{
+    const cdouble heading = std::polar(d_elevation.real(), azimuth_deg * radians_per_degree);
+    const Eigen::Vector3d towards(heading.real(), heading.imag(), d_elevation.imag());
+    steering.setZero();
+    for (Index n = 0; n < d_coupling.cols(); ++n)
+        steering += d_coupling.col(n) * std::polar(1.0, d_phase_positions.row(n).dot(towards));
+}
+
+double manifold::phase_radius() const
+{
+    return (d_phase_positions.rowwise() - d_phase_positions.colwise().mean())
+        .rowwise()
+        .norm()
+        .maxCoeff();
+}
+
+manifold manifold::towards(const manifold& other, double share) const
+{
+    manifold result = *this;
+    result.d_phase_positions += share * (other.d_phase_positions - d_phase_positions);
+    result.d_coupling += share * (other.d_coupling - d_coupling);
+    return result;
+}
+
+manifold manifold::only(const std::vector<Index>& channels) const
+{
+    manifold result = *this;
+    result.d_coupling = d_coupling(channels, Eigen::all);
+    result.d_to_line.resize(0, 0);
+    return result;
 }
 
 cmatrix manifold::compensation() const

@@ -20,6 +20,13 @@ public:
 
     // a = B·v, with the phase of the field at element 0 as the reference
     cvector steering(double azimuth_deg) const;
+    void steer(double azimuth_deg, cvector& steering) const;
+    // k times the largest distance of an element from the array's centre.
+    double phase_radius() const;
+    // Part of the way to the same array at another frequency.
+    manifold towards(const manifold& other, double share) const;
+    // The same antennas, with only these channels listening.
+    manifold only(const std::vector<Index>& channels) const;
     // B⁻¹
     cmatrix compensation() const;
 
@@ -29,7 +36,7 @@ public:
     const cmatrix& to_line() const;
 
 private:
-    double d_elevation_deg;
+    cdouble d_elevation;                // cos + j·sin
     Eigen::MatrixX3d d_phase_positions; // k·(p − p₀)
     cmatrix d_coupling;
     cmatrix d_to_line;

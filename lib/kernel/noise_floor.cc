@@ -1,6 +1,36 @@
 #include "noise_floor.h"
 
 namespace gr::nullsteer::kernel {
+namespace {
+
+double median(std::vector<double> values)
+{
+    const auto middle = values.begin() + values.size() / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
+} // namespace
+
+double source_threshold(double floor, size_t channels, double snapshots)
+{
+    constexpr double unequal_noise = 1.5;
+    return unequal_noise * floor * std::pow(1 + std::sqrt(channels / snapshots), 2);
+}
+
+std::pair<double, Index> noise_eigenvalues(const rvector& values, double snapshots)
+{
+    const double least = relative_loading * values.sum();
+    const double lowest_share =
+        std::pow(1 - std::sqrt(std::min(values.size() / snapshots, 0.5)), 2);
+    for (Index count = values.size();; --count) {
+        const double floor = std::max(values.head(count).mean(), least);
+        // Sources must not raise the mean that they are measured against.
+        const double reference = std::min(floor, std::max(values[0] / lowest_share, least));
+        if (count == 1 || values[count - 1] <= source_threshold(reference, count, snapshots))
+            return {floor, count};
+    }
+}
 
 std::optional<double> short_stretch_floor(planes samples)
 {
@@ -32,7 +62,8 @@ int count_interferers(const cmatrix& covariance, size_t snapshots, const cvector
     if (wanted.size() > 0)
         blocking -= wanted * wanted.adjoint() / wanted.squaredNorm();
     const rvector values = decompose(blocking * covariance * blocking).values;
-    const double limit = 2 * floor * noise_spread_up(covariance.rows(), snapshots);
+    // A floor from short stretches may be a quarter too low.
+    const double limit = source_threshold(floor / 0.75, covariance.rows(), snapshots);
     return (values.array() > limit + relative_loading * covariance.trace().real()).count();
 }
 

@@ -15,17 +15,11 @@ std::optional<double> short_stretch_floor(planes samples);
 int count_interferers(const cmatrix& covariance, size_t snapshots, const cvector& wanted,
                       double floor);
 
-// Noise alone spreads the eigenvalues of a sample covariance by these factors (Marchenko-Pastur).
-inline double noise_spread_up(size_t channels, double snapshots)
-{
-    return std::pow(1 + std::sqrt(channels / snapshots), 2);
-}
+// The eigenvalue above which there is a source: the most that noise reaches in a sample covariance
+// (Marchenko and Pastur), with room for channels whose noise differs by 2 dB.
+double source_threshold(double floor, size_t channels, double snapshots);
 
-inline double median(std::vector<double> values)
-{
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
+// The floor, and how many of these rising eigenvalues belong to it: at least one.
+std::pair<double, Index> noise_eigenvalues(const rvector& values, double snapshots);
 
 } // namespace gr::nullsteer::kernel

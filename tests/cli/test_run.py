@@ -74,3 +74,23 @@ def test_retunes_pass_into_the_output(job, tmp_path):
         (0, 3e8),
         (777, 2.9e8),
     ]
+
+
+def test_two_looks_give_two_channels_and_power_inversion_needs_none(job, tmp_path):
+    cli(*run("--look", 130, "--method", "lcmv", "--null", 30, "--hold", 2))
+    first, second = read_output(tmp_path / "out", 2).T
+    assert sinr_db(first, job[1]) > 15
+    assert second.var() > 1000 * first.var()
+    cli(
+        "run",
+        "in",
+        "--array",
+        "array.yaml",
+        "--method",
+        "power-inversion",
+        "--output",
+        "out",
+        "--plot",
+        "p.png",
+    )
+    assert read_output(tmp_path / "out").var() < 1e-3 * job[0].var()

@@ -26,3 +26,14 @@ def d3ls(samples, coupling, field, taps, form, block):
     c = np.linalg.solve(gram, np.ones((len(t), taps, 1)))[..., 0]
     c = np.repeat(c / c.sum(axis=1, keepdims=True), block, axis=0)
     return np.sum(c * sliding_window_view(line, taps, axis=1).mean(axis=1), axis=1)
+
+
+def least_power(samples, constraints, gains, loading_over_noise, sources):
+    """LCMV, MVDR and power inversion. Constraints are columns."""
+    x = samples.astype(complex)
+    covariance = x.T @ x.conj() / len(x)
+    floor = np.linalg.eigvalsh(covariance)[:-sources].mean()
+    spread = np.linalg.solve(
+        covariance + loading_over_noise * floor * np.eye(x.shape[1]), constraints
+    )
+    return x @ (spread @ np.linalg.solve(constraints.conj().T @ spread, gains)).conj()

@@ -15,7 +15,7 @@ public:
     }
 
     size_t window() const override { return 4096; }
-    void process(planes in, planes out) override { d_mixer.apply(in, out); }
+    void process(planes in, planes out, surroundings) override { d_mixer.apply(in, out); }
 
     verdict describe(planes in, const cmatrix& r) const override
     {

@@ -23,11 +23,15 @@ d3ls_form parse_form(const std::string& name)
 
 } // namespace
 
-d3ls::d3ls(const aim& aim) : d3ls(aim.array(), aim.azimuth_deg(), aim.options) {}
+d3ls::d3ls(const aim& aim)
+    : d3ls(aim.array(), aim.array().steering(aim.azimuth_deg()), aim.azimuth_deg(), aim.options)
+{
+}
 
-d3ls::d3ls(const manifold& array, double azimuth_deg, const d3ls_options& options)
+d3ls::d3ls(const manifold& array, const cvector& steering, double azimuth_deg,
+           const d3ls_options& options)
     : d_form(parse_form(options.form)), d_block(std::max<size_t>(options.block, 1)),
-      d_steering(array.steering(azimuth_deg))
+      d_steering(steering)
 {
     const cvector on_line = array.to_line() * d_steering;
     require(on_line.cwiseAbs().minCoeff() > 0, "the array is blind in the look direction");
@@ -44,18 +48,13 @@ d3ls::d3ls(const manifold& array, double azimuth_deg, const d3ls_options& option
     for (size_t k = 0; k < d_taps; ++k)
         d_subarray_mean.row(k) = d_to_line.middleRows(k, elements - d_taps + 1).colwise().mean();
 
-    std::vector<double> offsets{0};
-    for (const double offset : options.constraint_offsets_deg) {
-        require_direction({offset});
-        if (std::find(offsets.begin(), offsets.end(), offset) == offsets.end())
-            offsets.push_back(offset);
-    }
-    require(offsets.size() <= d_taps, offsets.size(), " look constraints need as many taps, but ",
+    const std::vector<double> azimuths = constrained_azimuths(azimuth_deg, options);
+    require(azimuths.size() <= d_taps, azimuths.size(), " look constraints need as many taps, but ",
             "there are ", d_taps, "; give fewer offsets");
-    d_constraints.resize(d_taps, offsets.size());
-    for (size_t n = 0; n < offsets.size(); ++n)
+    d_constraints.resize(d_taps, azimuths.size());
+    for (size_t n = 0; n < azimuths.size(); ++n)
         d_constraints.col(n) =
-            (d_to_line.topRows(d_taps) * array.steering(azimuth_deg + offsets[n])).conjugate();
+            (d_to_line.topRows(d_taps) * array.steering(azimuths[n])).conjugate();
     d_gains = d_constraints.colwise().mean().adjoint();
 
     d_reason =

@@ -13,10 +13,12 @@ namespace gr::nullsteer::kernel {
 class d3ls : public method {
 public:
     explicit d3ls(const aim& aim);
-    d3ls(const manifold& array, double azimuth_deg, const d3ls_options& options);
+    // The output has unit gain on `steering`, which is the model's at that azimuth up to a factor.
+    d3ls(const manifold& array, const cvector& steering, double azimuth_deg,
+         const d3ls_options& options);
 
     size_t window() const override;
-    void process(planes in, planes out) override { process(in, out, planes()); }
+    void process(planes in, planes out, surroundings) override { process(in, out, planes()); }
     // Also gives every snapshot's weights, if `weights` has rows.
     void process(planes in, planes out, planes weights);
     verdict describe(planes in, const cmatrix& r) const override;

@@ -1,8 +1,10 @@
 #include "method.h"
 
 #include "../require.h"
+#include "automatic.h"
 #include "conventional.h"
-#include "d3ls.h"
+#include "least_power.h"
+#include "robust.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -14,8 +16,13 @@ std::unique_ptr<method> make(const aim& aim)
 }
 
 constexpr std::pair<const char*, std::unique_ptr<method> (*)(const aim&)> methods[] = {
-    {"auto", make<d3ls>},
+    {"auto", make<automatic>},
     {"d3ls", make<d3ls>},
+    {"mvdr", make<lcmv>},
+    {"lcmv", make<lcmv>},
+    {"robust", make<robust<1>>},
+    {"wideband", make<robust<128>>},
+    {"power-inversion", make<power_inversion>},
     {"conventional", make<conventional>},
 };
 
@@ -25,6 +32,11 @@ void aim::validate() const
 {
     if (look)
         require_direction(*look);
+    require(0 <= options.look_tolerance_deg && options.look_tolerance_deg <= 90,
+            "the look tolerance must lie from 0° to 90°");
+    require(options.sample_rate_hz >= 0, "the sample rate cannot be negative");
+    require(options.nulls.empty() || options.method == "lcmv" || options.method == "mvdr",
+            "the method '", options.method, "' takes no set nulls; use lcmv");
     require(options.block <= max_block, "the block is ", options.block,
             " snapshots and the limit is ", max_block);
 }
@@ -53,6 +65,17 @@ std::unique_ptr<method> make_method(const aim& aim)
         known += text(known.empty() ? "" : ", ", name);
     }
     throw input_error(text("unknown method '", aim.options.method, "'; choose from ", known));
+}
+
+std::vector<double> constrained_azimuths(double look_deg, const d3ls_options& options)
+{
+    std::vector<double> azimuths{look_deg};
+    for (const double offset : options.constraint_offsets_deg) {
+        require_direction({offset});
+        if (std::find(azimuths.begin(), azimuths.end(), look_deg + offset) == azimuths.end())
+            azimuths.push_back(look_deg + offset);
+    }
+    return azimuths;
 }
 
 std::string out_of_nulls_warning(size_t nulls)

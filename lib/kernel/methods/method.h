@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../manifold.h"
+#include "../windowing.h"
 
 #include <gnuradio/nullsteer/options.h>
 
@@ -40,13 +41,16 @@ public:
 
     virtual size_t window() const = 0;
     virtual size_t margin() const { return 0; }
-    virtual void process(planes in, planes out) = 0;
+    virtual void process(planes in, planes out, surroundings around) = 0;
     // Asked now and then, about the window that process() has just had, and its covariance.
     virtual verdict describe(planes in, const cmatrix& r) const = 0;
 };
 
 std::vector<std::string> method_names();
 std::unique_ptr<method> make_method(const aim& aim);
+
+// The look direction, then each distinct azimuth at which the gain is held.
+std::vector<double> constrained_azimuths(double look_deg, const d3ls_options& options);
 
 std::string out_of_nulls_warning(size_t nulls);
 

@@ -29,6 +29,21 @@ double energy(planes in, size_t channel);
 // Σ x·xᴴ in double precision, stored column after column.
 void outer_sum(planes in, cdouble* sum);
 
+constexpr size_t max_bands = 512;
+
+struct spectral_tables {
+    explicit spectral_tables(size_t bands);
+    std::vector<float> window;
+    std::vector<cfloat> twiddles;
+    std::vector<size_t> reversed;
+};
+
+// One channel's transforms, the t-th centred on sample t·bands/2, into the rows bin·channels +
+// channel.
+void analyse(const spectral_tables& tables, planes in, size_t channel, planes spectra);
+// Rows of bins become rows of windowed samples, to be overlapped and added.
+void synthesise(const spectral_tables& tables, planes spectra);
+
 enum class d3ls_form { forward, backward, forward_backward };
 
 // The most taps for which one snapshot gives a row for every null.

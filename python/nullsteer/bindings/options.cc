@@ -1,6 +1,30 @@
 #include "bindings.h"
 #include "kernel/require.h"
 
+// A direction is an azimuth, or a pair of azimuth and elevation.
+template <>
+struct pybind11::detail::type_caster<gr::nullsteer::direction> {
+    PYBIND11_TYPE_CASTER(gr::nullsteer::direction, const_name("direction"));
+
+    bool load(handle source, bool convert)
+    {
+        if (make_caster<std::array<double, 2>> pair; pair.load(source, convert)) {
+            const auto& angles = cast_op<std::array<double, 2>&>(pair);
+            value = {angles[0], angles[1]};
+            return true;
+        }
+        make_caster<double> azimuth;
+        const bool is_number = azimuth.load(source, convert);
+        value = {is_number ? cast_op<double>(azimuth) : 0};
+        return is_number;
+    }
+
+    static handle cast(gr::nullsteer::direction from, return_value_policy, handle)
+    {
+        return pybind11::make_tuple(from.azimuth_deg, from.elevation_deg).release();
+    }
+};
+
 namespace gr::nullsteer::bindings {
 namespace {
 
@@ -44,6 +68,11 @@ void bind_options(py::module_& module)
     py::class_<beamformer_options, d3ls_options>(module, "beamformer_options")
         .def(py::init())
         .def_readwrite("method", &beamformer_options::method)
+        .def_readwrite("sample_rate_hz", &beamformer_options::sample_rate_hz)
+        .def_readwrite("look_tolerance_deg", &beamformer_options::look_tolerance_deg)
+        .def_readwrite("bands", &beamformer_options::bands)
+        .def_readwrite("nulls", &beamformer_options::nulls)
+        .def_readwrite("more_looks", &beamformer_options::more_looks)
         .def_readwrite("report_interval", &beamformer_options::report_interval);
 }
 

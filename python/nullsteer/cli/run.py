@@ -27,7 +27,13 @@ _SPECTRUM_LENGTH = 512
 @click.command()
 @click.argument("names", metavar="INPUT...", nargs=-1, required=True)
 @options.array
-@click.option("--look", type=options.DIRECTION, help="Direction of the wanted signal, in degrees.")
+@click.option(
+    "--look",
+    "looks",
+    type=options.DIRECTION,
+    multiple=True,
+    help="Direction of the wanted signal. Each further one adds an output channel.",
+)
 @click.option(
     "--method",
     type=click.Choice(native.module.method_names(), case_sensitive=False),
@@ -35,6 +41,26 @@ _SPECTRUM_LENGTH = 512
     show_default=True,
 )
 @click.option("--block", type=options.COUNT, help="Snapshots behind one set of weights.")
+@click.option("--bands", type=options.COUNT, help="Sub-bands, for a covariance method.")
+@click.option(
+    "--null", "nulls", type=options.DIRECTION, multiple=True, help="A set null, for lcmv."
+)
+@click.option(
+    "--hold",
+    "holds",
+    type=options.NUMBER,
+    multiple=True,
+    metavar="DEG",
+    help="Hold the gain this far off the look direction, for d3ls and lcmv.",
+)
+@click.option(
+    "--tolerance",
+    type=options.NUMBER,
+    default=5.0,
+    show_default=True,
+    metavar="DEG",
+    help="How far off the look direction the signal may be.",
+)
 @options.calibration
 @options.compensation
 @options.angles
@@ -44,9 +70,13 @@ _SPECTRUM_LENGTH = 512
 def command(
     names: tuple[str, ...],
     array_path: Path,
-    look: tuple[float, float] | None,
+    looks: tuple[tuple[float, float], ...],
     method: str,
     block: int | None,
+    bands: int | None,
+    nulls: tuple[tuple[float, float], ...],
+    holds: tuple[float, ...],
+    tolerance: float,
     calibration: Path | None,
     compensation: str,
     angles: str,
@@ -56,7 +86,7 @@ def command(
 ) -> None:
     """Turn a multichannel INPUT into one clean stream."""
     array = load_array(array_path, calibration).with_compensation(compensation)
-    if look is None:
+    if not looks and method != "power-inversion":
         raise InputError(
             f"the method '{method}' needs the wanted signal's direction; add --look AZ"
         )
@@ -66,14 +96,20 @@ def command(
     if plot:
         check_output(plot, protected)
 
+    first, *more = [(to_azimuth(az, angles), el) for az, el in looks] or [(None, 0.0)]  # type: ignore[list-item]
     beamformer = native.beamformer(
         array,
         frequency_hz,
-        to_azimuth(look[0], angles),
-        look[1],
+        *first,
         interleaved=True,
         method=method,
         block=block or 0,
+        bands=bands or 0,
+        sample_rate_hz=given.sample_rate_hz or 0,
+        look_tolerance_deg=tolerance,
+        more_looks=more,
+        nulls=[(to_azimuth(az, angles), el) for az, el in nulls],
+        constraint_offsets_deg=[hold if angles == "azimuth" else -hold for hold in holds],
     )
     beamformer.set_min_output_buffer(BUFFER_BYTES // 8)
     channels = given.aligned(array)
@@ -87,9 +123,13 @@ def command(
         given.graph.connect(channels, before)
         given.graph.connect(beamformer, after)
 
-    with closing(SigmfWriter(output, 1, given.sample_rate_hz, frequency_hz, protected)) as writer:
-        sink = WriterSink(writer)
-        given.graph.connect(channels, beamformer, sink)
+    with closing(
+        SigmfWriter(output, 1 + len(more), given.sample_rate_hz, frequency_hz, protected)
+    ) as writer:
+        sink = WriterSink(writer, interleaved=False)
+        given.graph.connect(channels, beamformer)
+        for look in range(writer.channels):
+            given.graph.connect((beamformer, look), (sink, look))
         given.run(sink)
         writer.publish()
     echo_table([("output", f"{writer.meta_path}, {writer.length:,} samples"), *summary.rows()])

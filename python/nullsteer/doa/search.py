@@ -58,11 +58,11 @@ class Grid:
         )
         each = np.arange(len(azimuths))
         for zoom in range(_ZOOMS):
-            reach: float = self.step_deg * 0.4**zoom
+            reach = self.step_deg * 0.4**zoom
             # Near the zenith a step across the sky is many degrees of azimuth.
             widening = 1 / np.cos(np.radians(elevations)).clip(np.radians(reach) / 3)
             trial_az = azimuths[:, None] + reach * np.outer(widening, across)
-            trial_el = np.clip(elevations[:, None] + reach * up, self._low, self._high)
+            trial_el = (elevations[:, None] + reach * up).clip(self._low, self._high)
             values = level(trial_az, trial_el)
             best = np.argmax(values, axis=1)
             azimuths, elevations = trial_az[each, best], trial_el[each, best]
@@ -72,4 +72,4 @@ class Grid:
 
 def angle_between(first: Direction, second: Direction) -> float:
     chord = np.linalg.norm(unit_vectors(*first) - unit_vectors(*second))
-    return float(2 * np.degrees(np.arcsin(min(chord / 2, 1.0))))
+    return float(2 * np.degrees(np.arcsin(min(float(chord) / 2, 1.0))))

@@ -1,0 +1,73 @@
+#include "banded_array.h"
+
+#include "../health.h"
+
+#include <numeric>
+
+namespace gr::nullsteer::kernel {
+
+banded_array::banded_array(const aim& aim, bool wide)
+    : d_aim(aim), d_centre(aim.array()), d_live(d_centre.channels())
+{
+    std::iota(d_live.begin(), d_live.end(), 0);
+    const double half_band_hz = aim.options.sample_rate_hz / 2;
+    if (wide && 0 < half_band_hz && half_band_hz < aim.frequency_hz / 2)
+        for (const double sign : {-1, 1}) {
+            kernel::aim edge = aim;
+            edge.frequency_hz += sign * half_band_hz;
+            d_edges.push_back(edge.array());
+        }
+}
+
+bool banded_array::choose_channels(const cmatrix& covariance)
+{
+    std::vector<Index> live(d_centre.channels());
+    std::iota(live.begin(), live.end(), 0);
+    for (const channel_fault& fault : channel_faults(covariance))
+        live.erase(std::find(live.begin(), live.end(), fault.channel));
+    if (live == d_live)
+        return false;
+    d_live = std::move(live);
+    d_surveyors.clear();
+    return true;
+}
+
+cell banded_array::reduced(cell data) const
+{
+    if (!has_all_channels())
+        data.covariance = data.covariance(d_live, d_live).eval();
+    return data;
+}
+
+cvector banded_array::restored(const cvector& weights) const
+{
+    cvector all = cvector::Zero(d_centre.channels());
+    all(d_live) = weights;
+    return all;
+}
+
+manifold banded_array::at(double offset) const
+{
+    const manifold whole =
+        d_edges.empty() ? d_centre : d_centre.towards(d_edges[offset > 0], 2 * std::abs(offset));
+    return has_all_channels() ? whole : whole.only(d_live);
+}
+
+const surveyor& banded_array::surveyor_at(double offset)
+{
+    // Bands share a model as long as no element's phase is off by more than this many radians.
+    constexpr double phase_tolerance = 0.002;
+    const double phase_span =
+        d_centre.phase_radius() * d_aim.options.sample_rate_hz / d_aim.frequency_hz;
+    const double steps = d_edges.empty() ? 0 : std::min(phase_span / (2 * phase_tolerance), 1024.0);
+    const double rounded = steps < 1 ? 0 : std::round(offset * steps) / steps;
+    auto found = d_surveyors.find(rounded);
+    if (found == d_surveyors.end())
+        found = d_surveyors
+                    .try_emplace(rounded, at(rounded), d_aim.azimuth_deg(),
+                                 d_aim.options.look_tolerance_deg)
+                    .first;
+    return found->second;
+}
+
+} // namespace gr::nullsteer::kernel

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "../robust/survey.h"
+#include "method.h"
+
+#include <map>
+
+namespace gr::nullsteer::kernel {
+
+// The array across the band, seen through the channels that still work.
+class banded_array {
+public:
+    // If not `wide`, the model at the centre frequency serves the whole band.
+    banded_array(const aim& aim, bool wide);
+
+    // Drops the channels that this covariance shows to be dead or copies. Says if that is news.
+    bool choose_channels(const cmatrix& covariance);
+    bool has_all_channels() const { return d_live.size() == d_centre.channels(); }
+
+    cell reduced(cell data) const;
+    cvector reduced(const cvector& all) const { return all(d_live); }
+    cvector restored(const cvector& weights) const;
+
+    const manifold& centre() const { return d_centre; }
+    // Offsets are in cycles per sample.
+    manifold at(double offset) const;
+    const surveyor& surveyor_at(double offset);
+
+private:
+    aim d_aim;
+    manifold d_centre;
+    std::vector<manifold> d_edges; // the lower and the upper, if they are modelled
+    std::vector<Index> d_live;
+    std::map<double, surveyor> d_surveyors;
+};
+
+} // namespace gr::nullsteer::kernel

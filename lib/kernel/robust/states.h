@@ -1,0 +1,40 @@
+#pragma once
+
+#include "../algebra.h"
+
+namespace gr::nullsteer::kernel {
+
+// Consecutive samples that belong to one part of a window.
+struct run {
+    size_t start, length, part;
+};
+
+// The statistics of each of `parts` parts.
+std::vector<cell> cells_of(planes samples, const std::vector<run>& runs, size_t parts);
+
+// A jammer that blinks or hops puts the scene into a few states that recur. This sorts the samples
+// by state, so that each state gets a long covariance however short its visits are. It is a mixture
+// of zero-mean Gaussians, fitted by Viterbi training.
+class state_sorter {
+public:
+    // Starts from the states of the window before.
+    void sort(planes samples, double floor);
+    void forget() { d_states.clear(); }
+
+    const std::vector<run>& runs() const { return d_runs; }
+    const std::vector<cell>& states() const { return d_states; }
+
+private:
+    void add_unexplained_states(planes samples);
+    void assign(planes samples);
+    void merge_alike_states();
+
+    double d_floor = 0;
+    std::vector<cell> d_states;
+    std::vector<run> d_runs;
+    frame d_whitened, d_scores;
+    std::vector<uint32_t> d_switches; // for each sample, the states that were entered there
+    std::vector<uint8_t> d_leaders;   // and the best state before it
+};
+
+} // namespace gr::nullsteer::kernel

@@ -8,7 +8,7 @@ namespace {
 // Before any measurement, an interferer is expected in the plain beam's higher side lobes.
 constexpr double expected_leak = 0.25;
 // How often the model's error may be taken for an echo.
-constexpr double false_echo_probability = 1e-3;
+constexpr double false_echo_probability = 0.02;
 // Nulling an echo by the model leaves the output an SINR of its disagreement over its variance, so
 // under 15 dB there is little to win and much to lose.
 constexpr double least_echo_margin = 30;
@@ -97,25 +97,29 @@ public:
     }
 
 private:
-    // Known echoes that are present here take the place of this cell's own view of them.
+    // An echo that the whole found is one here too, as this cell sees it if it sees it at all.
     void list_waves(const cvector& unit)
     {
         constexpr double alike = 0.98;
+        for (const plane_wave& wave : d_scene.waves)
+            d_waves.push_back(&wave);
+        d_is_echo.assign(d_waves.size(), false);
         for (size_t n = 0; d_beyond.whole && n < d_beyond.whole->echoes.size(); ++n) {
             const plane_wave& echo = d_beyond.whole->echoes[n];
-            const double present = (d_scene.modes.adjoint() * echo.signature).squaredNorm();
-            if (present > alike * (1 - std::norm(unit.dot(echo.signature))))
-                d_waves.push_back(&echo);
-        }
-        d_is_echo.assign(d_waves.size(), true);
-        for (const plane_wave& wave : d_scene.waves) {
-            const auto is_it = [&](const plane_wave* echo) {
-                return std::norm(echo->signature.dot(wave.signature)) > alike;
+            const auto likeness = [&](const plane_wave* wave) {
+                return std::norm(wave->signature.dot(echo.signature));
             };
-            if (std::none_of(d_waves.begin(), d_waves.begin() + d_is_echo.size(), is_it))
-                d_waves.push_back(&wave);
+            const auto own = std::max_element(d_waves.begin(), d_waves.end(), [&](auto a, auto b) {
+                return likeness(a) < likeness(b);
+            });
+            const double present = (d_scene.modes.adjoint() * echo.signature).squaredNorm();
+            if (own != d_waves.end() && likeness(*own) > alike) {
+                d_is_echo[own - d_waves.begin()] = true;
+            } else if (present > alike * (1 - std::norm(unit.dot(echo.signature)))) {
+                d_waves.push_back(&echo);
+                d_is_echo.push_back(true);
+            }
         }
-        d_is_echo.resize(d_waves.size());
     }
 
     cvector nulling_every_wave(const cvector& unit) const
@@ -138,11 +142,13 @@ private:
             return std::norm(d_leaks[k] - (d_rows.row(k) * x)(0));
         };
         const bool has_echo = std::count(d_is_echo.begin(), d_is_echo.end(), true) > 0;
-        const double gain = std::max(gain_of(d_measured), has_echo ? gain_of(d_amplitudes) : 0);
-        return gain >
-               d_wave_variances[k] *
-                       std::max(d_scene.error.margin(false_echo_probability), least_echo_margin) -
-                   std::log(false_echo_probability) * d_rows.row(k).cwiseAbs2().dot(variances);
+        const double margin = d_scene.error.margin(false_echo_probability);
+        // An exponential variable passes seven times its mean once in a thousand.
+        const double chance = 7 * d_rows.row(k).cwiseAbs2().dot(variances);
+        return gain_of(d_measured) >
+                   d_wave_variances[k] * std::max(margin, least_echo_margin) + chance ||
+               (has_echo && gain_of(d_amplitudes) >
+                                d_wave_variances[k] * std::max(margin, clearly_better) + chance);
     }
 
     const survey& d_scene;

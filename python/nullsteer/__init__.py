@@ -29,14 +29,17 @@ _HOMES = {
     ),
     "blocks.direction_finder": ("direction_finder",),
     "blocks.live_calibrator": ("live_calibrator",),
+    "blocks.null_steerer": ("null_steerer",),
     "blocks.scene_source": ("scene_source",),
     "blocks.recording_source": ("recording_source",),
     "blocks.recording_sink": ("recording_sink",),
 }
-__all__ = sorted(name for names in _HOMES.values() for name in names)
+__all__ = sorted(["design", *(name for names in _HOMES.values() for name in names)])
 
 
 def __getattr__(name: str) -> Any:
+    if name == "design":
+        return importlib.import_module(".design", __name__)
     for home, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(f".{home}", __name__), name)

@@ -67,6 +67,11 @@ void bind_kernels(py::module_& module)
     module.def("beamform", &beamform);
     module.def("d3ls_weights", &d3ls_weights);
     module.def("align", &align);
+    module.def(
+        "parse_look", [](const pmt::pmt_t& message, double azimuth_deg, double elevation_deg) {
+            const direction look = messages::parse_look(message, {azimuth_deg, elevation_deg});
+            return std::pair(look.azimuth_deg, look.elevation_deg);
+        });
     module.def("method_names", &kernel::method_names);
     module.def("vector_targets", &kernel::simd::targets);
     module.def("force_vector_target", &kernel::simd::force_target);

@@ -18,8 +18,10 @@ VERBS = {
     "run": "Turn a multichannel input into one clean stream.",
     "doa": "Find the directions of the signals.",
     "calibrate": "Measure the receiver and the antennas.",
+    "design": "Design weights with nulls in known directions.",
     "simulate": "Make a recording of a simulated scene.",
     "coupling": "Show an array's coupling matrix.",
+    "reproduce": "Work the five papers' results out again.",
 }
 
 

@@ -6,16 +6,21 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
+from click.core import ParameterSource
 
 from .. import native
 from ..blocks.base import BUFFER_BYTES
 from ..blocks.probes import Excerpts, Listener
 from ..blocks.recording_sink import WriterSink
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..io.array_file import load_array
 from ..io.output import check_output
 from ..io.sigmf_writer import SigmfWriter
+from ..io.weights_file import StoredWeights, read_weights
 from ..model.angles import to_azimuth
+from ..model.array import Array
+from ..model.calibration import REACH
 from . import options
 from .inputs import Input, InputFlags, input_flags
 from .summary import Summary
@@ -29,7 +34,6 @@ _SPECTRUM_LENGTH = 512
 @options.array
 @click.option(
     "--look",
-    "looks",
     type=options.DIRECTION,
     multiple=True,
     help="Direction of the wanted signal. Each further one adds an output channel.",
@@ -42,12 +46,9 @@ _SPECTRUM_LENGTH = 512
 )
 @click.option("--block", type=options.COUNT, help="Snapshots behind one set of weights.")
 @click.option("--bands", type=options.COUNT, help="Sub-bands, for a covariance method.")
-@click.option(
-    "--null", "nulls", type=options.DIRECTION, multiple=True, help="A set null, for lcmv."
-)
+@click.option("--null", type=options.DIRECTION, multiple=True, help="A set null, for lcmv.")
 @click.option(
     "--hold",
-    "holds",
     type=options.NUMBER,
     multiple=True,
     metavar="DEG",
@@ -61,6 +62,9 @@ _SPECTRUM_LENGTH = 512
     metavar="DEG",
     help="How far off the look direction the signal may be.",
 )
+@click.option(
+    "--weights", type=options.FILE, help="Apply these, from `nullsteer design`, and do not adapt."
+)
 @options.calibration
 @options.compensation
 @options.angles
@@ -70,71 +74,54 @@ _SPECTRUM_LENGTH = 512
 def command(
     names: tuple[str, ...],
     array_path: Path,
-    looks: tuple[tuple[float, float], ...],
-    method: str,
-    block: int | None,
-    bands: int | None,
-    nulls: tuple[tuple[float, float], ...],
-    holds: tuple[float, ...],
-    tolerance: float,
+    weights: Path | None,
     calibration: Path | None,
     compensation: str,
     angles: str,
     flags: InputFlags,
     plot: Path | None,
     output: Path,
+    **adapting: Any,
 ) -> None:
     """Turn a multichannel INPUT into one clean stream."""
     array = load_array(array_path, calibration).with_compensation(compensation)
-    if not looks and method != "power-inversion":
-        raise InputError(
-            f"the method '{method}' needs the wanted signal's direction; add --look AZ"
-        )
     given = Input(names, flags)
     frequency_hz = given.frequency_for(array)
-    protected = (*given.files, array_path, calibration)
+    protected = (*given.files, array_path, calibration, weights)
     if plot:
         check_output(plot, protected)
 
-    first, *more = [(to_azimuth(az, angles), el) for az, el in looks] or [(None, 0.0)]  # type: ignore[list-item]
-    beamformer = native.beamformer(
-        array,
-        frequency_hz,
-        *first,
-        interleaved=True,
-        method=method,
-        block=block or 0,
-        bands=bands or 0,
-        sample_rate_hz=given.sample_rate_hz or 0,
-        look_tolerance_deg=tolerance,
-        more_looks=more,
-        nulls=[(to_azimuth(az, angles), el) for az, el in nulls],
-        constraint_offsets_deg=[hold if angles == "azimuth" else -hold for hold in holds],
-    )
-    beamformer.set_min_output_buffer(BUFFER_BYTES // 8)
-    channels = given.aligned(array)
     summary = Summary()
     latest_weights: deque[Any] = deque(maxlen=1)
     listeners = {"status": Listener(summary.add), "weights": Listener(latest_weights.append)}
-    for port, listener in listeners.items():
-        given.graph.msg_connect(beamformer, port, listener, "in")
+    if weights:
+        stored = _stored_weights(weights, array, frequency_hz, adapting)
+        combiner = native.weight_applier(stored.weights, interleaved=True)
+        latest_weights.append(({"frequency_hz": frequency_hz}, stored.weights))
+    else:
+        combiner = _beamformer(array, frequency_hz, given.sample_rate_hz, angles, **adapting)
+        for port, listener in listeners.items():
+            given.graph.msg_connect(combiner, port, listener, "in")
+    combiner.set_min_output_buffer(BUFFER_BYTES // 8)
+    channels = given.aligned(array)
+    given.graph.connect(channels, combiner)
     before, after = (Excerpts(width, _SPECTRUM_LENGTH, 256) for width in (len(array), 1))
     if plot:
         given.graph.connect(channels, before)
-        given.graph.connect(beamformer, after)
+        given.graph.connect(combiner, after)
 
+    looks = combiner.output_signature().min_streams()
     with closing(
-        SigmfWriter(output, 1 + len(more), given.sample_rate_hz, frequency_hz, protected)
+        SigmfWriter(output, looks, given.sample_rate_hz, frequency_hz, protected)
     ) as writer:
         sink = WriterSink(writer, interleaved=False)
-        given.graph.connect(channels, beamformer)
-        for look in range(writer.channels):
-            given.graph.connect((beamformer, look), (sink, look))
+        for look in range(looks):
+            given.graph.connect((combiner, look), (sink, look))
         given.run(sink)
         writer.publish()
     echo_table([("output", f"{writer.meta_path}, {writer.length:,} samples"), *summary.rows()])
 
-    if plot and latest_weights:
+    if plot and latest_weights and writer.length:
         from ..plots.run import plot_run
 
         stretches = (before.snapshots(), after.snapshots()[:, 0])
@@ -147,3 +134,47 @@ def command(
             given.sample_rate_hz,
             angles,
         )
+
+
+def _beamformer(
+    array: Array, frequency_hz: float, sample_rate_hz: float | None, angles: str, **flags: Any
+) -> Any:
+    looks, nulls = (
+        [(to_azimuth(az, angles), el) for az, el in flags[name]] for name in ("look", "null")
+    )
+    if not looks and flags["method"] != "power-inversion":
+        raise InputError(
+            f"the method '{flags['method']}' needs the signal's direction; add --look AZ"
+        )
+    return native.beamformer(
+        array,
+        frequency_hz,
+        *(looks[0] if looks else ()),
+        interleaved=True,
+        method=flags["method"],
+        block=flags["block"] or 0,
+        bands=flags["bands"] or 0,
+        sample_rate_hz=sample_rate_hz or 0,
+        look_tolerance_deg=flags["tolerance"],
+        more_looks=looks[1:],
+        nulls=nulls,
+        constraint_offsets_deg=[hold if angles == "azimuth" else -hold for hold in flags["hold"]],
+    )
+
+
+def _stored_weights(
+    path: Path, array: Array, frequency_hz: float, adapting: dict[str, Any]
+) -> StoredWeights:
+    for name in adapting:
+        if click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT:
+            warn(f"--{name} has no effect, since --weights fixes the weights")
+    stored = read_weights(path, len(array))
+    if not isinstance(stored, StoredWeights):
+        raise InputError(
+            f"{path} is a table; design one set of weights, or use the Null Steerer block"
+        )
+    if abs(stored.frequency_hz / frequency_hz - 1) > REACH:
+        warn(f"{path} is for {stored.frequency_hz / 1e6:g} MHz, not {frequency_hz / 1e6:g} MHz")
+    if not np.allclose(stored.positions_m, array.positions_m, atol=1e-3):
+        warn(f"{path} is for other antenna positions than the array file's")
+    return stored

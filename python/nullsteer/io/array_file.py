@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 
 from ..errors import InputError
 from ..model import geometry
@@ -15,6 +16,8 @@ from ..model.geometry import Reals
 from ..model.wires import WIRE_TYPES, Wire
 from .calibration_file import read_calibration
 from .document import Fields, as_list, as_number, read_document
+from .output import write_text
+from .table import read_table
 from .text import about
 
 FORMAT = 1
@@ -24,6 +27,7 @@ _LAYOUT_KEYS = {
     "grid": ("rows", "columns", "spacing_m"),
     "custom": ("positions_m",),
 }
+_AXIS_NAMES = (("x", "east"), ("y", "north"), ("z", "up"))
 _WIRE_KEYS = ("length_m", "radius_m", "load_ohm", "basis_functions")
 
 
@@ -46,6 +50,34 @@ def make_array(
     return calibrated(
         array_from_fields(Fields({"layout": layout, "element": element})), calibration
     )
+
+
+def write_array(path: Path, array: Array) -> None:
+    positions_m = (array.positions_m + 0.0).tolist()
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "layout": {"type": "custom", "positions_m": positions_m},
+    }
+    if wire := array.element:
+        load = complex(wire.load_ohm)
+        document["element"] = {key: value for key, value in vars(wire).items() if value}
+        document["element"]["load_ohm"] = [load.real, load.imag] if load.imag else load.real
+    write_text(path, yaml.safe_dump(document, default_flow_style=None, sort_keys=False))
+
+
+def read_positions(path: Path) -> Reals:
+    """A CSV of x, y and perhaps z in metres.
+
+    With more columns than that, a header must name them.
+    """
+    with about(path):
+        table = read_table(path)
+        columns = [table.find(*names, *(f"{name}_m" for name in names)) for names in _AXIS_NAMES]
+        if None in columns[:2]:
+            if len(widths := {len(cells) for _, cells in table.rows}) > 1 or max(widths) > 3:
+                raise InputError("every row must be x, y, z, or a header must name those columns")
+            columns = list(range(max(widths)))
+        return np.column_stack([table.column(index) for index in columns if index is not None])
 
 
 def calibrated(array: Array, path: str | PathLike[str] | None) -> Array:

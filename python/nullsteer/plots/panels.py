@@ -32,7 +32,7 @@ def draw_pattern(
 
 def label_azimuths(axes: Any, span_deg: tuple[float, float], angles: str) -> None:
     """The data stay in azimuth; only the labels and their order follow the convention."""
-    ticks = np.arange(span_deg[0], span_deg[1] + 1, 30)
+    ticks = np.arange(30 * np.ceil(span_deg[0] / 30 - 1e-6), span_deg[1] + 1e-3, 30)
     axes.set_xticks(ticks, [f"{from_azimuth(tick, angles):.0f}" for tick in ticks])
     axes.set(xlim=span_deg if angles == "azimuth" else span_deg[::-1], xlabel=f"{angles} (°)")
 

@@ -1,0 +1,37 @@
+"""What each paper's reproduction gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..design import Design
+from ..model.array import Array
+from ..model.geometry import SPEED_OF_LIGHT, Reals, line_positions
+from ..model.wires import Wire
+
+FREQUENCY_HZ = SPEED_OF_LIGHT  # so that lengths in metres are lengths in wavelengths
+
+
+class Row(NamedTuple):
+    quantity: str
+    paper: str
+    ours: str
+
+
+class Curves(NamedTuple):
+    x_label: str
+    y_label: str
+    x: Reals
+    by_name: dict[str, Reals]
+
+
+@dataclass
+class Results:
+    paper: str
+    rows: list[Row] = field(default_factory=list)
+    figures: dict[str, Design | Curves] = field(default_factory=dict)  # by title
+
+
+def line(count: int, spacing: float = 0.5, element: Wire | None = None) -> Array:
+    return Array(line_positions(count, spacing), element)

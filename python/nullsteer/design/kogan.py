@@ -52,7 +52,8 @@ def descend(
         if heights.max() <= 1:
             return ahead, step
         excess = levels * np.maximum(1 - AIM_UNDER_GOAL / (heights + 1e-300), 0)
-        pull = (shares * excess.conj()) @ rows
+        # A fading pull back to the start keeps the answer near the one that costs least SNR.
+        pull = (shares * excess.conj()) @ rows + (ahead - start) / (1 + step / 24) ** 3 / 4
         # With amplitudes free the gain is held; phases alone can only trade it against the nulls.
         along_look = (
             np.vdot(ahead, pull).real / gain

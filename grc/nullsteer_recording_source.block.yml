@@ -11,6 +11,18 @@ parameters:
   label: Channels
   dtype: int
   default: 'len(array)'
+- id: sample_type
+  label: Raw Format
+  dtype: string
+  default: ''
+  category: Advanced
+  hide: part
+- id: sample_rate_hz
+  label: Sample Rate (Hz)
+  dtype: real
+  default: '0'
+  category: Advanced
+  hide: part
 - id: repeat
   label: Repeat
   dtype: bool
@@ -46,11 +58,13 @@ templates:
   imports: from gnuradio import nullsteer
   make: |-
     nullsteer.recording_source(
-        ${path}, channels=${channels}, repeat=${repeat}, real_time=${real_time}, interleaved=${interleaved})
+        ${path}, channels=${channels}, repeat=${repeat}, real_time=${real_time},
+        sample_type=${sample_type}, sample_rate_hz=${sample_rate_hz}, interleaved=${interleaved})
 
 documentation: >-
-  Replays a multichannel SigMF recording in constant memory. Outputs: one for each channel. A
-  recording with another number of channels is refused.
+  Replays a multichannel recording: SigMF, WAV, .npy, .mat, Heimdall frames, or raw interleaved
+  samples whose Raw Format is a SigMF type such as ci16_le. Sample Rate of 0 takes the file's.
+  Outputs: one for each channel. A recording with another number of channels is refused.
 
 
   Tags: rx_freq and rx_rate in hertz, rx_time, and gap, the number of samples that were lost. Real

@@ -1,4 +1,6 @@
 import os
+import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -28,3 +30,20 @@ def vector_target(request):
     native.module.force_vector_target(request.param)
     yield request.param
     native.module.force_vector_target("")
+
+
+@pytest.fixture(scope="session")
+def soapy_environment(tmp_path_factory):
+    """An environment in which SoapySDR knows the test driver and no other."""
+    folder = tmp_path_factory.mktemp("soapy")
+    source = Path(__file__).parent / "support/soapy_driver.cc"
+    compiler = ["c++", "-shared", "-fPIC", "-O1", "-Wall", "-Wextra", "-Werror"]
+    subprocess.run([*compiler, source, "-lSoapySDR", "-o", folder / "libtones.so"], check=True)
+    return {**os.environ, "SOAPY_SDR_ROOT": str(folder), "SOAPY_SDR_PLUGIN_PATH": str(folder)}
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """Works in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

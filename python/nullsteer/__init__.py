@@ -30,6 +30,8 @@ _HOMES = {
     "blocks.direction_finder": ("direction_finder",),
     "blocks.live_calibrator": ("live_calibrator",),
     "blocks.null_steerer": ("null_steerer",),
+    "blocks.kraken_source": ("kraken_source",),
+    "blocks.radios": ("soapy_source", "usrp_source"),
     "blocks.scene_source": ("scene_source",),
     "blocks.recording_source": ("recording_source",),
     "blocks.recording_sink": ("recording_sink",),

@@ -11,11 +11,7 @@ from support.signals import band_limited, bound_db, error_db, mismatched, mixtur
 LINE = dipole_line(8)
 EVERYWHERE = np.arange(3, 180, 7)
 CALIBRATE = ("calibrate", "--array", "array.yaml", "--output", "cal.json")
-
-
-@pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("here")
 
 
 def model_error_db(truth, azimuths=EVERYWHERE, frequency_hz=FREQUENCY_HZ):

@@ -22,9 +22,8 @@ DESIGN = (
 
 
 @pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    write_array(tmp_path / "array.yaml", LINE)
+def array_file(here):
+    write_array(here / "array.yaml", LINE)
 
 
 @pytest.mark.parametrize(

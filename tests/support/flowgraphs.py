@@ -28,7 +28,7 @@ def feed(graph, block, samples, tags=(), repeat=False):
 def collect(graph, block, ports=(), chunk=None):
     """Runs the graph and gives the block's samples as (time, channel), its tags and messages."""
     signature = block.output_signature()
-    widths = [signature.sizeof_stream_item(n) // 8 for n in range(signature.min_streams())]
+    widths = [signature.sizeof_stream_item(n) // 8 for n in range(signature.max_streams())]
     sinks = [blocks.vector_sink_c(width) for width in widths]
     for port, sink in enumerate(sinks):
         graph.connect((block, port), sink)

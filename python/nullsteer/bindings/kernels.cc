@@ -60,6 +60,19 @@ samples align(const samples& in, const std::vector<double>& delays_samples,
     return run(aligner, in, [] {});
 }
 
+std::vector<std::pair<kernel::Index, std::string>> channel_faults(const samples& in)
+{
+    kernel::require(in.ndim() == 2, "the samples must be (time, channel)");
+    kernel::require(size_t(in.shape(1)) <= kernel::max_channels, "there are ", in.shape(1),
+                    " channels and the limit is ", kernel::max_channels);
+    const kernel::frame all(in.shape(1), in.shape(0));
+    kernel::load(kernel::streams<const cfloat>::interleaved(in.data(), in.shape(1)), 0, all.view());
+    std::vector<std::pair<kernel::Index, std::string>> faults;
+    for (const auto& fault : kernel::channel_faults(kernel::covariance(all.view())))
+        faults.emplace_back(fault.channel, fault.warning);
+    return faults;
+}
+
 } // namespace
 
 void bind_kernels(py::module_& module)
@@ -72,6 +85,7 @@ void bind_kernels(py::module_& module)
             const direction look = messages::parse_look(message, {azimuth_deg, elevation_deg});
             return std::pair(look.azimuth_deg, look.elevation_deg);
         });
+    module.def("channel_faults", &channel_faults);
     module.def("method_names", &kernel::method_names);
     module.def("vector_targets", &kernel::simd::targets);
     module.def("force_vector_target", &kernel::simd::force_target);

@@ -23,6 +23,15 @@ def channel_ports(channels: int, interleaved: bool) -> list[Any]:
     return [(np.complex64, channels)] if interleaved and channels > 1 else [np.complex64] * channels
 
 
+def widen_buffers(block: Any, samples: int | None = None) -> None:
+    """Port by port, since the call for all ports writes to the log."""
+    signature = block.output_signature()
+    for port in range(signature.max_streams()):
+        block.set_min_output_buffer(
+            port, samples or BUFFER_BYTES // signature.sizeof_stream_item(port)
+        )
+
+
 class StreamBlock(gr.sync_block):
     """An error in `move` ends the stream and stays in `failure`; the scheduler would hang on it."""
 
@@ -71,7 +80,9 @@ class ChannelSource(StreamBlock):
         self.channels = channels
         self._channel_ports = len(ports)
         self._finishing = False
-        self.set_min_output_buffer(BUFFER_BYTES // (8 * channels))
+        widen_buffers(self, BUFFER_BYTES // (8 * channels))
+        # After a call that gave nothing, the scheduler would otherwise sleep for 250 ms.
+        self.set_blkd_input_timer_value(1)
 
     def fill(self, into: Complexes, *extra: Complexes) -> tuple[int, Tags]:
         """How many snapshots were written (or WORK_DONE), and the tags of the first."""

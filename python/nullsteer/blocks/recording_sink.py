@@ -16,11 +16,13 @@ class WriterSink(ChannelSink):
     def __init__(self, writer: SigmfWriter, interleaved: bool = True) -> None:
         super().__init__("recording_sink", writer.channels, interleaved)
         self._writer = writer
+        self.was_overdriven = False
 
     def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
         self._writer.write(snapshots)
         for sample, tags in marks.items():
             self._writer.mark(sample, tags)
+            self.was_overdriven |= "overdrive" in tags
 
 
 class recording_sink(WriterSink):
@@ -40,7 +42,7 @@ class recording_sink(WriterSink):
 
     def stop(self) -> bool:
         try:
-            self._writer.publish()
+            self._writer.salvage()
         except InputError as error:
             self.fail(error)
         return True

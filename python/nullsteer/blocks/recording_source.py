@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import InputError
-from ..io.formats import open_recording
+from ..io.formats import Hints, open_recording
 from ..io.recording import Recording, Tags
 from ..model.geometry import Complexes
 from .base import WORK_DONE, ChannelSource
@@ -16,7 +16,10 @@ _PACED_PIECE_S = 0.02
 
 
 class recording_source(ChannelSource):
-    """Replays a multichannel recording, with its retunes, gaps and times as tags."""
+    """Replays a multichannel recording, with its retunes, gaps and times as tags.
+
+    `sample_type` and `sample_rate_hz` are for files that do not give their own.
+    """
 
     def __init__(
         self,
@@ -24,12 +27,16 @@ class recording_source(ChannelSource):
         channels: int | None = None,
         repeat: bool = False,
         real_time: bool = False,
+        sample_type: str | None = None,
+        sample_rate_hz: float | None = None,
         interleaved: bool = False,
     ) -> None:
         if isinstance(recording, str | PathLike):
             recording = [recording]
         if not isinstance(recording, Recording):
-            recording = open_recording([Path(name) for name in recording])
+            recording = open_recording(
+                [Path(name) for name in recording], Hints(sample_type or None, channels)
+            ).told(sample_rate_hz, None)
         if channels not in (None, found := recording.samples.channels):
             raise InputError(f"{recording.files[0]} has {found} channels, not {channels}")
         if real_time and not recording.sample_rate_hz:

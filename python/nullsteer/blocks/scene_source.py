@@ -9,7 +9,7 @@ from ..model.geometry import Complexes
 from ..sim.scene import Scene, Source
 from ..sim.scene_file import load_scene
 from ..sim.synthesis import simulate
-from .base import WORK_DONE, ChannelSource
+from .base import WORK_DONE, ChannelSource, widen_buffers
 
 _STRETCH = 16384
 
@@ -33,7 +33,7 @@ class scene_source(ChannelSource):
         self._endless = endless
         self._stretch: tuple[Complexes, ...] = ()
         # Changes are heard sooner when little is waiting in the buffers.
-        self.set_min_output_buffer(_STRETCH)
+        widen_buffers(self, _STRETCH)
 
     def set_sources(self, sources: Sequence[Source]) -> None:
         self.scene = replace(self.scene, sources=tuple(sources))

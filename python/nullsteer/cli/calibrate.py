@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 import numpy as np
 
+from ..blocks.probes import Excerpts
 from ..calibrate import antennas
 from ..calibrate.common_signal import measure_mismatch, require_common
 from ..calibrate.coupling_fit import CouplingFit, pilot_signature
@@ -22,10 +23,11 @@ from ..model.array import Array
 from ..model.calibration import Antennas, Calibration, Receiver
 from ..model.pattern import decibels
 from . import options
-from .inputs import Input, InputFlags, input_flags
+from .inputs import GLIMPSE_SAMPLES, Input, input_flags
+from .sources import InputFlags
 from .tables import echo_table
 
-COMMON_SAMPLES = 2**18
+MOST_COMMON_SAMPLES = 2**22
 # A fit this poor would limit nulls to less than most jammers need.
 POOR_FIT_DB = -15.0
 NamedPilot = tuple[str, tuple[float, float]]
@@ -102,13 +104,17 @@ def command(
     click.echo(f"wrote {output}")
 
 
+def _files_of(name: str) -> list[str]:
+    """One recording of several files, one for each channel, is named with commas between them."""
+    return [name] if "://" in name or Path(name).exists() else name.split(",")
+
+
 def _measure_common(name: str, array: Array, flags: InputFlags, output: Path) -> Receiver:
-    given = Input(
-        [name], replace(flags, samples=flags.samples or COMMON_SAMPLES), one_frequency=True
-    )
+    count = min(flags.samples or GLIMPSE_SAMPLES, MOST_COMMON_SAMPLES)
+    given = Input([name], replace(flags, samples=count), array, glimpse=True)
     check_output(output, given.files)
-    frequency_hz, sample_rate_hz = given.frequency_for(array), given.rate_for("--common")
-    snapshots = given.first(min(flags.samples or COMMON_SAMPLES, 2**22))
+    frequency_hz, sample_rate_hz = given.frequency(), given.rate_for("--common")
+    snapshots = given.collect(given.source, Excerpts(len(array), count, 1))
     with about(name):
         mismatch = measure_mismatch(snapshots)
         require_common(mismatch)
@@ -148,9 +154,9 @@ def _with_pilots(
     start = array.with_calibration(replace(result, antennas=described))
     by_frequency: dict[float, list[antennas.Pilot]] = {}
     for name, direction in pilots:
-        given = Input([name], flags, one_frequency=True)
+        given = Input(_files_of(name), flags, array, glimpse=True)
         check_output(output, given.files)
-        frequency_hz = given.frequency_for(array)
+        frequency_hz = given.frequency()
         if caution := start.caution(frequency_hz):
             warn(f"{name}: {caution}")
         snapshots = given.excerpts(start)

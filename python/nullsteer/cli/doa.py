@@ -13,7 +13,8 @@ from ..io.output import check_output
 from ..io.text import about
 from ..model.angles import from_azimuth, to_sector
 from . import options
-from .inputs import Input, InputFlags, input_flags
+from .inputs import Input, input_flags
+from .sources import InputFlags
 from .tables import echo_table
 
 
@@ -54,8 +55,8 @@ def command(
 ) -> None:
     """Find the directions from which the signals in INPUT come."""
     array = load_array(array_path, calibration)
-    given = Input(names, flags, one_frequency=True)
-    frequency_hz = given.frequency_for(array)
+    given = Input(names, flags, array, glimpse=True)
+    frequency_hz = given.frequency()
     if plot:
         check_output(plot, (*given.files, array_path, calibration))
     if caution := array.caution(frequency_hz):

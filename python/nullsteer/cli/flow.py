@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 _POLL_S = 0.1
 # A stream that has not drained this long after Ctrl-C has stalled, and is stopped outright.
-_DRAIN_S = 3.0
+_DRAIN_S = 1.5
 
 
 def run_to_end(

@@ -1,46 +1,52 @@
-"""INPUT: its flags, and the source that it names."""
+"""INPUT: its flags, and the flowgraph that begins with it."""
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import click
 from gnuradio import gr
 
 from .. import native
-from ..blocks.base import BUFFER_BYTES
+from ..blocks.base import widen_buffers
+from ..blocks.limiter import Limiter
 from ..blocks.probes import Excerpts
-from ..blocks.recording_source import recording_source
-from ..errors import InputError, counted, warn
-from ..io.formats import open_recording
-from ..io.samples import Shortened
+from ..blocks.radios import CLOCKS
+from ..errors import InputError, counted
 from ..model.array import Array
 from ..model.geometry import Complexes
 from . import options
 from .flow import run_to_end
+from .sources import InputFlags, open_source
 
-
-@dataclass(frozen=True)
-class InputFlags:
-    frequency_hz: float | None = None
-    sample_rate_hz: float | None = None
-    samples: int | None = None
+# What a verb that only looks at a radio takes from it, unless --samples says otherwise.
+GLIMPSE_SAMPLES = 2**18
 
 
 def input_flags(verb: Callable[..., None]) -> Callable[..., None]:
     """Adds the flags that describe an input; the verb gets them together, as `flags`."""
 
-    @click.option("--frequency", "frequency_hz", type=options.HERTZ, help="Radio frequency.")
+    @click.option(
+        "--frequency", "frequency_hz", type=options.HERTZ, help="Radio frequency; tunes a radio."
+    )
     @click.option("--rate", "sample_rate_hz", type=options.HERTZ, help="Sample rate.")
+    @click.option("--format", "sample_type", metavar="TYPE", help="Of raw files, such as ci16_le.")
+    @click.option(
+        "--channels", type=options.COUNT, help="Of a raw file or a radio, if no array says."
+    )
+    @click.option("--variable", metavar="NAME", help="The matrix to take from a .mat file.")
     @click.option("--samples", type=options.COUNT, help="Stop after this many samples.")
+    @click.option("--gain", "gain_db", type=options.NUMBER, metavar="DB", help="A radio's gain.")
+    @click.option("--clock", type=click.Choice(CLOCKS), default="internal", help="A USRP's clock.")
+    @click.option("--loop", is_flag=True, help="Replay a recording over and over.")
+    @click.option("--real-time", is_flag=True, help="Replay it at its own speed.")
     @functools.wraps(verb)
     def with_flags(**arguments: Any) -> None:
-        flags = InputFlags(**{name: arguments.pop(name) for name in InputFlags.__annotations__})
-        verb(flags=flags, **arguments)
+        names = [field.name for field in dataclasses.fields(InputFlags)]
+        verb(flags=InputFlags(**{name: arguments.pop(name) for name in names}), **arguments)
 
     return with_flags
 
@@ -49,42 +55,33 @@ class Input:
     """A flowgraph that so far holds one source of interleaved channels."""
 
     def __init__(
-        self, names: Sequence[str], flags: InputFlags, one_frequency: bool = False
+        self,
+        names: Sequence[str],
+        flags: InputFlags,
+        array: Array | None = None,
+        glimpse: bool = False,
     ) -> None:
-        """With `one_frequency`, the input ends at its first retune."""
-        self.name = names[0]
-        recording = open_recording([Path(name) for name in names])
-        if flags.frequency_hz:
-            marks = {
-                sample: {key: value for key, value in tags.items() if key != "rx_freq"}
-                for sample, tags in recording.marks.items()
-            }
-            recording = replace(recording, frequency_hz=flags.frequency_hz, marks=marks)
-        length = min(flags.samples or recording.samples.length, recording.samples.length)
-        for sample, tags in sorted(recording.marks.items()) if one_frequency else ():
-            if sample < length and tags.get("rx_freq") not in (None, recording.frequency_hz):
-                warn(f"{self.name} is retuned at sample {sample:,}; only the part before is used")
-                length = sample
-        recording = replace(
-            recording,
-            sample_rate_hz=flags.sample_rate_hz or recording.sample_rate_hz,
-            samples=Shortened(recording.samples, length),
+        """A `glimpse` ends at a recording's first retune, and after a moment of a radio."""
+        flags = dataclasses.replace(
+            flags, channels=flags.channels or (len(array) if array else None)
         )
+        opened = open_source(names, flags, one_frequency=glimpse)
+        self.name, self.files, self.channels = names[0], opened.files, opened.channels
+        self.sample_rate_hz, self.frequency_hz = opened.sample_rate_hz, opened.frequency_hz
+        self.is_live = not opened.files
+        self.length = opened.length or flags.samples or (GLIMPSE_SAMPLES if glimpse else None)
         self.graph = gr.top_block()
-        self.source = recording_source(recording, interleaved=True)
-        self.channels = recording.samples.channels
-        self.length = recording.samples.length
-        self.files = recording.files
-        self.sample_rate_hz = recording.sample_rate_hz
-        self.frequency_hz = recording.frequency_hz
-
-    def frequency_for(self, array: Array) -> float:
-        """The radio frequency, once it is certain that the input can belong to this array."""
-        if self.channels != len(array):
+        self.source = self._origin = opened.block
+        if opened.length is None:
+            self.source = Limiter(self.channels, self.length)
+            self.graph.connect(self._origin, self.source)
+        if array and self.channels != len(array):
             raise InputError(
-                f"{self.name} has {counted(self.channels, 'channel')}, but the "
-                f"array file has {len(array)} elements; each element needs one channel"
+                f"{self.name} has {counted(self.channels, 'channel')}, but the array file has "
+                f"{len(array)} elements; each element needs one channel"
             )
+
+    def frequency(self) -> float:
         if not self.frequency_hz:
             raise InputError(f"{self.name} does not give its radio frequency; add --frequency HZ")
         return self.frequency_hz
@@ -101,27 +98,27 @@ class Input:
         if not (array.calibration and array.calibration.receiver):
             return self.source
         rate_hz = self.rate_for("the calibration")
-        aligner = native.channel_aligner(
-            array, self.frequency_for(array), rate_hz, interleaved=True
-        )
-        aligner.set_min_output_buffer(BUFFER_BYTES // (8 * self.channels))
+        aligner = native.channel_aligner(array, self.frequency(), rate_hz, interleaved=True)
+        widen_buffers(aligner)
         self.graph.connect(self.source, aligner)
         return aligner
 
     def excerpts(self, array: Array) -> Complexes:
         """Aligned snapshots from all over the input, in bounded memory."""
-        return self._collect(self.aligned(array), Excerpts(self.channels, 4096, 64))
+        return self.collect(self.aligned(array), Excerpts(self.channels, 4096, 64))
 
-    def first(self, count: int) -> Complexes:
-        return self._collect(self.source, Excerpts(self.channels, count, 1))
-
-    def _collect(self, block: Any, sink: Excerpts) -> Complexes:
+    def collect(self, block: Any, sink: Excerpts) -> Complexes:
         self.graph.connect(block, sink)
         self.run(sink)
         return sink.snapshots()
 
     def run(self, *sinks: Any) -> None:
-        source = self.source
+        # A source that can end itself lets what it has already given drain.
+        finish = getattr(self._origin, "finish", None) or self.source.finish
         run_to_end(
-            self.graph, (source, *sinks), lambda: source.position, self.length, source.finish
+            self.graph,
+            (self._origin, *sinks),
+            lambda: self.source.nitems_written(0),
+            self.length,
+            finish,
         )

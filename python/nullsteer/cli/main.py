@@ -19,6 +19,8 @@ VERBS = {
     "doa": "Find the directions of the signals.",
     "calibrate": "Measure the receiver and the antennas.",
     "design": "Design weights with nulls in known directions.",
+    "record": "Save a radio's channels, or send them on.",
+    "info": "Say what a recording holds.",
     "simulate": "Make a recording of a simulated scene.",
     "coupling": "Show an array's coupling matrix.",
     "reproduce": "Work the five papers' results out again.",

@@ -78,9 +78,6 @@ angles = click.option(
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
 plot = click.option("--plot", type=FILE, help="Save a picture as PNG, SVG or PDF.")
-recording_output = click.option(
-    "--output", type=FILE, required=True, help="The SigMF recording to write."
-)
 compensation = click.option(
     "--compensation",
     type=click.Choice(["full", "open-circuit", "none"], case_sensitive=False),

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 from collections import deque
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +9,18 @@ import numpy as np
 from click.core import ParameterSource
 
 from .. import native
-from ..blocks.base import BUFFER_BYTES
+from ..blocks.base import widen_buffers
 from ..blocks.probes import Excerpts, Listener
-from ..blocks.recording_sink import WriterSink
 from ..errors import InputError, warn
 from ..io.array_file import load_array
 from ..io.output import check_output
-from ..io.sigmf_writer import SigmfWriter
 from ..io.weights_file import StoredWeights, read_weights
 from ..model.angles import to_azimuth
 from ..model.array import Array
 from ..model.calibration import REACH
-from . import options
-from .inputs import Input, InputFlags, input_flags
+from . import options, outputs
+from .inputs import Input, input_flags
+from .sources import InputFlags
 from .summary import Summary
 from .tables import echo_table
 
@@ -70,7 +68,7 @@ _SPECTRUM_LENGTH = 512
 @options.angles
 @input_flags
 @options.plot
-@options.recording_output
+@outputs.option
 def command(
     names: tuple[str, ...],
     array_path: Path,
@@ -80,13 +78,13 @@ def command(
     angles: str,
     flags: InputFlags,
     plot: Path | None,
-    output: Path,
+    output: str,
     **adapting: Any,
 ) -> None:
     """Turn a multichannel INPUT into one clean stream."""
     array = load_array(array_path, calibration).with_compensation(compensation)
-    given = Input(names, flags)
-    frequency_hz = given.frequency_for(array)
+    given = Input(names, flags, array)
+    frequency_hz = given.frequency()
     protected = (*given.files, array_path, calibration, weights)
     if plot:
         check_output(plot, protected)
@@ -102,7 +100,7 @@ def command(
         combiner = _beamformer(array, frequency_hz, given.sample_rate_hz, angles, **adapting)
         for port, listener in listeners.items():
             given.graph.msg_connect(combiner, port, listener, "in")
-    combiner.set_min_output_buffer(BUFFER_BYTES // 8)
+    widen_buffers(combiner)
     channels = given.aligned(array)
     given.graph.connect(channels, combiner)
     before, after = (Excerpts(width, _SPECTRUM_LENGTH, 256) for width in (len(array), 1))
@@ -110,18 +108,12 @@ def command(
         given.graph.connect(channels, before)
         given.graph.connect(combiner, after)
 
-    looks = combiner.output_signature().min_streams()
-    with closing(
-        SigmfWriter(output, looks, given.sample_rate_hz, frequency_hz, protected)
-    ) as writer:
-        sink = WriterSink(writer, interleaved=False)
-        for look in range(looks):
-            given.graph.connect((combiner, look), (sink, look))
-        given.run(sink)
-        writer.publish()
-    echo_table([("output", f"{writer.meta_path}, {writer.length:,} samples"), *summary.rows()])
+    ports = [(combiner, look) for look in range(combiner.output_signature().min_streams())]
+    echo_table(
+        [("output", outputs.deliver(given, ports, len(ports), output, protected)), *summary.rows()]
+    )
 
-    if plot and latest_weights and writer.length:
+    if plot and latest_weights and len(after.snapshots()):
         from ..plots.run import plot_run
 
         stretches = (before.snapshots(), after.snapshots()[:, 0])

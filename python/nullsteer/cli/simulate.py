@@ -23,7 +23,7 @@ from .flow import run_to_end
 
 @click.command()
 @click.argument("scene_path", metavar="SCENE.yaml", type=options.FILE)
-@options.recording_output
+@click.option("--output", type=options.FILE, required=True, help="The SigMF recording to write.")
 @click.option("--reference", type=options.FILE, help="Also write the wanted signal alone.")
 @click.option(
     "--calibration", type=options.FILE, help="Simulate the hardware that this file measured."

@@ -37,7 +37,7 @@ def load_array(path: str | PathLike[str], calibration: str | PathLike[str] | Non
         fields = read_document(Path(path))
         fields.allow("format", "layout", "element")
         fields.require_format(FORMAT)
-        array = array_from_fields(fields)
+        array = array_from_fields(fields, Path(path).parent)
     return calibrated(array, calibration)
 
 
@@ -48,7 +48,7 @@ def make_array(
 ) -> Array:
     """An array from the `layout` and `element` entries of an array file."""
     return calibrated(
-        array_from_fields(Fields({"layout": layout, "element": element})), calibration
+        array_from_fields(Fields({"layout": layout, "element": element}), Path()), calibration
     )
 
 
@@ -73,6 +73,8 @@ def read_positions(path: Path) -> Reals:
     with about(path):
         table = read_table(path)
         columns = [table.find(*names, *(f"{name}_m" for name in names)) for names in _AXIS_NAMES]
+        if columns == [0, 1, None] and len(table.names) == 3:  # whatever the height is called
+            columns[2] = 2
         if None in columns[:2]:
             if len(widths := {len(cells) for _, cells in table.rows}) > 1 or max(widths) > 3:
                 raise InputError("every row must be x, y, z, or a header must name those columns")
@@ -87,21 +89,27 @@ def calibrated(array: Array, path: str | PathLike[str] | None) -> Array:
         return array.with_calibration(read_calibration(Path(path)))
 
 
-def array_from_fields(fields: Fields) -> Array:
+def array_from_fields(fields: Fields, folder: Path) -> Array:
+    """`folder` is where a file of positions is looked for."""
     layout = fields["layout"]
     with about("layout"):
-        positions_m = _positions(Fields(layout))
+        positions_m = _positions(Fields(layout), folder)
     with about("element"):
         element = _element(Fields(fields["element"])) if "element" in fields else None
     return Array(positions_m, element)
 
 
-def _positions(layout: Fields) -> Reals:
+def _positions(layout: Fields, folder: Path) -> Reals:
     layout.allow("type", *dict.fromkeys(key for keys in _LAYOUT_KEYS.values() for key in keys))
     kind = layout.choice("type", _LAYOUT_KEYS)
     layout.allow("type", *_LAYOUT_KEYS[kind])
     if kind == "custom":
-        return _listed_positions(layout["positions_m"])
+        listed = layout["positions_m"]
+        return (
+            read_positions(folder / listed)
+            if isinstance(listed, str)
+            else _listed_positions(listed)
+        )
     if kind == "grid":
         rows, columns = (max(layout.integer(key), 0) for key in ("rows", "columns"))
         require_element_count(rows * columns)

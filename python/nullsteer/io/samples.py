@@ -13,6 +13,8 @@ from ..errors import InputError, suggest, warn
 from ..model.geometry import Complexes
 from .text import about, shown
 
+MAX_CHANNELS = 1024
+PACKED_24_BIT = "V3"
 TYPE_NAMES = (
     *(
         f"c{kind}_{order}"
@@ -71,12 +73,17 @@ class Interleaved:
         parts = into.view(np.float32)
         direct = self.component == parts.dtype and parts.flags.c_contiguous
         stored = parts if direct else np.empty(parts.shape, self.component)
-        read_exactly(self.path, self.offset + start * stored[:1].nbytes, stored)
+        _read_exactly(self.path, self.offset + start * stored[:1].nbytes, stored)
         if direct:
             return
         with np.errstate(over="ignore", invalid="ignore"):
             if self.component.kind == "f":
                 parts[:] = stored
+            elif self.component == PACKED_24_BIT:
+                widened = np.pad(
+                    stored.view(np.uint8).reshape(*stored.shape, 3), ((0, 0), (0, 0), (1, 0))
+                )
+                parts[:] = widened.view("<i4")[..., 0] / 2.0**31
             else:
                 half_range = 2.0 ** (8 * self.component.itemsize - 1)
                 parts[:] = (stored - half_range * (self.component.kind == "u")) / half_range
@@ -95,7 +102,8 @@ class InMemory:
         return len(self.values)
 
     def read(self, start: int, into: Complexes) -> None:
-        into[:] = self.values[start : start + len(into)]
+        with np.errstate(over="ignore", invalid="ignore"):
+            into[:] = self.values[start : start + len(into)]
 
 
 class Shortened:
@@ -104,6 +112,32 @@ class Shortened:
             whole.channels,
             min(length, whole.length),
             whole.read,
+        )
+
+
+class SideBySide:
+    """Parts that each hold some of the channels. It is as long as the shortest."""
+
+    def __init__(self, parts: list[Samples]) -> None:
+        self._parts = parts
+        self.channels = sum(part.channels for part in parts)
+        self.length = min(part.length for part in parts)
+
+    def read(self, start: int, into: Complexes) -> None:
+        first = 0
+        for part in self._parts:
+            piece = np.empty((len(into), part.channels), np.complex64)
+            part.read(start, piece)
+            into[:, first : (first := first + part.channels)] = piece
+
+
+class ChannelAfterChannel(SideBySide):
+    def __init__(
+        self, path: Path, offset: int, length: int, channels: int, component: np.dtype[Any]
+    ) -> None:
+        size = 2 * length * component.itemsize
+        super().__init__(
+            [Interleaved(path, offset + n * size, length, 1, component) for n in range(channels)]
         )
 
 
@@ -122,7 +156,7 @@ class OneAfterAnother:
             start, into = start + left, into[left:]
 
 
-def read_exactly(path: Path, offset: int, into: np.ndarray[Any, Any]) -> None:
+def _read_exactly(path: Path, offset: int, into: np.ndarray[Any, Any]) -> None:
     with about(path), path.open("rb") as file:
         file.seek(offset)
         if into.size and file.readinto(into.reshape(-1).view(np.uint8).data) != into.nbytes:

@@ -10,11 +10,10 @@ from typing import Any
 from ..errors import InputError
 from .json_file import parse_json
 from .recording import Recording, Tags
-from .samples import Interleaved, OneAfterAnother, Samples, component_type
+from .samples import MAX_CHANNELS, Interleaved, OneAfterAnother, Samples, component_type
 from .text import read_text, shown, to_number
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
-MAX_CHANNELS = 1024
 
 
 def sigmf_pair(path: Path) -> tuple[Path, Path]:

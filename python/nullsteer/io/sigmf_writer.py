@@ -7,12 +7,15 @@ from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
 from ..model.geometry import Complexes
 from .json_file import to_json
 from .output import check_output, draft_of, replacing
 from .recording import Tags
 from .sigmf_reader import sigmf_pair
 from .text import about
+
+_META_ROOM_BYTES = 2**18
 
 
 class SigmfWriter:
@@ -33,7 +36,7 @@ class SigmfWriter:
         self.channels = channels
         self.length = 0
         self._sample_rate_hz = sample_rate_hz
-        self._lost = 0
+        self.gaps = self.lost = 0
         self._captures: list[dict[str, Any]] = [{"core:sample_start": 0}]
         if frequency_hz:
             self.mark(0, {"rx_freq": frequency_hz})
@@ -52,7 +55,8 @@ class SigmfWriter:
         """A retune, a gap or a time stamp starts a new capture."""
         last = self._captures[-1]
         self._sample_rate_hz = self._sample_rate_hz or tags.get("rx_rate")
-        self._lost += tags.get("gap", 0)
+        self.gaps += "gap" in tags
+        self.lost += tags.get("gap", 0)
         frequency_hz = tags.get("rx_freq", last.get("core:frequency"))
         if frequency_hz == last.get("core:frequency") and not tags.keys() & {"gap", "rx_time"}:
             return
@@ -60,8 +64,8 @@ class SigmfWriter:
             self._captures.append(last := {"core:sample_start": sample})
         if frequency_hz:
             last["core:frequency"] = frequency_hz
-        if self._lost:
-            last["core:global_index"] = sample + self._lost
+        if self.lost:
+            last["core:global_index"] = sample + self.lost
         if "rx_time" in tags:
             seconds, fraction = tags["rx_time"]
             moment = datetime.fromtimestamp(seconds, timezone.utc)
@@ -84,6 +88,17 @@ class SigmfWriter:
             draft.write_text(to_json(document, indent=2) + "\n")
             if self._draft.exists():
                 self._draft.replace(self._data_path.resolve())
+
+    def salvage(self) -> None:
+        """Publish after a failure.
+
+        If the disk is full, a little is cut to make room for the meta file.
+        """
+        try:
+            self.publish()
+        except InputError:
+            self.length = max(self.length - _META_ROOM_BYTES // (8 * self.channels), 0)
+            self.publish()
 
     def close(self) -> None:
         self._file.close()

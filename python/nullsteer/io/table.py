@@ -15,6 +15,8 @@ from .text import plain, read_text, shown, to_number
 
 MAX_ROWS = 200_000
 _ROWS_TO_SNIFF = 100
+# A spreadsheet's errors, such as #DIV/0! and #N/A, are bad values and not comments.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|##+$)")
 Row = tuple[int, list[str]]  # with its line number
 
 
@@ -54,7 +56,14 @@ def read_table(path: Path) -> Table:
     rows = [(number, _cells(line, separator)) for number, line in enumerate(lines, 1)]
     rows = [row for row in rows if any(row[1])]
     first = next(index for index, (_, cells) in enumerate(rows) if _is_data(cells))
-    data = [row for row in rows[first:] if not row[1][0].startswith("#")]
+    # A damaged first row is no title.
+    while (
+        first
+        and len(cells := rows[first - 1][1]) == len(rows[first][1])
+        and to_number(cells[0]) is not None
+    ):
+        first -= 1
+    data = [row for row in rows[first:] if not _COMMENT.match(row[1][0])]
     above = [cells for _, cells in rows[:first] if len(cells) == len(data[0][1])]
     names = [re.sub(r"[\W_]+", "_", cell.lower()).strip("_") for cell in (above or [[]])[-1]]
     return Table(names, data)
@@ -82,4 +91,4 @@ def _is_comment(line: str) -> bool:
 
 def _is_data(cells: list[str]) -> bool:
     numbers = sum(to_number(cell) is not None for cell in cells)
-    return numbers >= 2 and 2 * numbers >= len(cells) and not cells[0].startswith("#")
+    return numbers >= 2 and 2 * numbers >= len(cells) and not _COMMENT.match(cells[0])

@@ -41,6 +41,8 @@ def about(subject: object) -> Iterator[None]:
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
+    if "\0" in str(path):
+        raise InputError("it is no file name")
     with path.open("rb") as file:
         raw = file.read(limit + 1)
     if len(raw) > limit:

@@ -35,7 +35,7 @@ def _array(entry: object, folder: Path) -> Array:
     with about("array"):
         fields = Fields(entry)
         fields.allow("format", "layout", "element")
-        return array_from_fields(fields)
+        return array_from_fields(fields, folder)
 
 
 def _source(index: int, entry: object) -> Source:

@@ -1,40 +1,206 @@
-"""Single-snapshot D3LS beside batched numpy.linalg.solve."""
+"""Every speed target, as a ratio to a peer measured in the same run."""
 
 from __future__ import annotations
 
-from common import seconds
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from common import machine, one_core, print_table, seconds
 
 # isort: split
 import numpy as np
-from gnuradio import nullsteer
+from gnuradio import blocks, gr, nullsteer
+from pyargus import beamform, directionEstimation
+from support.files import COMMAND, write_array, write_sigmf
 from support.nec import FREQUENCY_HZ, dipole_line
 from support.signals import line_phases, mixture
 
+LOOK_DEG = 80
+# Work, peer, our rate, the peer's rate, and the ratios that it must reach and aims for
+Row = tuple[str, str, float, float, float, float | str]
 
-def numpy_d3ls(samples: np.ndarray, compensation: np.ndarray, step: complex) -> np.ndarray:
-    """The paper's square system, solved for all snapshots in one call."""
-    field = samples @ compensation.T
-    taps = (field.shape[1] + 1) // 2
-    system = np.empty((len(field), taps, taps), complex)
-    system[:, 0] = step ** np.arange(taps)
-    differences = field[:, :-1] - field[:, 1:] / step
-    system[:, 1:] = np.lib.stride_tricks.sliding_window_view(differences, taps, axis=1)
-    weights = np.linalg.solve(system, np.eye(taps)[None, :, :1])[..., 0]
-    return np.sum(weights * field[:, :taps], axis=1)
+
+def steady(channels: int, count: int) -> tuple[nullsteer.Array, np.ndarray]:
+    array = dipole_line(channels).model()
+    signatures = array.steering(FREQUENCY_HZ, [LOOK_DEG, 130, 40])
+    return array, mixture(np.random.default_rng(0), signatures, [0, 40, 20], 13, count)[0]
+
+
+def numpy_d3ls_rate(channels: int) -> float:
+    """The paper's square system, compensated and solved for all snapshots in one call."""
+    array, samples = steady(channels, 2**14)
+    compensation, step = np.linalg.inv(array.coupling(FREQUENCY_HZ)), line_phases(2, LOOK_DEG)[1]
+    taps = (channels + 1) // 2
+
+    def solve() -> np.ndarray:
+        field = samples @ compensation.T
+        system = np.empty((len(field), taps, taps), complex)
+        system[:, 0] = step ** np.arange(taps)
+        differences = field[:, :-1] - field[:, 1:] / step
+        system[:, 1:] = np.lib.stride_tricks.sliding_window_view(differences, taps, axis=1)
+        weights = np.linalg.solve(system, np.eye(taps)[None, :, :1])[..., 0]
+        return np.sum(weights * field[:, :taps], axis=1)
+
+    return len(samples) / seconds(solve, 9)
+
+
+def pyargus_rate(samples: np.ndarray) -> float:
+    steering = line_phases(samples.shape[1], LOOK_DEG)[:, None]
+
+    def adapt() -> None:
+        for x in samples[:65536].astype(complex).reshape(-1, 4096, len(steering)):
+            covariance = directionEstimation.corr_matrix_estimate(x, imp="fast")
+            x @ beamform.optimal_Wiener_beamform(covariance, steering).conj()
+
+    return 65536 / seconds(adapt)
+
+
+def flowgraph_rate(make: Callable[[], Any], samples: np.ndarray, outputs: int, count: int) -> float:
+    """One port for each channel, and GNU Radio's own buffer sizes."""
+
+    def run() -> float:
+        graph, block = gr.top_block(), make()
+        for port, channel in enumerate(samples.T):
+            graph.connect(blocks.vector_source_c(channel, True), (block, port))
+        graph.connect(block, blocks.head(8, count), blocks.null_sink(8))
+        for port in range(1, outputs):
+            graph.connect((block, port), blocks.null_sink(8))
+        return seconds(graph.run, 1)
+
+    return count / min(run() for _ in range(3))
+
+
+def file_to_file_rate(folder: Path, channels: int, *flags: object) -> float:
+    """A short run's time is taken off a long one's, which leaves the start-up out."""
+    write_array(folder / "array.yaml", dipole_line(channels))
+    write_sigmf(folder / "in.sigmf-meta", np.tile(steady(channels, 2**20)[1], (32, 1)))
+    where = (folder / "in", "--array", folder / "array.yaml", "--output", folder / "out")
+
+    def run(count: int) -> None:
+        (folder / "out.sigmf-data").unlink(missing_ok=True)
+        arguments = map(str, (*where, "--look", LOOK_DEG, "--samples", count, *flags))
+        subprocess.run([*COMMAND, "run", *arguments], check=True, stdout=subprocess.DEVNULL)
+
+    return 2**25 / (seconds(lambda: run(2**25), 3) - seconds(lambda: run(4096), 3))
+
+
+def stock_file_to_file_rate(folder: Path, channels: int) -> float:
+    graph, splitter = gr.top_block(), blocks.vector_to_streams(8, channels)
+    combiner = blocks.multiply_matrix_cc([[1j] * channels])
+    source = blocks.file_source(8 * channels, str(folder / "in.sigmf-data"))
+    graph.connect(source, splitter)
+    for port in range(channels):
+        graph.connect((splitter, port), (combiner, port))
+    graph.connect(combiner, blocks.file_sink(8, str(folder / "stock.cfile")))
+    return 2**25 / seconds(graph.run, 1)
+
+
+def adaptive_rows(folder: Path) -> Iterator[Row]:
+    solve = "batched `numpy.linalg.solve`"
+    for channels, must, aim in ((7, 25, 100), (13, 12, 50)):
+        array, samples = steady(channels, 2**18)
+        options = {"method": "d3ls", "form": "forward"}
+        with one_core():
+            took = seconds(
+                lambda: nullsteer.beamform(samples, array, FREQUENCY_HZ, LOOK_DEG, **options), 15
+            )
+            theirs = numpy_d3ls_rate(channels)
+        yield (
+            f"Forward D3LS, {channels} elements, one core",
+            solve,
+            len(samples) / took,
+            theirs,
+            must,
+            aim,
+        )
+    ours = file_to_file_rate(folder, 7, "--method", "d3ls", "--block", 1)
+    yield "`run --method d3ls --block 1`, 7 elements", solve, ours, numpy_d3ls_rate(7), 12, 30
+    for channels in (5, 8):
+        array, samples = steady(channels, 2**16)
+        ours = flowgraph_rate(
+            lambda: nullsteer.beamformer(array, FREQUENCY_HZ, LOOK_DEG), samples, 1, 2**24
+        )
+        yield (
+            f"`auto`, {channels} channels, flowgraph",
+            "pyargus MVDR",
+            ours,
+            pyargus_rate(samples),
+            15,
+            50,
+        )
+    ours = file_to_file_rate(folder, 5)
+    yield (
+        "`run` with `auto`, 5 channels",
+        "stock blocks, fixed weights",
+        ours,
+        stock_file_to_file_rate(folder, 5),
+        0.5,
+        2,
+    )
+
+
+def fixed_rows() -> Iterator[Row]:
+    stock = "`multiply_matrix_cc`"
+    for channels in (5, 8, 16):
+        samples, weights = steady(channels, 2**14)[1], [1j] * channels
+        makers = (
+            lambda: nullsteer.weight_applier(weights),
+            lambda: blocks.multiply_matrix_cc([weights]),
+            blocks.add_cc,
+        )
+        ours, theirs, adding = (flowgraph_rate(make, samples, 1, 2**23) for make in makers)
+        yield (
+            f"Fixed weights, {channels} channels",
+            stock,
+            ours,
+            theirs,
+            1,
+            f"{adding / theirs:.1f}× (`add_cc`)",
+        )
+    for channels in (8, 16):
+        array, samples = steady(channels, 2**14)
+        matrix = np.linalg.inv(array.coupling(FREQUENCY_HZ)).tolist()
+        makers = (
+            lambda: nullsteer.coupling_compensator(array, FREQUENCY_HZ),
+            lambda: blocks.multiply_matrix_cc(matrix),
+        )
+        ours, theirs = (flowgraph_rate(make, samples, channels, 2**21) for make in makers)
+        yield f"Coupling compensator, {channels} channels", stock, ours, theirs, 2, 5
+    for count in (16, 64):
+        wires = dipole_line(count)
+        ours = 1 / seconds(lambda: wires.model().coupling(FREQUENCY_HZ), 3)
+        yield (
+            f"B for {count} dipoles",
+            "`nec2c`",
+            ours,
+            1 / seconds(lambda: wires.solve(1), 1),
+            1,
+            10,
+        )
 
 
 def main() -> None:
-    for count in (7, 13):
-        array = dipole_line(count).model()
-        signatures = array.steering(FREQUENCY_HZ, [80, 130])
-        x, _ = mixture(np.random.default_rng(0), signatures, [0, 40], 13, 2**19)
-        inverse, step = np.linalg.inv(array.coupling(FREQUENCY_HZ)), line_phases(2, 80)[1]
-        theirs = 2**14 / seconds(lambda: numpy_d3ls(x[: 2**14], inverse, step))
-        for form in ("forward", "forward-backward"):
-            ours = len(x) / seconds(
-                lambda: nullsteer.beamform(x, array, FREQUENCY_HZ, 80, method="d3ls", form=form)
-            )
-            print(f"{count} elements, {form}: {ours / 1e6:.1f} MS/s, {ours / theirs:.0f}× NumPy")
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [
+            [
+                work,
+                f"{ours / 1e6:.0f} MS/s" if ours > 1e5 else f"{1e3 / ours:.0f} ms",
+                peer,
+                f"{ours / theirs:.1f}×" + " (short)" * (ours / theirs < must),
+                f"{must}×",
+                aim if isinstance(aim, str) else f"{aim}×",
+            ]
+            for work, peer, ours, theirs, must, aim in (*adaptive_rows(Path(folder)), *fixed_rows())
+        ]
+    print(f"{machine()}\n")
+    print_table(["Work", "Ours", "Beside", "Ratio", "Must reach", "Aim"], rows)
+    took = seconds(
+        lambda: subprocess.run([*COMMAND, "--help"], check=True, stdout=subprocess.DEVNULL)
+    )
+    print(f"`nullsteer --help` answers in {took:.2f} s.")
 
 
 if __name__ == "__main__":

@@ -145,10 +145,10 @@ templates:
   - set_frequency(${frequency_hz})
   - set_look(nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg})
   - |-
-    set_options(method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg},
-        sample_rate_hz=${sample_rate_hz}, look_tolerance_deg=${look_tolerance_deg}, bands=${bands},
-        nulls=[nullsteer.to_azimuth(a, ${angles}) for a in ${nulls} if ${method} == 'lcmv'],
-        more_looks=[nullsteer.to_azimuth(a, ${angles}) for a in ${more_looks}])
+    set_options(**{'method': ${method}, 'block': ${block}, 'form': ${form}, 'taps': ${taps}, 'constraint_offsets_deg': ${constraint_offsets_deg},
+        'sample_rate_hz': ${sample_rate_hz}, 'look_tolerance_deg': ${look_tolerance_deg}, 'bands': ${bands},
+        'nulls': [nullsteer.to_azimuth(a, ${angles}) for a in ${nulls} if ${method} == 'lcmv'],
+        'more_looks': [nullsteer.to_azimuth(a, ${angles}) for a in ${more_looks}]})
 
 documentation: >-
   Undoes the antennas' coupling, nulls the interference and gives the wanted signal. Most

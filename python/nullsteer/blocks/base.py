@@ -39,6 +39,7 @@ class StreamBlock(gr.sync_block):
         super().__init__(name=name, in_sig=inputs, out_sig=outputs)
         self.failure: Exception | None = None
         self.position = 0
+        self.has_stopped = False
         self._warned: set[str] = set()
 
     def move(self, inputs: list[Complexes], outputs: list[Complexes]) -> int:
@@ -52,6 +53,10 @@ class StreamBlock(gr.sync_block):
             return WORK_DONE
         self.position += max(count, 0)
         return count
+
+    def stop(self) -> bool:
+        self.has_stopped = True
+        return True
 
     def warn_once(self, message: str) -> None:
         if message and message not in self._warned:

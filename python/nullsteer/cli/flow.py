@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import signal
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from gnuradio import gr
@@ -17,7 +17,8 @@ _DRAIN_S = 1.5
 
 def run_to_end(
     graph: gr.top_block,
-    blocks: Iterable[Any],
+    source: Any,
+    sinks: Sequence[Any],
     position: Callable[[], int],
     total: int | None,
     finish: Callable[[], None],
@@ -41,10 +42,13 @@ def run_to_end(
             while waiter.is_alive():
                 waiter.join(_POLL_S)
                 bar.update(position() - bar.n)
+                # A source that is waiting for data does not notice that nobody listens any more.
+                if sinks and all(sink.has_stopped for sink in sinks):
+                    graph.stop()
     finally:
         cut_off.cancel()
         for number, handler in earlier.items():
             signal.signal(number, handler)
-    for block in blocks:
+    for block in (source, *sinks):
         if failure := getattr(block, "failure", None):
             raise failure

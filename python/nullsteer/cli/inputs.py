@@ -117,7 +117,8 @@ class Input:
         finish = getattr(self._origin, "finish", None) or self.source.finish
         run_to_end(
             self.graph,
-            (self._origin, *sinks),
+            self._origin,
+            sinks,
             lambda: self.source.nitems_written(0),
             self.length,
             finish,

@@ -23,6 +23,7 @@ VERBS = {
     "info": "Say what a recording holds.",
     "simulate": "Make a recording of a simulated scene.",
     "coupling": "Show an array's coupling matrix.",
+    "grc": "Open GNU Radio Companion with these blocks.",
     "reproduce": "Work the five papers' results out again.",
 }
 

@@ -62,6 +62,9 @@ class Array:
     def __len__(self) -> int:
         return len(self.positions_m)
 
+    def __repr__(self) -> str:
+        return f"<{len(self)} {self.element.type if self.element else 'isotropic element'}s>"
+
     def with_compensation(self, compensation: str) -> Array:
         """The same antennas, modelled in full, by their open-circuit voltages, or as uncoupled."""
         return replace(self, compensation=compensation)

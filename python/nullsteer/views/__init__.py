@@ -1,0 +1,1 @@
+"""Qt sinks. They take messages and draw on a timer, so they can never hold up a stream."""

@@ -1,0 +1,71 @@
+"""Runs a compiled Qt example in its own process: drive_example NAME BLOCK SAMPLES [KEY=VALUE...].
+
+It saves that block's first samples as tap.npy and the window as window.png, and prints what the
+views show. With CLICK_AZIMUTH set, it first clicks there on the pattern with the real pointer.
+"""
+
+import ast
+import importlib
+import json
+import os
+import subprocess
+import sys
+import time
+
+import numpy as np
+from gnuradio import audio, blocks
+from PyQt5 import QtWidgets
+
+
+def pump_until(application, condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        application.processEvents()
+        time.sleep(0.01)
+
+
+def main(name, tapped, count, *settings):
+    audio.sink = lambda *arguments: blocks.null_sink(4)  # there is no sound card
+    application = QtWidgets.QApplication([])
+    sys.path.insert(0, ".")
+    keywords = {
+        key: ast.literal_eval(value) for key, _, value in (s.partition("=") for s in settings)
+    }
+    graph = getattr(importlib.import_module(name), name)(**keywords)
+    is_real = getattr(graph, tapped).output_signature().sizeof_stream_item(0) == 4
+    tap = blocks.vector_sink_f() if is_real else blocks.vector_sink_c()
+    graph.connect(getattr(graph, tapped), tap)
+    graph.start()
+    graph.resize(1400, 980)
+    graph.show()
+    views = [getattr(graph, view) for view in ("pattern", "waterfall") if hasattr(graph, view)]
+    pump_until(application, lambda: all(len(view.trace.getData()[0]) for view in views))
+    pump_until(application, lambda: tap.nitems_read(0) >= int(count))
+    graph.grab().save("window.png")
+    if azimuth := os.environ.get("CLICK_AZIMUTH"):
+        before = graph.beamformer.look()
+        point = graph.pattern.widget().mapToGlobal(graph.pattern.point_of(float(azimuth)))
+        subprocess.run(
+            ["xdotool", "mousemove", str(point.x()), str(point.y()), "click", "1"], check=True
+        )
+        pump_until(application, lambda: graph.beamformer.look() != before)
+    graph.stop()
+    graph.wait()
+    np.save("tap.npy", tap.data()[: int(count)])
+    shown = (
+        {key: label.text() for key, label in graph.status.labels.items()}
+        if hasattr(graph, "status")
+        else {}
+    )
+    print(
+        json.dumps(
+            {**shown, "look": graph.beamformer.look() if hasattr(graph, "beamformer") else None}
+        ),
+        flush=True,
+    )
+    os._exit(0)  # Qt and GNU Radio disagree on who is torn down first
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -57,7 +57,7 @@ def worst_cases() -> None:
                 [*range(0, 50, 10), *range(120, 190, 10)], count
             )[slots],
             "hopping anywhere": rng.uniform(115, 180, count)[slots],
-            "moving": np.linspace(115, 180, count),
+            "moving": np.linspace(115, 180, count // 16).repeat(16),
             "on skewed channels": np.array(130),
         }
         for case, azimuths in cases.items():

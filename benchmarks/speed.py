@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import subprocess
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ from support.nec import FREQUENCY_HZ, dipole_line
 from support.signals import line_phases, mixture
 
 LOOK_DEG = 80
+BUFFER_SAMPLES = 32768
+SNAPSHOTS = 2**18
 # Work, peer, our rate, the peer's rate, and the ratios that it must reach and aims for
 Row = tuple[str, str, float, float, float, float | str]
 
@@ -31,7 +34,7 @@ def steady(channels: int, count: int) -> tuple[nullsteer.Array, np.ndarray]:
 
 def numpy_d3ls_rate(channels: int) -> float:
     """The paper's square system, compensated and solved for all snapshots in one call."""
-    array, samples = steady(channels, 2**14)
+    array, samples = steady(channels, SNAPSHOTS)
     compensation, step = np.linalg.inv(array.coupling(FREQUENCY_HZ)), line_phases(2, LOOK_DEG)[1]
     taps = (channels + 1) // 2
 
@@ -44,33 +47,45 @@ def numpy_d3ls_rate(channels: int) -> float:
         weights = np.linalg.solve(system, np.eye(taps)[None, :, :1])[..., 0]
         return np.sum(weights * field[:, :taps], axis=1)
 
-    return len(samples) / seconds(solve, 9)
+    return len(samples) / seconds(solve)
 
 
-def pyargus_rate(samples: np.ndarray) -> float:
+def pyargus_rate(samples: np.ndarray, estimator: str) -> float:
     steering = line_phases(samples.shape[1], LOOK_DEG)[:, None]
 
     def adapt() -> None:
-        for x in samples[:65536].astype(complex).reshape(-1, 4096, len(steering)):
-            covariance = directionEstimation.corr_matrix_estimate(x, imp="fast")
+        for x in samples[:16384].astype(complex).reshape(-1, 4096, len(steering)):
+            covariance = directionEstimation.corr_matrix_estimate(x, imp=estimator)
             x @ beamform.optimal_Wiener_beamform(covariance, steering).conj()
 
-    return 65536 / seconds(adapt)
+    return 16384 / seconds(adapt)
 
 
 def flowgraph_rate(make: Callable[[], Any], samples: np.ndarray, outputs: int, count: int) -> float:
-    """One port for each channel, and GNU Radio's own buffer sizes."""
+    """One port for each channel. Ours and the peer get the same sources and buffers."""
 
     def run() -> float:
         graph, block = gr.top_block(), make()
         for port, channel in enumerate(samples.T):
-            graph.connect(blocks.vector_source_c(channel, True), (block, port))
-        graph.connect(block, blocks.head(8, count), blocks.null_sink(8))
-        for port in range(1, outputs):
+            # Only an adaptive block cares what the samples are, and zeros cost least to supply.
+            source = (
+                blocks.vector_source_c(channel, True) if channel.any() else blocks.null_source(8)
+            )
+            source.set_min_output_buffer(0, BUFFER_SAMPLES)
+            graph.connect(source, (block, port))
+        for port in range(outputs):
+            block.set_min_output_buffer(port, BUFFER_SAMPLES)
             graph.connect((block, port), blocks.null_sink(8))
-        return seconds(graph.run, 1)
+        began = time.perf_counter()
+        graph.start()
+        while block.nitems_written(0) < count:
+            time.sleep(0.01)
+        speed = block.nitems_written(0) / (time.perf_counter() - began)
+        graph.stop()
+        graph.wait()
+        return speed
 
-    return count / min(run() for _ in range(3))
+    return max(run() for _ in range(3))
 
 
 def file_to_file_rate(folder: Path, channels: int, *flags: object) -> float:
@@ -101,7 +116,7 @@ def stock_file_to_file_rate(folder: Path, channels: int) -> float:
 def adaptive_rows(folder: Path) -> Iterator[Row]:
     solve = "batched `numpy.linalg.solve`"
     for channels, must, aim in ((7, 25, 100), (13, 12, 50)):
-        array, samples = steady(channels, 2**18)
+        array, samples = steady(channels, SNAPSHOTS)
         options = {"method": "d3ls", "form": "forward"}
         with one_core():
             took = seconds(
@@ -123,14 +138,16 @@ def adaptive_rows(folder: Path) -> Iterator[Row]:
         ours = flowgraph_rate(
             lambda: nullsteer.beamformer(array, FREQUENCY_HZ, LOOK_DEG), samples, 1, 2**24
         )
-        yield (
-            f"`auto`, {channels} channels, flowgraph",
-            "pyargus MVDR",
-            ours,
-            pyargus_rate(samples),
-            15,
-            50,
-        )
+        for estimator, note in (("mem_eff", "as it comes"), ("fast", 'with `imp="fast"`')):
+            theirs = pyargus_rate(samples, estimator)
+            yield (
+                f"`auto`, {channels} channels, flowgraph",
+                f"pyargus MVDR, {note}",
+                ours,
+                theirs,
+                15,
+                50,
+            )
     ours = file_to_file_rate(folder, 5)
     yield (
         "`run` with `auto`, 5 channels",
@@ -145,13 +162,13 @@ def adaptive_rows(folder: Path) -> Iterator[Row]:
 def fixed_rows() -> Iterator[Row]:
     stock = "`multiply_matrix_cc`"
     for channels in (5, 8, 16):
-        samples, weights = steady(channels, 2**14)[1], [1j] * channels
+        samples, weights = np.zeros((1, channels)), [1j] * channels
         makers = (
             lambda: nullsteer.weight_applier(weights),
             lambda: blocks.multiply_matrix_cc([weights]),
             blocks.add_cc,
         )
-        ours, theirs, adding = (flowgraph_rate(make, samples, 1, 2**23) for make in makers)
+        ours, theirs, adding = (flowgraph_rate(make, samples, 1, 2**24) for make in makers)
         yield (
             f"Fixed weights, {channels} channels",
             stock,
@@ -161,13 +178,13 @@ def fixed_rows() -> Iterator[Row]:
             f"{adding / theirs:.1f}× (`add_cc`)",
         )
     for channels in (8, 16):
-        array, samples = steady(channels, 2**14)
+        array, samples = dipole_line(channels).model(), np.zeros((1, channels))
         matrix = np.linalg.inv(array.coupling(FREQUENCY_HZ)).tolist()
         makers = (
             lambda: nullsteer.coupling_compensator(array, FREQUENCY_HZ),
             lambda: blocks.multiply_matrix_cc(matrix),
         )
-        ours, theirs = (flowgraph_rate(make, samples, channels, 2**21) for make in makers)
+        ours, theirs = (flowgraph_rate(make, samples, channels, 2**22) for make in makers)
         yield f"Coupling compensator, {channels} channels", stock, ours, theirs, 2, 5
     for count in (16, 64):
         wires = dipole_line(count)
@@ -189,7 +206,8 @@ def main() -> None:
                 work,
                 f"{ours / 1e6:.0f} MS/s" if ours > 1e5 else f"{1e3 / ours:.0f} ms",
                 peer,
-                f"{ours / theirs:.1f}×" + " (short)" * (ours / theirs < must),
+                f"{ours / theirs:.{1 + (ours < 2 * theirs)}f}×"
+                + " (short)" * (ours / theirs < must),
                 f"{must}×",
                 aim if isinstance(aim, str) else f"{aim}×",
             ]

@@ -85,6 +85,14 @@ cmatrix covariance(planes samples)
     return sum / double(std::max<size_t>(samples.count, 1));
 }
 
+bool mixer::try_directly(const streams<const cfloat>& in, const streams<cfloat>& out, size_t first,
+                         size_t end) const
+{
+    return in.stride == 1 && out.stride == 1 &&
+           simd::mix_ports(d_matrix.data(), d_matrix.rows(), d_matrix.cols(), in.channel.data(),
+                           out.channel.data(), first, end);
+}
+
 void mixer::apply(planes in, planes out) const
 {
     in_pieces(in.count, tile_samples, [&](size_t start, size_t length) {

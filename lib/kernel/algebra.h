@@ -52,6 +52,9 @@ public:
     static mixer of_weights(const cvector& weights) { return mixer(weights.adjoint()); }
 
     void apply(planes in, planes out) const;
+    // False if these streams have to go through planes.
+    bool try_directly(const streams<const cfloat>& in, const streams<cfloat>& out, size_t first,
+                      size_t end) const;
 
 private:
     Eigen::Matrix<cfloat, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> d_matrix;

@@ -7,6 +7,8 @@
 
 namespace gr::nullsteer::kernel {
 
+constexpr size_t cache_line = 64; // bytes, as in the widest vector
+
 void clear(planes samples)
 {
     for (size_t row = 0; row < 2 * samples.channels; ++row)
@@ -22,7 +24,7 @@ void copy(planes from, planes to)
 
 planes frame::reshape(size_t channels, size_t count)
 {
-    constexpr size_t line = 16; // floats in a cache line, and in the widest vector
+    constexpr size_t line = cache_line / sizeof(float);
     // An odd number of lines keeps the rows out of each other's cache sets.
     const size_t pitch = line * (((count + line - 1) / line + 1) | 1);
     const size_t needed = 2 * channels * pitch + line;
@@ -37,9 +39,15 @@ void load(const streams<const cfloat>& from, size_t start, planes to)
 {
     const size_t piece = from.stride == 1 ? to.count : tile_samples;
     in_pieces(to.count, piece, [&](size_t time, size_t length) {
-        for (size_t n = 0; n < to.channels; ++n)
+        const size_t coming = from.stride == 1 ? 0 : std::min(length, to.count - time - length);
+        for (size_t n = 0; n < to.channels; ++n) {
+            // Each channel fetches its share of the next tile, or the first would wait for it all.
+            for (size_t k = 0; k < coming; k += cache_line / sizeof(cfloat))
+                __builtin_prefetch(from.channel[0] + (start + time + length) * from.stride +
+                                   n * coming + k);
             simd::split(from.channel[n] + (start + time) * from.stride, from.stride, length,
                         to.re(n) + time, to.im(n) + time);
+        }
     });
 }
 

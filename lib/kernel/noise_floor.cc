@@ -43,8 +43,7 @@ std::optional<double> short_stretch_floor(planes samples)
     for (size_t stretch = 0; stretch < stretches; ++stretch) {
         const size_t start = stretch * (samples.count - length) / (stretches - 1);
         const cmatrix r = covariance(samples.during(start, length));
-        const rvector precisions =
-            solve_loaded(r, 0, cmatrix::Identity(r.rows(), r.cols())).diagonal().real();
+        const rvector precisions = inverse_root(r).colwise().squaredNorm();
         // The harmonic mean of the eigenvalues ignores the sources. E[R⁻¹] = L/(L − N)·Σ⁻¹.
         const auto live = r.diagonal().real().array() > 0;
         const double channels = live.count();

@@ -19,7 +19,8 @@ public:
     void apply(const streams<const cfloat>& in, const streams<cfloat>& out, size_t first,
                size_t end)
     {
-        by_tiles(in, out, first, end, [&](planes x, planes y, size_t) { d_mixer.apply(x, y); });
+        if (!d_mixer.try_directly(in, out, first, end))
+            by_tiles(in, out, first, end, [&](planes x, planes y, size_t) { d_mixer.apply(x, y); });
     }
 
     // y = wᴴx with each snapshot's own weights, in place of the matrix.

@@ -55,12 +55,14 @@ class Wires:
 
     def voltages(self, azimuth_deg):
         """The response on the horizon at any azimuths, with element 0 as the phase centre."""
-        azimuths = np.radians(np.asarray(azimuth_deg, dtype=float))
+        distinct, index = np.unique(azimuth_deg, return_inverse=True)
+        azimuths = np.radians(distinct.astype(float))
         series = _fourier_series(self)
         orders = np.fft.fftfreq(len(series), 1 / len(series))
         x, y, _ = self.positions[0]
         centre = np.exp(-2j * np.pi * (x * np.cos(azimuths) + y * np.sin(azimuths)))
-        return centre[..., None] * (np.exp(1j * azimuths[..., None] * orders) @ series)
+        values = centre[:, None] * (np.exp(1j * np.outer(azimuths, orders)) @ series)
+        return values[index.reshape(np.shape(azimuth_deg))]
 
     def _cards(self, directions, elevation_deg):
         yield "CE"

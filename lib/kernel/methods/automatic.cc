@@ -8,7 +8,8 @@ namespace gr::nullsteer::kernel {
 namespace {
 
 constexpr size_t default_window = 32768;
-constexpr size_t windows_between_reviews = 32;
+constexpr int windows_between_reviews = 32, reviews_sooner_when_changing = 4;
+constexpr int windows_between_band_solutions = 4;
 constexpr size_t parts_in_a_trial = 8;
 // A finer cut must promise 0.4 dB, which is more than the error of the promise.
 constexpr double worthwhile = 1.1;
@@ -50,14 +51,25 @@ void automatic::process(planes in, planes out, surroundings around)
     d_cutter.begin(in, around, is_steady);
 
     plan whole = plan_whole(in.count);
-    if (!is_steady || d_windows_to_review-- == 0) {
+    // A cut that does as well as it did is kept, even though the scene that it follows is changing.
+    std::optional<plan> kept;
+    if (d_plan.parts.how.kind != cut::none) {
+        partition parts = d_cutter.divide(d_plan.parts.how);
+        // One more window hardly moves the weights of bands that have a long memory.
+        const bool is_settled = parts.how.kind == cut::frequency &&
+                                d_memory.snapshots > windows_between_band_solutions * d_window &&
+                                d_windows_to_review % windows_between_band_solutions != 0;
+        kept = is_settled ? d_plan : plan_parts(std::move(parts), whole);
+    }
+    const bool still_serves =
+        kept ? kept->residual < worthwhile * worthwhile * d_reviewed_residual : is_steady;
+    d_windows_to_review -= is_steady ? 1 : reviews_sooner_when_changing;
+    if (!still_serves || d_windows_to_review <= 0) {
         d_plan = review(std::move(whole));
+        d_reviewed_residual = d_plan.residual;
         d_windows_to_review = windows_between_reviews;
-    } else if (d_plan.parts.how.kind == cut::none) {
-        d_plan = std::move(whole);
     } else {
-        plan finer = plan_parts(d_cutter.divide(d_plan.parts.how), whole);
-        d_plan = std::move(finer.residual < whole.residual ? finer : whole);
+        d_plan = std::move(kept && kept->residual < whole.residual ? *kept : whole);
     }
     d_cutter.apply(d_plan.parts, d_plan.weights, out);
 

@@ -44,7 +44,8 @@ private:
     cell d_memory;
     cvector d_known_signature;
     double d_oversampling = 1;
-    size_t d_windows_to_review = 0;
+    int d_windows_to_review = 0;
+    double d_reviewed_residual = 0;
     plan d_plan;
     std::optional<d3ls> d_d3ls; // if it made the latest output
     frame d_trial;

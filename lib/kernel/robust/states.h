@@ -27,7 +27,7 @@ public:
 private:
     void add_unexplained_states(planes samples);
     void assign(planes samples);
-    void merge_alike_states();
+    void merge_states();
 
     double d_floor = 0;
     std::vector<cell> d_states;

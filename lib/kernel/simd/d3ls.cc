@@ -11,25 +11,60 @@ namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
 // Lines of up to this many elements get loops of known length, which the compiler unrolls.
 constexpr size_t longest_unrolled = HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_SSE4 ? 0 : 16;
 
+// A solve is one long chain of divisions. Two vectors in step keep the core busy along it.
+struct wide {
+    doubles low, high;
+};
+using cwide = complex_lanes<wide>;
+
+HWY_INLINE wide every(double value) { return {all(value), all(value)}; }
+HWY_INLINE wide operator+(wide a, wide b) { return {a.low + b.low, a.high + b.high}; }
+HWY_INLINE wide operator-(wide a, wide b) { return {a.low - b.low, a.high - b.high}; }
+HWY_INLINE wide operator*(wide a, wide b) { return {a.low * b.low, a.high * b.high}; }
+HWY_INLINE wide operator/(wide a, wide b) { return {a.low / b.low, a.high / b.high}; }
+HWY_INLINE wide negated(wide a) { return {negated(a.low), negated(a.high)}; }
+HWY_INLINE wide mul_add(wide a, wide b, wide c)
+{
+    return {mul_add(a.low, b.low, c.low), mul_add(a.high, b.high, c.high)};
+}
+HWY_INLINE wide mul_sub(wide a, wide b, wide c)
+{
+    return {mul_sub(a.low, b.low, c.low), mul_sub(a.high, b.high, c.high)};
+}
+
+HWY_INLINE cwide load_wide(const planes& from, size_t channel, size_t time)
+{
+    const cdoubles low = load_doubles(from, channel, time),
+                   high = load_doubles(from, channel, time + double_lanes);
+    return {{low.re, high.re}, {low.im, high.im}};
+}
+
+HWY_INLINE void store_wide(cwide value, const planes& to, size_t channel, size_t time)
+{
+    store_doubles({value.re.low, value.im.low}, to, channel, time);
+    if (HWY_LIKELY(time + double_lanes < to.count))
+        store_doubles({value.re.high, value.im.high}, to, channel, time + double_lanes);
+}
+
 // The solver serves the real and the complex system alike.
-HWY_INLINE doubles sub_inner(doubles sum, doubles a, doubles b) { return hn::NegMulAdd(a, b, sum); }
-HWY_INLINE doubles conjugate(doubles a) { return a; }
-HWY_INLINE doubles& real_part(doubles& a) { return a; }
-HWY_INLINE doubles& real_part(cdoubles& a) { return a.re; }
+HWY_INLINE wide sub_inner(wide sum, wide a, wide b) { return mul_sub(a, b, sum); }
+HWY_INLINE wide conjugate(wide a) { return a; }
+HWY_INLINE wide& real_part(wide& a) { return a; }
+HWY_INLINE wide& real_part(cwide& a) { return a.re; }
 
 // x ← (G + loading·I)⁻¹x by G = UᴴD⁻¹U. Only G's upper triangle is read, and it is overwritten.
 template <size_t MaxTaps, class Number>
 HWY_INLINE void solve(Number* gram, size_t size, double loading, Number* x)
 {
-    doubles trace = all(0.0);
+    wide trace = every(0.0);
     for (size_t i = 0; i < size; ++i)
-        trace += real_part(gram[i * size + i]);
-    const doubles diagonal = hn::MulAdd(trace, all(relative_loading), all(loading + least_loading));
+        trace = trace + real_part(gram[i * size + i]);
+    const wide diagonal = mul_add(trace, every(relative_loading), every(loading + least_loading));
 
-    doubles inverse[MaxTaps];
+    wide inverse[MaxTaps];
     for (size_t i = 0; i < size; ++i) {
         Number* row = gram + i * size;
-        inverse[i] = all(1.0) / (real_part(row[i]) + diagonal);
+        inverse[i] = every(1.0) / (real_part(row[i]) + diagonal);
         for (size_t j = i + 1; j < size; ++j) {
             const Number factor = row[j] * inverse[i];
             for (size_t k = j; k < size; ++k)
@@ -47,12 +82,11 @@ HWY_INLINE void solve(Number* gram, size_t size, double loading, Number* x)
 
 // G[i,j] = Σₘ d*[m+i]·d[m+j]. Along a diagonal one term leaves the sum and one joins it.
 template <size_t MaxTaps>
-HWY_INLINE void forward_taps(const cdoubles* d, size_t rows, size_t size, double loading,
-                             cdoubles* taps)
+HWY_INLINE void forward_taps(const cwide* d, size_t rows, size_t size, double loading, cwide* taps)
 {
-    cdoubles gram[MaxTaps * MaxTaps];
+    cwide gram[MaxTaps * MaxTaps];
     for (size_t lag = 0; lag < size; ++lag) {
-        cdoubles sum{all(0.0), all(0.0)};
+        cwide sum{every(0.0), every(0.0)};
         for (size_t m = 0; m < rows; ++m)
             sum = add_inner(sum, d[m], d[m + lag]);
         gram[lag] = sum;
@@ -60,7 +94,7 @@ HWY_INLINE void forward_taps(const cdoubles* d, size_t rows, size_t size, double
             sum = add_inner(sub_inner(sum, d[i], d[i + lag]), d[i + rows], d[i + rows + lag]);
             gram[(i + 1) * (size + 1) + lag] = sum;
         }
-        taps[lag] = {all(1.0), all(0.0)};
+        taps[lag] = {every(1.0), every(0.0)};
     }
     solve<MaxTaps>(gram, size, loading, taps);
 }
@@ -68,47 +102,47 @@ HWY_INLINE void forward_taps(const cdoubles* d, size_t rows, size_t size, double
 // Forward and backward rows together make the taps conjugate-symmetric, c[k] = (p + jq)/√2 and
 // c[K−1−k] = (p − jq)/√2, so the unknowns p, q and the middle tap are real.
 template <size_t MaxTaps>
-HWY_INLINE void forward_backward_taps(const cdoubles* d, size_t rows, size_t size, double loading,
-                                      cdoubles* taps)
+HWY_INLINE void forward_backward_taps(const cwide* d, size_t rows, size_t size, double loading,
+                                      cwide* taps)
 {
     const size_t half = size / 2;
-    const doubles root_half = all(M_SQRT1_2);
+    const wide root_half = every(M_SQRT1_2);
     // Column by column. Whatever the taps, rows·size stays within MaxTaps².
-    doubles matrix[2 * MaxTaps * MaxTaps];
+    wide matrix[2 * MaxTaps * MaxTaps];
     const size_t height = 2 * rows;
-    const auto put = [&](size_t column, size_t m, const doubles& re, const doubles& im) HWY_ATTR {
+    const auto put = [&](size_t column, size_t m, const wide& re, const wide& im) HWY_ATTR {
         matrix[column * height + 2 * m] = re;
         matrix[column * height + 2 * m + 1] = im;
     };
     for (size_t m = 0; m < rows; ++m) {
         for (size_t k = 0; k < half; ++k) {
-            const cdoubles even = (d[m + k] + d[m + size - 1 - k]) * root_half;
-            const cdoubles odd = (d[m + k] - d[m + size - 1 - k]) * root_half;
+            const cwide even = (d[m + k] + d[m + size - 1 - k]) * root_half;
+            const cwide odd = (d[m + k] - d[m + size - 1 - k]) * root_half;
             put(k, m, even.re, even.im);
-            put(size - 1 - k, m, hn::Neg(odd.im), odd.re);
+            put(size - 1 - k, m, negated(odd.im), odd.re);
         }
         if (size % 2)
             put(half, m, d[m + half].re, d[m + half].im);
     }
 
-    doubles gram[MaxTaps * MaxTaps], x[MaxTaps];
+    wide gram[MaxTaps * MaxTaps], x[MaxTaps];
     for (size_t i = 0; i < size; ++i) {
         for (size_t j = i; j < size; ++j) {
-            doubles sum = all(0.0);
+            wide sum = every(0.0);
             for (size_t row = 0; row < height; ++row)
-                sum = hn::MulAdd(matrix[i * height + row], matrix[j * height + row], sum);
+                sum = mul_add(matrix[i * height + row], matrix[j * height + row], sum);
             gram[i * size + j] = sum;
         }
-        x[i] = all(i < half ? M_SQRT2 : i < size - half ? 1.0 : 0.0);
+        x[i] = every(i < half ? M_SQRT2 : i < size - half ? 1.0 : 0.0);
     }
     solve<MaxTaps>(gram, size, loading, x);
 
     for (size_t k = 0; k < half; ++k) {
-        taps[k] = cdoubles{x[k], x[size - 1 - k]} * root_half;
+        taps[k] = cwide{x[k], x[size - 1 - k]} * root_half;
         taps[size - 1 - k] = conjugate(taps[k]);
     }
     if (size % 2)
-        taps[half] = {x[half], all(0.0)};
+        taps[half] = {x[half], every(0.0)};
 }
 
 // With Elements of 0 the sizes come at run time; otherwise the taps are as many as the form allows.
@@ -119,11 +153,11 @@ HWY_FLATTEN void solve_snapshots(planes line, d3ls_shape shape, planes signal, p
     constexpr size_t max_taps = most_taps(max_elements, Form);
     const size_t elements = Elements ? Elements : line.channels;
     const size_t size = Elements ? max_taps : shape.taps, rows = elements - size;
-    for (size_t time = 0; time < line.count; time += double_lanes) {
-        cdoubles u[max_elements], d[max_elements], taps[max_taps];
-        u[0] = load_doubles(line, 0, time);
+    for (size_t time = 0; time < line.count; time += 2 * double_lanes) {
+        cwide u[max_elements], d[max_elements], taps[max_taps];
+        u[0] = load_wide(line, 0, time);
         for (size_t n = 1; n < elements; ++n) {
-            u[n] = load_doubles(line, n, time);
+            u[n] = load_wide(line, n, time);
             d[n - 1] = u[n - 1] - u[n];
         }
 
@@ -138,20 +172,20 @@ HWY_FLATTEN void solve_snapshots(planes line, d3ls_shape shape, planes signal, p
         }
 
         // y = Σₖ c[k]·(mean of u[k … k+rows]) / Σₖ c[k]: the average over all sub-arrays.
-        cdoubles running = u[0], y{all(0.0), all(0.0)};
+        cwide running = u[0], y{every(0.0), every(0.0)};
         for (size_t m = 1; m <= rows; ++m)
             running = running + u[m];
-        doubles gain = all(0.0);
+        wide gain = every(0.0);
         for (size_t k = 0; k < size; ++k) {
             y = add_product(y, taps[k], running);
-            gain += taps[k].re;
+            gain = gain + taps[k].re;
             if (k + 1 < size)
                 running = running - u[k] + u[k + rows + 1];
         }
-        const doubles scale = all(1.0) / gain;
-        store_doubles(y * (scale * all(1.0 / (rows + 1))), signal, 0, time);
+        const wide scale = every(1.0) / gain;
+        store_wide(y * (scale * every(1.0 / (rows + 1))), signal, 0, time);
         for (size_t k = 0; k < size && taps_out.channels; ++k)
-            store_doubles(taps[k] * scale, taps_out, k, time);
+            store_wide(taps[k] * scale, taps_out, k, time);
     }
 }
 

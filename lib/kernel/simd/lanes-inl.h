@@ -23,6 +23,23 @@ using doubles = hn::Vec<double_tag>;
 constexpr size_t float_lanes = hn::MaxLanes(float_tag());
 constexpr size_t double_lanes = hn::MaxLanes(double_tag());
 
+// c + a·b, c − a·b and −a
+template <class V>
+HWY_INLINE V mul_add(V a, V b, V c)
+{
+    return hn::MulAdd(a, b, c);
+}
+template <class V>
+HWY_INLINE V mul_sub(V a, V b, V c)
+{
+    return hn::NegMulAdd(a, b, c);
+}
+template <class V>
+HWY_INLINE V negated(V a)
+{
+    return hn::Neg(a);
+}
+
 template <class Vector>
 struct complex_lanes {
     Vector re, im;
@@ -53,30 +70,30 @@ template <class V>
 HWY_INLINE complex_lanes<V> add_product(complex_lanes<V> sum, complex_lanes<V> a,
                                         complex_lanes<V> b)
 {
-    return {hn::NegMulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
-            hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im))};
+    return {mul_sub(a.im, b.im, mul_add(a.re, b.re, sum.re)),
+            mul_add(a.im, b.re, mul_add(a.re, b.im, sum.im))};
 }
 
 // sum + a*·b
 template <class V>
 HWY_INLINE complex_lanes<V> add_inner(complex_lanes<V> sum, complex_lanes<V> a, complex_lanes<V> b)
 {
-    return {hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
-            hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im))};
+    return {mul_add(a.im, b.im, mul_add(a.re, b.re, sum.re)),
+            mul_sub(a.im, b.re, mul_add(a.re, b.im, sum.im))};
 }
 
 // sum − a*·b
 template <class V>
 HWY_INLINE complex_lanes<V> sub_inner(complex_lanes<V> sum, complex_lanes<V> a, complex_lanes<V> b)
 {
-    return {hn::NegMulAdd(a.im, b.im, hn::NegMulAdd(a.re, b.re, sum.re)),
-            hn::MulAdd(a.im, b.re, hn::NegMulAdd(a.re, b.im, sum.im))};
+    return {mul_sub(a.im, b.im, mul_sub(a.re, b.re, sum.re)),
+            mul_add(a.im, b.re, mul_sub(a.re, b.im, sum.im))};
 }
 
 template <class V>
 HWY_INLINE complex_lanes<V> conjugate(complex_lanes<V> a)
 {
-    return {a.re, hn::Neg(a.im)};
+    return {a.re, negated(a.im)};
 }
 
 HWY_INLINE doubles all(double value) { return hn::Set(double_tag(), value); }

@@ -34,6 +34,60 @@ void mix(const cfloat* matrix, planes in, planes out)
     });
 }
 
+#if HWY_TARGET != HWY_SCALAR
+// Σ m·x = Σ Re(m)·x + j·Σ Im(m)·x, so I and Q change places only once, at the end.
+template <size_t Rows, class Tag>
+HWY_INLINE void mix_pairs(Tag tag, const cfloat* matrix, size_t channels, const cfloat* const* in,
+                          cfloat* const* out, size_t time)
+{
+    complex_lanes<hn::Vec<Tag>> sums[Rows];
+    for (auto& sum : sums)
+        sum = {hn::Zero(tag), hn::Zero(tag)};
+    for (size_t n = 0; n < channels; ++n) {
+        const auto x = hn::LoadU(tag, reinterpret_cast<const float*>(in[n] + time));
+        for (size_t row = 0; row < Rows; ++row) {
+            const cfloat& entry = matrix[row * channels + n];
+            sums[row] = {hn::MulAdd(hn::Set(tag, entry.real()), x, sums[row].re),
+                         hn::MulAdd(hn::Set(tag, entry.imag()), x, sums[row].im)};
+        }
+    }
+    const auto signs = hn::OddEven(hn::Set(tag, 1), hn::Set(tag, -1));
+    for (size_t row = 0; row < Rows; ++row) {
+        const auto y = hn::MulAdd(hn::Reverse2(tag, sums[row].im), signs, sums[row].re);
+        const auto finite = hn::And(hn::IsFinite(y), hn::IsFinite(hn::Reverse2(tag, y)));
+        hn::StoreU(hn::IfThenElseZero(finite, y), tag, reinterpret_cast<float*>(out[row] + time));
+    }
+}
+
+template <size_t Rows>
+void mix_port_rows(const cfloat* matrix, size_t channels, const cfloat* const* in,
+                   cfloat* const* out, size_t time, size_t end)
+{
+    for (; time + float_lanes / 2 <= end; time += float_lanes / 2)
+        mix_pairs<Rows>(float_tag(), matrix, channels, in, out, time);
+    for (; time < end; ++time)
+        mix_pairs<Rows>(hn::CappedTag<float, 2>(), matrix, channels, in, out, time);
+}
+
+bool mix_ports(const cfloat* matrix, size_t rows, size_t channels, const cfloat* const* in,
+               cfloat* const* out, size_t first, size_t end)
+{
+    constexpr std::array by_rows{mix_port_rows<1>, mix_port_rows<2>, mix_port_rows<3>,
+                                 mix_port_rows<4>};
+    for (size_t time = first; time < end; time += tile_samples)
+        in_pieces(rows, by_rows.size(), [&](size_t row, size_t count) {
+            by_rows[count - 1](matrix + row * channels, channels, in, out + row, time,
+                               std::min(time + tile_samples, end));
+        });
+    return true;
+}
+#else
+bool mix_ports(const cfloat*, size_t, size_t, const cfloat* const*, cfloat* const*, size_t, size_t)
+{
+    return false;
+}
+#endif
+
 void weigh(planes weights, planes in, planes out)
 {
     for (size_t time = 0; time < in.count; time += float_lanes) {
@@ -69,6 +123,13 @@ HWY_EXPORT(mix);
 void mix(const cfloat* matrix, planes in, planes out)
 {
     HWY_DYNAMIC_DISPATCH(mix)(matrix, in, out);
+}
+
+HWY_EXPORT(mix_ports);
+bool mix_ports(const cfloat* matrix, size_t rows, size_t channels, const cfloat* const* in,
+               cfloat* const* out, size_t first, size_t end)
+{
+    return HWY_DYNAMIC_DISPATCH(mix_ports)(matrix, rows, channels, in, out, first, end);
 }
 
 HWY_EXPORT(filter);

@@ -4,6 +4,7 @@
 
 #include "../frame.h"
 
+#include <cstdint>
 #include <string>
 
 namespace gr::nullsteer::kernel::simd {
@@ -18,6 +19,10 @@ void join(const float* re, const float* im, size_t count, cfloat* to, size_t str
 
 // out = matrix·in, for a matrix stored row after row.
 void mix(const cfloat* matrix, planes in, planes out);
+// The same straight from one buffer for each channel to another, for the samples from `first` up to
+// `end`, with what is not finite made zero. False on a target whose vectors hold no whole sample.
+bool mix_ports(const cfloat* matrix, size_t rows, size_t channels, const cfloat* const* in,
+               cfloat* const* out, size_t first, size_t end);
 // out = wᴴx, with other weights at every sample.
 void weigh(planes weights, planes in, planes out);
 
@@ -43,6 +48,20 @@ struct spectral_tables {
 void analyse(const spectral_tables& tables, planes in, size_t channel, planes spectra);
 // Rows of bins become rows of windowed samples, to be overlapped and added.
 void synthesise(const spectral_tables& tables, planes spectra);
+
+constexpr size_t max_states = 32; // one bit each
+
+// The cheapest path so far that ends in each state.
+struct viterbi_paths {
+    float switch_cost;
+    std::array<float, max_states> offsets; // added to each score; huge for states not in use
+    std::array<float, max_states> totals{};
+    uint8_t leader = 0;
+};
+
+// The real part of row n holds state n's cost for each sample. For each sample this gives the
+// states that are best entered there, and the state from which.
+void advance_paths(planes scores, viterbi_paths& paths, uint32_t* switches, uint8_t* leaders);
 
 enum class d3ls_form { forward, backward, forward_backward };
 

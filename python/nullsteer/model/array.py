@@ -16,6 +16,7 @@ from .line_mapping import map_to_line
 from .wires import Wire, WireSolution, open_circuit_coupling
 
 MAX_ELEMENTS = 1024
+_REMEMBERED = 16  # frequencies
 COMPENSATIONS = ("full", "open-circuit", "none")
 # A virtual line for nulling must be as good as the wire model itself.
 NULLING_LINE_ERROR_DB = -35.0
@@ -122,6 +123,18 @@ class Array:
 
     def response(self, frequency_hz: float, elevation_deg: float = 0.0) -> Response:
         """Called by the blocks whenever the frequency or the elevation changes."""
+        key = (frequency_hz, elevation_deg)
+        if (response := self._latest_responses.get(key)) is None:
+            if len(self._latest_responses) >= _REMEMBERED:
+                self._latest_responses.clear()
+            response = self._latest_responses[key] = self._work_out_response(*key)
+        return response
+
+    @cached_property
+    def _latest_responses(self) -> dict[tuple[float, float], Response]:
+        return {}
+
+    def _work_out_response(self, frequency_hz: float, elevation_deg: float) -> Response:
         coupling = self.coupling(frequency_hz, elevation_deg)
         line = map_to_line(self.positions_m, frequency_hz, elevation_deg, NULLING_LINE_ERROR_DB)
         receiver = self.calibration.receiver_at(frequency_hz) if self.calibration else None
@@ -149,7 +162,9 @@ class Array:
         wire, positions_m = self.element, self.positions_m
         if wire is None:
             raise InputError("isotropic elements have no ports; give the array a wire element")
-        return lru_cache(16)(lambda frequency_hz: WireSolution(wire, positions_m, frequency_hz))
+        return lru_cache(_REMEMBERED)(
+            lambda frequency_hz: WireSolution(wire, positions_m, frequency_hz)
+        )
 
 
 def require_element_count(count: int) -> None:

@@ -12,11 +12,15 @@ target_compile_options(nullsteer_kernel PUBLIC $<$<CXX_COMPILER_ID:GNU>:-fcx-for
 
 # GCC's own limits would leave the D3LS solver's loops rolled.
 set_source_files_properties(kernel/simd/d3ls.cc PROPERTIES COMPILE_OPTIONS
-    $<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peeled-insns=3000>)
+    $<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peeled-insns=6000>)
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(nullsteer_blocks OBJECT ${block_sources})
 target_link_libraries(nullsteer_blocks PUBLIC nullsteer_kernel gnuradio::gnuradio-runtime)
+
+if(SKBUILD)
+    return() # a wheel holds only the Python module
+endif()
 
 add_library(gnuradio-nullsteer SHARED
     $<TARGET_OBJECTS:nullsteer_kernel> $<TARGET_OBJECTS:nullsteer_blocks>)
@@ -26,5 +30,14 @@ target_link_libraries(gnuradio-nullsteer PUBLIC gnuradio::gnuradio-runtime PRIVA
 set_target_properties(gnuradio-nullsteer PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
-install(TARGETS gnuradio-nullsteer)
+target_compile_features(gnuradio-nullsteer PUBLIC cxx_std_17)
+
+include(CMakePackageConfigHelpers)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-nullsteer)
+set(version_file ${CMAKE_CURRENT_BINARY_DIR}/gnuradio-nullsteerConfigVersion.cmake)
+write_basic_package_version_file(${version_file} COMPATIBILITY SameMajorVersion)
+install(TARGETS gnuradio-nullsteer EXPORT gnuradio-nullsteerTargets)
+install(EXPORT gnuradio-nullsteerTargets NAMESPACE gnuradio:: DESTINATION ${package_dir})
+install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-nullsteerConfig.cmake ${version_file}
+    DESTINATION ${package_dir})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)

@@ -50,16 +50,18 @@ install_python_packages() {
     logged "$python" -m pip install -c "$build/constraints.txt" -r "$root/scripts/packages/$1"
 }
 
+# A compiler takes about a gigabyte on this code.
+compile_jobs() {
+    awk -v cores="$(nproc)" '/MemAvailable/ { n = int($2 / 1e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo
+}
+
 compile() {
     say "building; the first time takes a few minutes"
     # Dated before the build, so that a file saved meanwhile still counts as newer.
     touch "$build/compiling"
     logged cmake -S "$root" -B "$build" -G Ninja \
         ${NULLSTEER_WARNINGS_AS_ERRORS:+-DNULLSTEER_WARNINGS_AS_ERRORS=$NULLSTEER_WARNINGS_AS_ERRORS}
-    # A compiler takes about a gigabyte on this code.
-    local jobs=$(awk -v cores="$(nproc)" '/MemAvailable/ { n = int($2 / 1e6)
-        print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)
-    logged cmake --build "$build" --parallel "$jobs"
+    logged cmake --build "$build" --target _native --parallel "$(compile_jobs)"
     mv "$build/compiling" "$build/compiled"
 }
 
@@ -87,7 +89,7 @@ prepare() {
                 touch "$build/installed-$group"
             fi
         done
-        if is_stale compiled "$root"/{CMakeLists.txt,include,lib} \
+        if is_stale compiled "$root"/{CMakeLists.txt,cmake,include,lib} \
             "$root"/python/nullsteer/{CMakeLists.txt,bindings} ||
             is_stale compiled "$root/python/nullsteer" -maxdepth 0; then
             compile

@@ -7,7 +7,8 @@ file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 # The module holds its own copy of the library, so it imports from any prefix and from a wheel.
 target_link_libraries(_native PRIVATE nullsteer_kernel nullsteer_blocks)
-target_compile_definitions(_native PRIVATE NULLSTEER_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(_native PRIVATE
+    NULLSTEER_VERSION="${PROJECT_VERSION}" NULLSTEER_PYBIND11_VERSION="${pybind11_VERSION}")
 target_compile_options(_native PRIVATE -O1)
 
 # The build tree is importable: site/gnuradio/nullsteer links to the sources.
@@ -23,3 +24,10 @@ endforeach()
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/nullsteer)
 install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/nullsteer
     FILES_MATCHING PATTERN "*.py" PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+
+if(NOT SKBUILD)
+    get_filename_component(packages ${GR_PYTHON_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+    file(RELATIVE_PATH packages_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${packages})
+    configure_file(${PROJECT_SOURCE_DIR}/cmake/nullsteer.in nullsteer @ONLY)
+    install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/nullsteer TYPE BIN)
+endif()

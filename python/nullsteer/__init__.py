@@ -47,6 +47,8 @@ def __getattr__(name: str) -> Any:
         return importlib.import_module(".design", __name__)
     for home, names in _HOMES.items():
         if name in names:
+            if home.startswith(("blocks", "views", "kernels")):
+                importlib.import_module(".native", __name__)  # it explains its own failure
             return getattr(importlib.import_module(f".{home}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

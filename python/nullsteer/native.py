@@ -4,7 +4,13 @@ from __future__ import annotations
 
 import importlib
 
-module = importlib.import_module("._native", __package__)
+from .installation import explain_import_failure
+
+try:
+    importlib.import_module("gnuradio.gr")
+    module = importlib.import_module("._native", __package__)
+except ImportError as error:
+    raise ImportError(f"gnuradio.nullsteer cannot load: {explain_import_failure(error)}") from error
 
 beamformer = module.beamformer
 channel_aligner = module.channel_aligner

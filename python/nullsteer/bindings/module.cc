@@ -15,6 +15,7 @@ PYBIND11_MODULE(_native, module)
     });
 
     module.attr("version") = NULLSTEER_VERSION;
+    module.attr("pybind11_version") = NULLSTEER_PYBIND11_VERSION;
     bind_options(module);
     bind_blocks(module);
     bind_kernels(module);

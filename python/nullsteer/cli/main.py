@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from ..errors import InputError, InputWarning, suggest
+from ..installation import explain_import_failure
 
 # Listed here so that --help need not import GNU Radio.
 VERBS = {
@@ -24,6 +25,7 @@ VERBS = {
     "simulate": "Make a recording of a simulated scene.",
     "coupling": "Show an array's coupling matrix.",
     "grc": "Open GNU Radio Companion with these blocks.",
+    "doctor": "Check the installation.",
     "reproduce": "Work the five papers' results out again.",
 }
 
@@ -68,5 +70,7 @@ def main() -> None:
         _refuse(str(error))
     except click.ClickException as error:
         _refuse(error.format_message())
+    except ImportError as error:
+        _refuse(f"{explain_import_failure(error)} (`nullsteer doctor` says more)")
     except click.Abort:
         sys.exit(130)

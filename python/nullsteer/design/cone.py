@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
+from ..installation import how_to_install
 from ..model.geometry import Complexes, Reals, plane_wave, unit_vectors, wavenumber
 from .request import MAX_DEPTH_DB, Design, Request
 
@@ -87,7 +88,10 @@ def _solve(request: Request, demands: list[_Demand]) -> Complexes | None:
 
 def _least_norm(look: Complexes, rows: Complexes) -> Complexes | None:
     """The shortest x with look·x = 1 and |row·x| ≤ 1 for every row."""
-    import clarabel
+    try:
+        import clarabel
+    except ImportError:
+        raise InputError(f"this design needs Clarabel; {how_to_install('clarabel')}") from None
     from scipy import sparse
 
     # x lies in the span of the constraints. Whitening there brings 100 dB of range down to none.

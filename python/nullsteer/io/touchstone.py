@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
+from ..installation import how_to_install
 from ..model.geometry import Complexes, Reals
 from .text import plain, read_text, shown
 
@@ -21,7 +22,9 @@ def read_impedances(path: Path) -> tuple[Reals, Complexes]:
     try:
         import skrf
     except ImportError:
-        raise InputError("reading Touchstone needs scikit-rf; see docs/install.md") from None
+        raise InputError(
+            f"reading Touchstone needs scikit-rf; {how_to_install('scikit-rf')}"
+        ) from None
     # Given a path, scikit-rf would first try to unpickle it, and would guess at the encoding.
     file = io.StringIO(_tidied(plain(read_text(path))))
     file.name = path.name.lower()

@@ -1,0 +1,3 @@
+add_executable(exercise_kernels exercise_kernels.cc)
+target_link_libraries(exercise_kernels PRIVATE nullsteer_kernel)
+add_test(NAME kernels COMMAND exercise_kernels)

@@ -1,0 +1,90 @@
+// Runs every kernel on every vector target over awkward sizes and samples, with no Python. Under
+// the sanitizers it looks for faults of memory; anywhere, it checks that the jammer is nulled.
+#include "kernel/beamformer.h"
+#include "kernel/channel_aligner.h"
+#include "kernel/d3ls_estimator.h"
+
+#include <iostream>
+#include <random>
+
+namespace {
+
+using namespace gr::nullsteer;
+using kernel::cfloat;
+
+enum class trouble { steady, hopping, bad_samples };
+
+// A unit signal at broadside and a jammer 30 dB above it, on a half-wave line.
+std::vector<cfloat> scene(size_t channels, size_t count, trouble kind)
+{
+    std::mt19937 generator;
+    std::normal_distribution<float> normal(0, M_SQRT1_2);
+    const auto noise = [&] { return cfloat{normal(generator), normal(generator)}; };
+    std::vector<cfloat> samples;
+    for (size_t time = 0; time < count; ++time) {
+        const float step = kind == trouble::hopping ? 1.8f + 0.2f * (time / 37 * 5 % 11) : 2.2f;
+        const cfloat signal = noise(), jammer = 32.0f * noise();
+        for (size_t n = 0; n < channels; ++n)
+            samples.push_back(signal + jammer * std::polar(1.0f, n * step) + 0.1f * noise());
+    }
+    for (size_t at = 0; kind == trouble::bad_samples && at < samples.size(); at += 997)
+        samples[at] = at % 2 ? NAN : 3e38f;
+    return samples;
+}
+
+double output_power(kernel::windowed& mathematics, const std::vector<cfloat>& in)
+{
+    const size_t count = in.size() / mathematics.inputs();
+    std::vector<cfloat> out(count * mathematics.outputs());
+    kernel::run_whole(
+        mathematics, kernel::streams<const cfloat>::interleaved(in.data(), mathematics.inputs()),
+        kernel::streams<cfloat>::interleaved(out.data(), mathematics.outputs()), count, [] {});
+    double energy = 0;
+    for (const cfloat sample : out)
+        energy += std::norm(sample);
+    return energy / count;
+}
+
+int failures_in(size_t channels, size_t count, trouble kind)
+{
+    const std::vector<cfloat> samples = scene(channels, count, kind);
+    kernel::aim aim{array_model::ideal_line(channels, 0.5), 299'792'458, direction{90}, {}};
+    aim.options.sample_rate_hz = 3e7;
+    int failures = 0;
+    for (const std::string& method : kernel::method_names()) {
+        aim.options.method = method;
+        kernel::beamformer beamformer(aim);
+        const double power = output_power(beamformer, samples);
+        const bool must_null =
+            method != "conventional" && kind != trouble::hopping && channels > 2 && count > 4096;
+        if (!std::isfinite(power) || (must_null && power > 2)) {
+            std::cout << method << " left " << power << " on " << channels << " × " << count
+                      << '\n';
+            ++failures;
+        }
+    }
+    kernel::d3ls_estimator estimator(aim);
+    kernel::channel_aligner aligner(channels);
+    std::vector<double> delays(channels, -700.25);
+    delays[1] = 5000;
+    aligner.set_mismatch(delays, std::vector<cfloat>(channels, 2.0f));
+    return failures +
+           !std::isfinite(output_power(estimator, samples) + output_power(aligner, samples));
+}
+
+} // namespace
+
+int main()
+{
+    const std::pair<size_t, size_t> shapes[] = {{2, 1},   {2, 4097},  {3, 17},  {5, 33001},
+                                                {7, 255}, {17, 4200}, {64, 300}};
+    int failures = 0;
+    for (const std::string& target : kernel::simd::targets()) {
+        kernel::simd::force_target(target);
+        for (const auto& [channels, count] : shapes)
+            for (const trouble kind : {trouble::steady, trouble::hopping, trouble::bad_samples})
+                failures += failures_in(channels, count, kind);
+        std::cout << target << ": " << failures << " failures so far" << std::endl;
+    }
+    return failures > 0;
+}

@@ -13,6 +13,9 @@ constexpr size_t longest_unrolled = HWY_TARGET == HWY_SCALAR || HWY_TARGET == HW
 
 // A solve is one long chain of divisions. Two vectors in step keep the core busy along it.
 struct wide {
+    HWY_INLINE wide() {} // as in complex_lanes
+    HWY_INLINE wide(doubles first, doubles second) : low(first), high(second) {}
+
     doubles low, high;
 };
 using cwide = complex_lanes<wide>;

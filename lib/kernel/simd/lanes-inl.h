@@ -42,6 +42,10 @@ HWY_INLINE V negated(V a)
 
 template <class Vector>
 struct complex_lanes {
+    // Implicit constructors would miss the target's attributes, which GCC refuses on ARM.
+    HWY_INLINE complex_lanes() {}
+    HWY_INLINE complex_lanes(Vector real, Vector imaginary) : re(real), im(imaginary) {}
+
     Vector re, im;
 };
 using cfloats = complex_lanes<floats>;

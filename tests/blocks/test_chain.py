@@ -49,7 +49,7 @@ def test_a_change_of_weights_never_tears_a_sample():
     for turn in range(20):
         sign = -1 if turn % 2 == 0 else 1
         post(block, "weights", pmt.cons(pmt.PMT_NIL, pmt.init_c32vector(8, [sign] * 8)))
-        wait_until(lambda sign=sign: block.weights()[0] == sign)
+        wait_until(lambda sign=sign: sink.data()[-1:] == [8 * sign])
     graph.stop()
     graph.wait()
     assert set(sink.data()) == {8, -8}

@@ -1,11 +1,12 @@
 #pragma once
 
+#include "fractional_delay.h"
 #include "health.h"
 #include "windowing.h"
 
 namespace gr::nullsteer::kernel {
 
-// out[t] = in(t + delay) / gain on each channel, by a Kaiser-windowed sinc.
+// out[t] = in(t + delay) / gain on each channel.
 class channel_aligner : public windowed {
 public:
     explicit channel_aligner(size_t channels);
@@ -21,14 +22,7 @@ public:
     void process(planes in, planes out, surroundings around) override;
 
 private:
-    struct filter {
-        std::ptrdiff_t first = 0; // where the first tap reads, from the output's time
-        std::vector<float> taps{1.0f};
-        cfloat gain = 1;
-    };
-    static filter design(double delay_samples, cfloat gain);
-
-    std::vector<filter> d_filters;
+    std::vector<fractional_delay> d_filters;
     surroundings d_reach{0, 0};
     input_monitor d_monitor;
 };

@@ -3,7 +3,17 @@ import pytest
 from support.files import shared
 from support.nec import FREQUENCY_HZ, dipole_grid, dipole_line, whip_circle
 from support.random_scenes import random_scene
-from support.signals import band_limited, bound_db, error_db, line_phases, mixture, noise, sinr_db
+from support.signals import (
+    band_limited,
+    bound_db,
+    db,
+    error_db,
+    line_phases,
+    mismatched,
+    mixture,
+    noise,
+    sinr_db,
+)
 
 from gnuradio.nullsteer import Array, beamform
 
@@ -14,6 +24,12 @@ EACH_LAYOUT = pytest.mark.parametrize("wires", [LINE, CIRCLE, GRID], ids=["line"
 
 def auto(samples, wires, look, **options):
     return beamform(samples, wires.model(), FREQUENCY_HZ, look, **options)
+
+
+def mean_bound_db(fixed, track, levels_db, snr_db):
+    """For weights that follow the last source along its track."""
+    bounds_db = np.array([bound_db([*fixed, at], levels_db, snr_db) for at in track])
+    return -db(np.mean(10 ** (-bounds_db / 10)))
 
 
 def warnings_of(result):
@@ -84,6 +100,52 @@ def test_a_jammer_that_never_returns_to_a_direction_is_followed(rng):
     ).repeat(2, 0)
     result = auto(samples + 50 * noise(rng, COUNT, 1) * track, LINE, 90)
     assert sinr_db(result.output, wanted) > 17
+
+
+@pytest.mark.parametrize("wires", [LINE, CIRCLE], ids=["line", "circle"])
+def test_the_weights_glide_with_a_moving_jammer(rng, wires):
+    samples, wanted = mixture(rng, wires.voltages([75]), [0], 20, COUNT)
+    track = wires.voltages(np.linspace(130, 160, COUNT))
+    result = auto(samples + 100 * noise(rng, COUNT, 1) * track, wires, 75)
+    best_db = mean_bound_db(wires.voltages([75]), track[::1000], [0, 40], 20)
+    assert sinr_db(result.output, wanted) > best_db - 2
+    assert "glide" in result.reports[-1]["reason"]
+
+
+@EACH_LAYOUT
+def test_a_hopping_jammer_is_nulled_on_skewed_channels(rng, wires):
+    stops = wires.voltages([0, 15, 30, 130, 140, 150, 160, 170, 180])
+    samples, wanted = mixture(rng, wires.voltages([75]), [0], 15, COUNT)
+    track = stops[rng.integers(len(stops), size=COUNT)[np.arange(COUNT) // 1000]]
+    jammers = 100 * band_limited(noise(rng, COUNT))[:, None] * track
+    jammers += 300 * np.outer(band_limited(noise(rng, COUNT)), wires.voltages(115))
+    delays = rng.permutation(np.linspace(-0.1, 0.1, len(wires)))
+    result = auto(mismatched(samples + jammers, delays, 1), wires, 75)
+    best_db = mean_bound_db(wires.voltages([75, 115]), stops, [0, 50, 40], 15)
+    assert sinr_db(result.output, wanted) > best_db - 4
+    assert "skewed" in result.reports[-1]["reason"]
+
+
+@EACH_LAYOUT
+@pytest.mark.parametrize("apart_deg", [12, 30])
+@pytest.mark.parametrize("frequencies", [(0.01, 0.4), (-0.4, 0.4)])
+def test_two_tones_are_not_mistaken_for_one_on_skewed_channels(rng, wires, apart_deg, frequencies):
+    """Delays can turn the phases of two tones alike, which would hide the jammer in the signal."""
+    wanted, jammer = np.exp(2j * np.pi * np.outer(frequencies, np.arange(COUNT)))
+    signatures = wires.voltages([75, 75 + apart_deg])
+    samples, _ = mixture(rng, signatures[:1], [-200], 20, COUNT)
+    result = auto(samples + np.column_stack([wanted, 10 * jammer]) @ signatures, wires, 75)
+    assert sinr_db(result.output, wanted) > bound_db(signatures, [0, 20], 20) - 1.5
+
+
+@EACH_LAYOUT
+@pytest.mark.parametrize("apart_deg", [10, 20])
+def test_an_echo_beside_a_strong_jammer_does_not_cancel_it(rng, wires, apart_deg):
+    signatures = wires.voltages([75, 140, 140 + apart_deg])
+    samples, wanted = mixture(rng, signatures[:2], [0, 50], 13, COUNT)
+    echo = 0.9j * wanted + np.sqrt(1 - 0.9**2) * noise(rng, COUNT)
+    output = auto(samples + np.outer(3 * echo, signatures[2]), wires, 75).output
+    assert sinr_db(output, wanted) > bound_db(signatures, [0, 50, 9.5], 13) - 3
 
 
 def test_narrow_band_signals_that_share_a_channel_are_not_mistaken_for_echoes(rng):

@@ -12,7 +12,7 @@ namespace {
 using namespace gr::nullsteer;
 using kernel::cfloat;
 
-enum class trouble { steady, hopping, bad_samples };
+enum class trouble { steady, hopping, moving_and_skewed, bad_samples };
 
 // A unit signal at broadside and a jammer 30 dB above it, on a half-wave line.
 std::vector<cfloat> scene(size_t channels, size_t count, trouble kind)
@@ -24,8 +24,16 @@ std::vector<cfloat> scene(size_t channels, size_t count, trouble kind)
     for (size_t time = 0; time < count; ++time) {
         const float step = kind == trouble::hopping ? 1.8f + 0.2f * (time / 37 * 5 % 11) : 2.2f;
         const cfloat signal = noise(), jammer = 32.0f * noise();
+        // Frequency modulation can be delayed exactly.
+        const auto skewed = [&](size_t n) {
+            const double sweep = 8 * std::sin(0.27 * (time + 0.1 * (n % 2)));
+            return cfloat(std::polar(32.0, sweep + n * (1.8 + 0.8 * time / count)));
+        };
         for (size_t n = 0; n < channels; ++n)
-            samples.push_back(signal + jammer * std::polar(1.0f, n * step) + 0.1f * noise());
+            samples.push_back(signal + 0.1f * noise() +
+                              (kind == trouble::moving_and_skewed
+                                   ? skewed(n)
+                                   : jammer * std::polar(1.0f, n * step)));
     }
     for (size_t at = 0; kind == trouble::bad_samples && at < samples.size(); at += 997)
         samples[at] = at % 2 ? NAN : 3e38f;
@@ -55,8 +63,9 @@ int failures_in(size_t channels, size_t count, trouble kind)
         aim.options.method = method;
         kernel::beamformer beamformer(aim);
         const double power = output_power(beamformer, samples);
-        const bool must_null =
-            method != "conventional" && kind != trouble::hopping && channels > 2 && count > 4096;
+        const bool is_still = kind == trouble::steady || kind == trouble::bad_samples;
+        const bool must_null = (is_still ? method != "conventional" : method == "auto") &&
+                               channels > 2 && count > 4096;
         if (!std::isfinite(power) || (must_null && power > 2)) {
             std::cout << method << " left " << power << " on " << channels << " × " << count
                       << '\n';
@@ -82,7 +91,8 @@ int main()
     for (const std::string& target : kernel::simd::targets()) {
         kernel::simd::force_target(target);
         for (const auto& [channels, count] : shapes)
-            for (const trouble kind : {trouble::steady, trouble::hopping, trouble::bad_samples})
+            for (const trouble kind : {trouble::steady, trouble::hopping,
+                                       trouble::moving_and_skewed, trouble::bad_samples})
                 failures += failures_in(channels, count, kind);
         std::cout << target << ": " << failures << " failures so far" << std::endl;
     }

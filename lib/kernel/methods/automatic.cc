@@ -2,6 +2,7 @@
 
 #include "../noise_floor.h"
 #include "../require.h"
+#include "../robust/consensus.h"
 #include "../robust/steadiness.h"
 
 namespace gr::nullsteer::kernel {
@@ -22,16 +23,6 @@ constexpr double largest_fitting_misfit = 0.02;
 
 bool is_too_short(const cell& data) { return data.snapshots < 8 * data.covariance.rows(); }
 
-// The signal stays put while the jammers change, so all the parts locate it together.
-cmatrix common_noise(const std::vector<survey>& scenes, const rvector& shares)
-{
-    const Index size = scenes[0].noise.rows();
-    cmatrix mean = cmatrix::Zero(size, size);
-    for (size_t n = 0; n < scenes.size(); ++n)
-        mean += shares[n] * scenes[n].noise * scenes[n].noise.adjoint();
-    return root(mean);
-}
-
 } // namespace
 
 automatic::automatic(const aim& aim)
@@ -40,7 +31,40 @@ automatic::automatic(const aim& aim)
     d_array.surveyor_at(0);
 }
 
+// Nothing can beat the plain beam's noise, if two spare dimensions vouch for the floor.
+bool automatic::plan::is_ideal() const
+{
+    return typical.spare() >= 2 &&
+           residual <= worthwhile * worthwhile * floor / typical.signature.squaredNorm();
+}
+
 void automatic::process(planes in, planes out, surroundings around)
+{
+    if (clean_aligned(in, out, around) && d_deskewer.improve(in)) {
+        d_memory = {};
+        d_plan = {};
+        clean_aligned(in, out, around);
+    }
+}
+
+bool automatic::clean_aligned(planes in, planes out, surroundings around)
+{
+    if (!d_deskewer.is_active())
+        return clean(in, out, around);
+    // At a stream's ends the filters lack samples, and would let a jammer through.
+    constexpr size_t reach = deskewer::reach;
+    const size_t head = reach - std::min(around.before, reach),
+                 tail = reach - std::min(around.after, reach);
+    clear(out);
+    if (in.count <= head + tail)
+        return false;
+    const size_t count = in.count - head - tail;
+    return clean(d_deskewer.apply(in, d_cutter.margin()).during(head, count),
+                 out.during(head, count),
+                 {around.before + head - reach, around.after + tail - reach});
+}
+
+bool automatic::clean(planes in, planes out, surroundings around)
 {
     cell latest{covariance(in), double(in.count)};
     if (in.count >= tile_samples && d_array.choose_channels(latest.covariance))
@@ -64,18 +88,25 @@ void automatic::process(planes in, planes out, surroundings around)
     const bool still_serves =
         kept ? kept->residual < worthwhile * worthwhile * d_reviewed_residual : is_steady;
     d_windows_to_review -= is_steady ? 1 : reviews_sooner_when_changing;
-    if (!still_serves || d_windows_to_review <= 0) {
+    const bool is_reviewed = !still_serves || d_windows_to_review <= 0;
+    if (!still_serves)
+        d_cutter.forget_states();
+    if (is_reviewed) {
         d_plan = review(std::move(whole));
         d_reviewed_residual = d_plan.residual;
         d_windows_to_review = windows_between_reviews;
     } else {
         d_plan = std::move(kept && kept->residual < whole.residual ? *kept : whole);
     }
-    d_cutter.apply(d_plan.parts, d_plan.weights, out);
+    if (d_plan.gliding.saving > 0)
+        d_plan.gliding.apply(in, d_plan.parts.runs, out);
+    else
+        d_cutter.apply(d_plan.parts, d_plan.weights, out);
 
     d_d3ls.reset();
     if (lacks_speed(in, latest))
         try_d3ls(in, out);
+    return is_reviewed && !d_plan.is_ideal();
 }
 
 automatic::plan automatic::plan_whole(size_t samples)
@@ -103,7 +134,7 @@ automatic::plan automatic::plan_whole(size_t samples)
 automatic::plan automatic::plan_parts(partition parts, const plan& whole, size_t most)
 {
     const size_t total = parts.cells.size(), count = std::min(total, most);
-    evidence beyond{0, parts.how.kind == cut::frequency ? 1 : d_oversampling, &whole.solved};
+    const bool in_bands = parts.how.kind == cut::frequency;
     std::vector<survey> scenes;
     rvector shares(count);
     const auto part_of = [&](size_t n) { return (2 * n + 1) * total / (2 * count); };
@@ -112,27 +143,42 @@ automatic::plan automatic::plan_parts(partition parts, const plan& whole, size_t
         shares[n] = parts.share(part_of(n));
     }
     shares /= shares.sum();
-    const bool in_bands = parts.how.kind == cut::frequency;
-    const plane_wave wanted =
-        in_bands ? plane_wave() : d_array.surveyor_at(0).locate(common_noise(scenes, shares));
+
+    evidence beyond{0, in_bands ? 1 : d_oversampling, whole.solved.echoes};
+    plane_wave wanted{};
+    if (!in_bands) {
+        const cmatrix common = common_noise(scenes, shares);
+        wanted = d_array.surveyor_at(0).locate(common);
+        beyond.lasting = d_array.surveyor_at(0).lasting(common, wanted);
+    }
     for (size_t n = 0; n < count; ++n) {
         const surveyor& look = d_array.surveyor_at(parts.offset(part_of(n)));
         look.complete(scenes[n], in_bands ? look.locate(scenes[n].noise) : wanted,
                       d_known_signature, false);
         beyond.model_variance += shares[n] * scenes[n].error.variance();
     }
+    // The signal's level differs from band to band, so bands cannot vouch for each other.
+    std::vector<solution> solutions =
+        in_bands ? solve_apart(scenes, beyond) : solve_together(scenes, shares, beyond);
 
     plan result;
     result.parts = std::move(parts);
+    result.residual = power_at_risk(scenes, shares, solutions, whole.solved.weights);
+    double chance = 0;
     for (size_t n = 0; n < count; ++n) {
-        solution solved = cancel_interference(scenes[n], beyond);
-        result.weights.push_back(d_array.restored(solved.weights));
-        result.residual += shares[n] * solved.residual;
+        result.weights.push_back(d_array.restored(solutions[n].weights));
+        result.residual += shares[n] * solutions[n].residual;
         result.floor += shares[n] * scenes[n].floor;
-        if (n == count / 2)
-            result.solved = std::move(solved);
+        chance += shares[n] * solutions[n].chance;
     }
-    result.residual += power_at_risk(scenes, result.weights, shares, whole);
+    if (result.parts.how.kind == cut::time) {
+        const double hope = glide::hope(total, chance);
+        if (count == total && hope > (1 - 1 / worthwhile) * result.residual)
+            result.gliding =
+                glide::fit(d_cutter.window(), result.parts.runs, result.weights, chance);
+        result.residual -= count == total ? result.gliding.saving : hope;
+    }
+    result.solved = std::move(solutions[count / 2]);
     const auto middle = scenes.begin() + count / 2;
     std::nth_element(scenes.begin(), middle, scenes.end(), [](const survey& a, const survey& b) {
         return a.modes.cols() < b.modes.cols();
@@ -141,34 +187,10 @@ automatic::plan automatic::plan_parts(partition parts, const plan& whole, size_t
     return result;
 }
 
-// What a part removes while it has lost sight of the signal may be that signal.
-double automatic::power_at_risk(const std::vector<survey>& scenes,
-                                const std::vector<cvector>& weights, const rvector& shares,
-                                const plan& whole) const
-{
-    const auto power = [](const cvector& w, const survey& scene) {
-        return w.dot(scene.data.covariance * w).real();
-    };
-    double removed = 0, lost_share = 0, kept = 0;
-    for (size_t n = 0; n < scenes.size(); ++n) {
-        const double output = power(d_array.reduced(weights[n]), scenes[n]);
-        if (scenes[n].is_lost) {
-            removed += shares[n] * std::max(power(whole.solved.weights, scenes[n]) - output, 0.0);
-            lost_share += shares[n];
-        } else {
-            kept += shares[n] * output;
-        }
-    }
-    return lost_share < 0.5 ? std::min(removed, kept * lost_share / (1 - lost_share)) : removed;
-}
-
 automatic::plan automatic::review(plan whole)
 {
-    // No cut can beat the plain beam's noise, if two spare dimensions vouch for the floor.
-    const double ideal = whole.floor / whole.typical.signature.squaredNorm();
     const std::vector<cut> choices = d_cutter.choices();
-    if (choices.empty() ||
-        (whole.typical.spare() >= 2 && whole.residual <= worthwhile * worthwhile * ideal))
+    if (choices.empty() || whole.is_ideal())
         return whole;
 
     d_oversampling = oversampling(whole);
@@ -278,6 +300,8 @@ verdict automatic::describe(planes in, const cmatrix& r) const
     } else if (parts.how.kind == cut::states) {
         result.reason = text("the interference hops or blinks, so each of its ", parts.cells.size(),
                              " states has its own weights");
+    } else if (d_plan.gliding.saving > 0) {
+        result.reason = "the interference is changing, so the weights glide with it";
     } else if (parts.how.kind == cut::time) {
         result.reason = text("the interference is changing, so the weights follow every ",
                              parts.how.size, " samples");
@@ -286,6 +310,8 @@ verdict automatic::describe(planes in, const cmatrix& r) const
                             ? "one set of weights nulls all the interference"
                             : "there is no interference, so the beam is matched to the signal";
     }
+    if (d_deskewer.is_active())
+        result.reason += "; the channels are skewed in time, and are being aligned";
     if (!d_plan.solved.echoes.empty())
         result.reason += "; an echo of the signal is nulled by its direction";
     if (!scene.seen)

@@ -2,6 +2,8 @@
 
 #include "../robust/canceller.h"
 #include "../robust/cutter.h"
+#include "../robust/deskewer.h"
+#include "../robust/glide.h"
 #include "banded_array.h"
 #include "d3ls.h"
 
@@ -14,7 +16,7 @@ public:
     explicit automatic(const aim& aim);
 
     size_t window() const override { return d_window; }
-    size_t margin() const override { return d_cutter.margin(); }
+    size_t margin() const override { return d_cutter.margin() + deskewer::reach; }
     void process(planes in, planes out, surroundings around) override;
     verdict describe(planes in, const cmatrix& r) const override;
 
@@ -26,13 +28,17 @@ private:
         double residual = 0, floor = 0;
         survey typical;  // of the part with the median number of interferers
         solution solved; // of the whole, or of the middle part
+        glide gliding{};
+
+        bool is_ideal() const;
     };
 
+    // Says whether the cuts were reviewed and none came near the ideal.
+    bool clean(planes in, planes out, surroundings around);
+    bool clean_aligned(planes in, planes out, surroundings around);
     plan plan_whole(size_t samples);
     // With `most` under the number of parts, only that many are solved, as a trial.
     plan plan_parts(partition parts, const plan& whole, size_t most = SIZE_MAX);
-    double power_at_risk(const std::vector<survey>& scenes, const std::vector<cvector>& weights,
-                         const rvector& shares, const plan& whole) const;
     plan review(plan whole);
     double oversampling(const plan& whole);
     bool lacks_speed(planes in, const cell& latest) const;
@@ -40,6 +46,7 @@ private:
 
     const size_t d_window;
     banded_array d_array;
+    deskewer d_deskewer;
     cutter d_cutter;
     cell d_memory;
     cvector d_known_signature;

@@ -3,8 +3,8 @@
 namespace gr::nullsteer::kernel {
 namespace {
 
-// Mirror images and grating lobes are alike to rounding; two sources this alike act as one.
-constexpr double same_wave = 1 - 1e-4;
+// Of dips this alike, such as mirror images and grating lobes, only the deepest counts.
+constexpr double same_wave = 0.99;
 
 template <class Columns>
 auto misfits(const cmatrix& outside, const cmatrix& ignored, const Columns& units)
@@ -59,10 +59,13 @@ std::vector<plane_wave> azimuth_scan::dips(const cmatrix& outside, const cmatrix
         plane_wave wave =
             descend(outside, ignored, azimuth, azimuth - step_deg() / 2, azimuth + step_deg() / 2);
         const auto is_same = [&](const plane_wave& other) {
-            return std::norm(other.signature.dot(wave.signature)) > same_wave;
+            return other.likeness(wave) > same_wave;
         };
-        if (std::none_of(found.begin(), found.end(), is_same))
+        const auto twin = std::find_if(found.begin(), found.end(), is_same);
+        if (twin == found.end())
             found.push_back(std::move(wave));
+        else if (wave.misfit < twin->misfit)
+            *twin = std::move(wave);
     }
     return found;
 }

@@ -15,6 +15,11 @@ struct plane_wave {
     // How the signature moves when a unit error in the model upsets the fit of its azimuth.
     cvector sway{};
     double freedom = 0; // real dimensions that its fit left free, if it is several waves in one
+
+    double likeness(const plane_wave& other) const
+    {
+        return std::norm(signature.dot(other.signature));
+    }
 };
 
 // Finds the azimuths whose steering vectors lie in a subspace: MUSIC.

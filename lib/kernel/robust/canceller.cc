@@ -1,5 +1,6 @@
 #include "canceller.h"
 
+#include <optional>
 #include <utility>
 
 namespace gr::nullsteer::kernel {
@@ -12,7 +13,20 @@ constexpr double false_echo_probability = 0.02;
 // Nulling an echo by the model leaves the output an SINR of its disagreement over its variance, so
 // under 15 dB there is little to win and much to lose.
 constexpr double least_echo_margin = 30;
+// An exponential variable passes seven times its mean once in a thousand.
+constexpr double chance_margin = 7;
+// The model's error is a linear map, so it misses neighbouring waves alike, but for this share.
+constexpr double unshared_error = 0.1;
+// Signatures this alike are one wave, seen twice.
+constexpr double alike = 0.98;
+// With one spare dimension nothing checks the floor or the fits, which is counted as 1 dB of noise.
+constexpr double unchecked = 1.25;
 constexpr int most_rounds = 8;
+
+cmatrix inverse_of(const cmatrix& hermitian)
+{
+    return solve_loaded(hermitian, 0, cmatrix::Identity(hermitian.rows(), hermitian.cols()));
+}
 
 // The unknowns are xᵢ = hᵢ·√pᵢ, each mode's amplitude in the plain beam.
 class estimator {
@@ -27,11 +41,14 @@ public:
         if (scene.signature_sway.size() > 0)
             d_leakage += (scene.modes.adjoint() * scene.signature_sway).array().abs2();
         list_waves(unit);
-        d_rows.resize(d_waves.size(), d_roots.size());
-        d_leaks.resize(d_waves.size());
-        d_wave_variances.resize(d_waves.size());
+        const size_t count = d_waves.size();
+        d_is_echo.assign(count, false);
+        d_rows.resize(count, d_roots.size());
+        d_leaks.resize(count);
+        rvector variances(count);
+        cmatrix shared(unit.size(), count);
         const cvector mvdr = scene.mvdr(), modelled = nulling_every_wave(unit);
-        for (size_t k = 0; k < d_waves.size(); ++k) {
+        for (size_t k = 0; k < count; ++k) {
             const plane_wave& wave = *d_waves[k];
             d_rows.row(k) = (scene.modes.adjoint() * wave.signature).cwiseQuotient(d_roots);
             d_leaks[k] = unit.dot(wave.signature);
@@ -40,10 +57,12 @@ public:
             const double sway = wave.sway.size() ? std::min(std::norm(mvdr.dot(wave.sway)),
                                                             std::norm(modelled.dot(wave.sway)))
                                                  : 0;
-            const double gain = mvdr.squaredNorm() + sway;
-            d_wave_variances[k] =
-                gain * std::max({wave.misfit, scene.error.variance(), beyond.model_variance});
+            variances[k] = (mvdr.squaredNorm() + sway) * error_of(wave);
+            shared.col(k) = wave.signature * mvdr.norm() * std::sqrt(error_of(wave));
         }
+        d_wave_errors = (1 - unshared_error) * shared.transpose() * shared.conjugate();
+        d_wave_errors.diagonal() = variances;
+        d_trusted_rows = solve_loaded(d_wave_errors * scene.error.caution(), 0, d_rows).adjoint();
     }
 
     // One round, for a guess at the power that the output keeps.
@@ -55,22 +74,16 @@ public:
                                   d_leakage *
                                       std::pow(std::max(kept_power - d_scene.floor, 0.0), 2) /
                                       d_scene.powers.array();
-        const rvector precisions = variances.cwiseInverse();
-        cmatrix information = precisions.asDiagonal();
-        for (size_t k = 0; k < d_is_echo.size(); ++k) {
-            d_is_echo[k] = d_is_echo[k] || disagrees(k, variances);
-            // An echo adds an unknown amount along its own signature to the correlations.
-            const cvector along = information * d_rows.row(k).adjoint();
-            const double weight = (d_rows.row(k) * along).real()(0);
-            if (d_is_echo[k] && weight > 1e-9 * d_rows.row(k).cwiseAbs2().dot(precisions))
-                information -= along * along.adjoint() / weight;
-        }
-        cmatrix sides(d_roots.size(), d_roots.size() + 1);
-        sides << information * d_measured, cmatrix::Identity(d_roots.size(), d_roots.size());
+        while (const auto echo = next_echo(variances, kept_power))
+            mark_echo(*echo);
+        cmatrix information = variances.cwiseInverse().asDiagonal();
+        if (has_echo())
+            information = inverse_of(kept_power * d_echo_spread + cmatrix(variances.asDiagonal()));
 
-        const rvector trust = (d_wave_variances * d_scene.error.caution()).cwiseInverse();
-        information += d_rows.adjoint() * trust.asDiagonal() * d_rows;
-        sides.col(0) += d_rows.adjoint() * trust.asDiagonal() * d_leaks;
+        cmatrix sides(d_roots.size(), d_roots.size() + 1);
+        sides << information * d_measured + d_trusted_rows * d_leaks,
+            cmatrix::Identity(d_roots.size(), d_roots.size());
+        information += d_trusted_rows * d_rows;
         information.diagonal() += (expected_leak * d_scene.powers).cwiseInverse();
         const cmatrix solved = solve_loaded(information * kept_power, 0, sides * kept_power);
         d_amplitudes = solved.col(0);
@@ -87,38 +100,23 @@ public:
     }
 
     double uncertainty() const { return d_uncertainty; }
-    std::vector<plane_wave> echoes() const
-    {
-        std::vector<plane_wave> found;
-        for (size_t k = 0; k < d_waves.size(); ++k)
-            if (d_is_echo[k])
-                found.push_back(*d_waves[k]);
-        return found;
-    }
+    const std::vector<plane_wave>& echoes() const { return d_echoes; }
 
 private:
-    // An echo that the whole found is one here too, as this cell sees it if it sees it at all.
+    // A lasting wave was fitted to all the parts, and so replaces this part's own view of it.
     void list_waves(const cvector& unit)
     {
-        constexpr double alike = 0.98;
         for (const plane_wave& wave : d_scene.waves)
             d_waves.push_back(&wave);
-        d_is_echo.assign(d_waves.size(), false);
-        for (size_t n = 0; d_beyond.whole && n < d_beyond.whole->echoes.size(); ++n) {
-            const plane_wave& echo = d_beyond.whole->echoes[n];
-            const auto likeness = [&](const plane_wave* wave) {
-                return std::norm(wave->signature.dot(echo.signature));
-            };
+        for (const plane_wave& lasting : d_beyond.lasting) {
             const auto own = std::max_element(d_waves.begin(), d_waves.end(), [&](auto a, auto b) {
-                return likeness(a) < likeness(b);
+                return a->likeness(lasting) < b->likeness(lasting);
             });
-            const double present = (d_scene.modes.adjoint() * echo.signature).squaredNorm();
-            if (own != d_waves.end() && likeness(*own) > alike) {
-                d_is_echo[own - d_waves.begin()] = true;
-            } else if (present > alike * (1 - std::norm(unit.dot(echo.signature)))) {
-                d_waves.push_back(&echo);
-                d_is_echo.push_back(true);
-            }
+            const double present = (d_scene.modes.adjoint() * lasting.signature).squaredNorm();
+            if (own != d_waves.end() && (*own)->likeness(lasting) > alike)
+                *own = &lasting;
+            else if (present > alike * (1 - std::norm(unit.dot(lasting.signature))))
+                d_waves.push_back(&lasting);
         }
     }
 
@@ -133,22 +131,52 @@ private:
     }
 
     rvector totals() const { return d_scene.powers.array() + d_scene.mode_noise; }
-
-    // Whether there is a gain on this wave that neither error explains. Nulling one echo makes the
-    // correlations lean on any other, so the latest estimate is tested too.
-    bool disagrees(size_t k, const rvector& variances) const
+    bool has_echo() const { return !d_echoes.empty(); }
+    double error_of(const plane_wave& wave) const
     {
-        const auto gain_of = [&](const cvector& x) {
-            return std::norm(d_leaks[k] - (d_rows.row(k) * x)(0));
-        };
-        const bool has_echo = std::count(d_is_echo.begin(), d_is_echo.end(), true) > 0;
-        const double margin = d_scene.error.margin(false_echo_probability);
-        // An exponential variable passes seven times its mean once in a thousand.
-        const double chance = 7 * d_rows.row(k).cwiseAbs2().dot(variances);
-        return gain_of(d_measured) >
-                   d_wave_variances[k] * std::max(margin, least_echo_margin) + chance ||
-               (has_echo && gain_of(d_amplitudes) >
-                                d_wave_variances[k] * std::max(margin, clearly_better) + chance);
+        return std::max({wave.misfit, d_scene.error.variance(), d_beyond.model_variance});
+    }
+
+    // The wave on which MVDR leaves the most gain that neither the model's error, nor chance, nor
+    // the echoes so far explain. An echo disturbs its neighbours' gains, so one is taken at a time.
+    std::optional<size_t> next_echo(const rvector& variances, double kept_power) const
+    {
+        if (!d_beyond.may_find_echoes || d_waves.empty())
+            return std::nullopt;
+        const double margin = std::max(d_scene.error.margin(false_echo_probability),
+                                       has_echo() ? clearly_better : least_echo_margin);
+        const cmatrix innocent = margin * d_wave_errors +
+                                 chance_margin * d_rows * variances.asDiagonal() * d_rows.adjoint();
+        cvector gains = d_leaks - d_rows * d_measured;
+        if (has_echo()) {
+            const cmatrix echoed = kept_power * d_rows * d_echo_spread * d_rows.adjoint();
+            gains = innocent * solve_loaded(innocent + echoed, 0, gains);
+        }
+        std::optional<size_t> found;
+        double most = 1;
+        for (size_t k = 0; k < d_waves.size(); ++k) {
+            const bool is_suspect = std::any_of(
+                d_beyond.suspects.begin(), d_beyond.suspects.end(),
+                [&](const plane_wave& echo) { return echo.likeness(*d_waves[k]) > alike; });
+            const double score =
+                std::norm(gains[k]) / innocent(k, k).real() * (is_suspect ? clearly_better : 1);
+            if (!d_is_echo[k] && score > most)
+                std::tie(found, most) = std::pair(k, score);
+        }
+        return found;
+    }
+
+    // An echo adds any amount to the correlations along its own signature, and up to the signal's
+    // amplitude times the model's error beside it.
+    void mark_echo(size_t k)
+    {
+        constexpr double any_amount = 1000;
+        cmatrix spread = any_amount * d_rows.row(k).adjoint() * d_rows.row(k);
+        spread.diagonal() += error_of(*d_waves[k]) * d_scene.powers.cwiseInverse();
+        spread /= d_rows.row(k).squaredNorm();
+        d_echo_spread = has_echo() ? d_echo_spread + spread : spread;
+        d_is_echo[k] = true;
+        d_echoes.push_back(*d_waves[k]);
     }
 
     const survey& d_scene;
@@ -160,8 +188,11 @@ private:
     std::vector<const plane_wave*> d_waves;
     cmatrix d_rows; // a wave is nulled when its row times x equals its leak
     cvector d_leaks;
-    rvector d_wave_variances;
+    cmatrix d_wave_errors;  // the covariance of the leaks
+    cmatrix d_trusted_rows; // the rows, weighed by its inverse
     std::vector<bool> d_is_echo;
+    std::vector<plane_wave> d_echoes;
+    cmatrix d_echo_spread; // the covariance that they add to x, for a signal of unit power
     double d_uncertainty = 0;
 };
 
@@ -171,34 +202,32 @@ solution cancel_interference(const survey& scene, const evidence& beyond)
 {
     const double length = scene.signature.norm();
     cvector weights = scene.signature / length;
-    double uncertainty = 0;
+    double chance = 0, unknown = 0;
     std::vector<plane_wave> echoes;
     if (scene.modes.cols() > 0) {
         // The signal's power is unknown while it may be being cancelled. Coming down from the plain
-        // beam's power finds the largest value that is consistent with the weights that it leads
-        // to.
+        // beam's power finds the largest value that agrees with the weights that it leads to.
         estimator leak(scene, beyond);
         double kept_power = std::max(scene.beam_power, scene.floor);
         for (int round = 0; round < most_rounds; ++round) {
-            echoes = leak.echoes();
+            const size_t known_echoes = leak.echoes().size();
             leak.estimate(kept_power);
             const double before =
                 std::exchange(kept_power, std::max(leak.output_power(), scene.floor));
             if (std::abs(kept_power - before) < 0.1 * before &&
-                leak.echoes().size() == echoes.size())
+                leak.echoes().size() == known_echoes)
                 break;
         }
         weights -= scene.modes * leak.gains().conjugate();
-        uncertainty = leak.uncertainty();
+        chance = leak.uncertainty();
         echoes = leak.echoes();
         // Nothing says how much of a full array's output is signal, so all of it counts.
         if (scene.is_full())
-            uncertainty =
-                2 * uncertainty + std::max(kept_power - scene.floor * weights.squaredNorm(), 0.0);
+            unknown = chance + std::max(kept_power - scene.floor * weights.squaredNorm(), 0.0);
     }
-    weights /= length;
-    const double noise = scene.floor * weights.squaredNorm();
-    return {weights, noise + uncertainty / (length * length), std::move(echoes)};
+    const double noise = scene.floor * weights.squaredNorm() * (scene.spare() == 1 ? unchecked : 1);
+    const double gain = length * length;
+    return {weights / length, (noise + chance + unknown) / gain, chance / gain, std::move(echoes)};
 }
 
 } // namespace gr::nullsteer::kernel

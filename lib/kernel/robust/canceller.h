@@ -8,6 +8,7 @@ namespace gr::nullsteer::kernel {
 struct solution {
     cvector weights;
     double residual = 0; // the noise, interference and self-cancellation expected at the output
+    double chance = 0;   // the part of that which comes of having few snapshots
     std::vector<plane_wave> echoes;
 };
 
@@ -16,8 +17,10 @@ struct evidence {
     double model_variance = 0;
     // Snapshots for each independent one, where signal and interference share a narrow band.
     double oversampling = 1;
-    // For the whole of which this cell is a part; it has more snapshots to find echoes in.
-    const solution* whole = nullptr;
+    // For a part of a window: the echoes that the whole found, and the waves that are in every
+    // part.
+    std::vector<plane_wave> suspects{}, lasting{};
+    bool may_find_echoes = true;
 };
 
 // The plain beam holds the signal plus Σ hᵢzᵢ, where zᵢ are the modes that hold no signal. Both the

@@ -36,6 +36,12 @@ void cutter::begin(planes window, surroundings around, bool is_same_scene)
         d_sorter.forget();
 }
 
+void cutter::forget_states()
+{
+    d_sorter.forget();
+    d_is_sorted = false;
+}
+
 std::vector<cut> cutter::choices() const
 {
     const size_t least = least_snapshots_per_channel * d_window.channels;

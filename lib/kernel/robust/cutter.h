@@ -28,8 +28,11 @@ public:
 
     size_t margin() const { return d_bands.margin(); }
     void begin(planes window, surroundings around, bool is_same_scene);
+    planes window() const { return d_window; }
     // The cuts that leave enough snapshots in each part.
     std::vector<cut> choices() const;
+    // The next cut into states starts afresh.
+    void forget_states();
     partition divide(cut how);
     void apply(const partition& parts, const std::vector<cvector>& weights, planes out);
 

@@ -51,7 +51,7 @@ std::vector<cell> cells_of(planes samples, const std::vector<run>& runs, size_t 
 void state_sorter::sort(planes samples, double floor)
 {
     d_floor = floor;
-    for (int rounds = d_states.empty() ? 3 : 1; rounds > 0; --rounds) {
+    for (int rounds = d_states.empty() ? 5 : 1; rounds > 0; --rounds) {
         add_unexplained_states(samples);
         assign(samples);
         merge_states();

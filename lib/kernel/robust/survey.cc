@@ -70,6 +70,21 @@ plane_wave surveyor::locate(const cmatrix& outside) const
     return chance * best.misfit < told.misfit ? best : told;
 }
 
+std::vector<plane_wave> surveyor::lasting(const cmatrix& common, const plane_wave& wanted) const
+{
+    constexpr double never_spare = 1e-3;
+    const size_t sources = (common.colwise().squaredNorm().array() < never_spare).count();
+    std::vector<plane_wave> found;
+    if (sources > 1)
+        for (plane_wave& wave : d_scan.dips(common, {}, sources)) {
+            wave.misfit /= common.squaredNorm();
+            if (wave.misfit < clearly_better * least_model_error &&
+                wave.likeness(wanted) < flat_top)
+                found.push_back(std::move(wave));
+        }
+    return found;
+}
+
 cvector surveyor::steering(double azimuth_deg) const
 {
     const cvector model = array().steering(azimuth_deg);

@@ -81,6 +81,8 @@ public:
     // The azimuth in the look sector that `outside` lacks least. It is the look direction itself
     // unless another is clearly better.
     plane_wave locate(const cmatrix& outside) const;
+    // The other waves that a common noise space lacks, with their misfits in one dimension.
+    std::vector<plane_wave> lasting(const cmatrix& common, const plane_wave& wanted) const;
     // The rest, for a signal located there. `known` is its signature as once seen alone.
     // `thorough` also looks for several waves behind one mode, at several times the cost.
     void complete(survey& scene, const plane_wave& wanted, const cvector& known,

@@ -3,6 +3,9 @@
 #include "../simd/simd.h"
 #include "steadiness.h"
 
+#include <numeric>
+#include <utility>
+
 namespace gr::nullsteer::kernel {
 namespace {
 
@@ -11,6 +14,9 @@ constexpr size_t seeding_stretches = 128;
 constexpr float switch_cost = 8;
 // Two covariances of one scene differ by N²/2 in log-likelihood; a state must earn this many N².
 constexpr double cost_of_a_state = 3;
+// From a fresh start, training goes on while it gains this much log-likelihood for each sample.
+constexpr double progress = 0.01;
+constexpr int most_rounds = 5;
 
 // −log p(x) = ‖W·x‖² + log det R, up to a constant
 struct gaussian {
@@ -32,6 +38,21 @@ struct gaussian {
     double log_det;
 };
 
+std::vector<simd::gaussian_cost> sample_costs(const std::vector<cell>& states, double floor)
+{
+    // Only differences count, and these do not depend on the input's scale.
+    const double first_log_det = gaussian(states[0], floor).log_det;
+    std::vector<simd::gaussian_cost> costs;
+    for (const cell& state : states) {
+        const gaussian model(state, floor);
+        costs.push_back({{}, float(model.log_det - first_log_det)});
+        for (Index row = 0; row < model.whitener.rows(); ++row)
+            for (Index n = 0; n <= row; ++n)
+                costs.back().whitener.emplace_back(model.whitener(row, n));
+    }
+    return costs;
+}
+
 } // namespace
 
 std::vector<cell> cells_of(planes samples, const std::vector<run>& runs, size_t parts)
@@ -51,10 +72,13 @@ std::vector<cell> cells_of(planes samples, const std::vector<run>& runs, size_t 
 void state_sorter::sort(planes samples, double floor)
 {
     d_floor = floor;
-    for (int rounds = d_states.empty() ? 5 : 1; rounds > 0; --rounds) {
+    double before = HUGE_VAL;
+    for (int rounds = d_states.empty() ? most_rounds : 1; rounds > 0; --rounds) {
         add_unexplained_states(samples);
         assign(samples);
-        merge_states();
+        const double cost = merge_states() / samples.count;
+        if (std::exchange(before, cost) < cost + progress)
+            break;
     }
 }
 
@@ -90,46 +114,47 @@ void state_sorter::add_unexplained_states(planes samples)
     }
 }
 
+// The window is decoded in pieces side by side. They are equally long, so they may overlap.
 void state_sorter::assign(planes samples)
 {
-    const size_t count = d_states.size();
-    std::vector<mixer> whiteners;
-    simd::viterbi_paths paths{switch_cost, {}};
-    paths.offsets.fill(1e30f);
-    double first_log_det = 0;
-    for (size_t state = 0; state < count; ++state) {
-        const gaussian model(d_states[state], d_floor);
-        whiteners.emplace_back(model.whitener);
-        // Only differences count, and these do not depend on the input's scale.
-        first_log_det = state ? first_log_det : model.log_det;
-        paths.offsets[state] = model.log_det - first_log_det;
-    }
-    d_switches.resize(samples.count);
-    d_leaders.resize(samples.count);
-
-    in_pieces(samples.count, tile_samples, [&](size_t start, size_t length) {
-        const planes whitened = d_whitened.reshape(samples.channels, length);
-        const planes scores = d_scores.reshape(count, length);
-        for (size_t state = 0; state < count; ++state) {
-            whiteners[state].apply(samples.during(start, length), whitened);
-            simd::weigh(whitened, whitened, scores.rows(state, 1));
+    using simd::viterbi_paths;
+    constexpr size_t pieces = viterbi_paths::pieces, unit = pieces * viterbi_paths::steps_at_once;
+    const size_t steps = (samples.count + unit - 1) / unit * viterbi_paths::steps_at_once;
+    const auto start_of = [&](size_t piece) {
+        return piece < pieces ? piece * (samples.count - steps) / (pieces - 1) : samples.count;
+    };
+    const std::vector<simd::gaussian_cost> costs = sample_costs(d_states, d_floor);
+    viterbi_paths paths{switch_cost};
+    d_switches.resize(steps * pieces);
+    d_leaders.resize(steps * pieces);
+    in_pieces(steps, tile_samples / pieces, [&](size_t first, size_t length) {
+        const planes woven = d_woven.reshape(samples.channels, length * pieces);
+        for (size_t piece = 0; piece < pieces; ++piece) {
+            const planes from = samples.during(start_of(piece) + first, length);
+            for (size_t n = 0; n < samples.channels; ++n)
+                for (size_t step = 0; step < length; ++step)
+                    woven.set(n, step * pieces + piece, from.at(n, step));
         }
-        simd::advance_paths(scores, paths, &d_switches[start], &d_leaders[start]);
+        simd::advance_paths(woven, costs, paths, &d_switches[first * pieces],
+                            &d_leaders[first * pieces]);
     });
 
     d_runs.clear();
-    for (size_t end = samples.count, time = end, state = paths.leader; time-- > 0;)
-        if (time == 0 || d_switches[time] >> state & 1) {
-            d_runs.push_back({time, end - time, state});
-            end = time;
-            state = d_leaders[time];
+    for (size_t piece = pieces; piece-- > 0;) {
+        const size_t start = start_of(piece);
+        for (size_t end = start_of(piece + 1) - start, step = end; end > 0; end = step) {
+            const uint32_t state = d_leaders[--step * pieces + piece];
+            while (step > 0 && !(d_switches[step * pieces + piece] >> state & 1))
+                --step;
+            d_runs.push_back({start + step, end - step, state});
         }
+    }
     std::reverse(d_runs.begin(), d_runs.end());
-    d_states = cells_of(samples, d_runs, count);
+    d_states = cells_of(samples, d_runs, d_states.size());
 }
 
 // Alike states become one, and a state too rare to solve joins the one that it suits best.
-void state_sorter::merge_states()
+double state_sorter::merge_states()
 {
     const auto cost = [&](const cell& state) {
         return state.snapshots > 0 ? state.snapshots * gaussian(state, d_floor).log_det : 0;
@@ -160,6 +185,7 @@ void state_sorter::merge_states()
             each.part -= each.part > leaving;
         }
     }
+    return std::accumulate(costs.begin(), costs.end(), 0.0);
 }
 
 } // namespace gr::nullsteer::kernel

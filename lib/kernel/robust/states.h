@@ -27,14 +27,15 @@ public:
 private:
     void add_unexplained_states(planes samples);
     void assign(planes samples);
-    void merge_states();
+    // Gives the cost of all the samples afterwards.
+    double merge_states();
 
     double d_floor = 0;
     std::vector<cell> d_states;
     std::vector<run> d_runs;
-    frame d_whitened, d_scores;
+    frame d_woven;
     std::vector<uint32_t> d_switches; // for each sample, the states that were entered there
-    std::vector<uint8_t> d_leaders;   // and the best state before it
+    std::vector<uint32_t> d_leaders;  // and the best state up to it
 };
 
 } // namespace gr::nullsteer::kernel

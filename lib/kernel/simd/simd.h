@@ -51,17 +51,25 @@ void synthesise(const spectral_tables& tables, planes spectra);
 
 constexpr size_t max_states = 32; // one bit each
 
-// The cheapest path so far that ends in each state.
-struct viterbi_paths {
-    float switch_cost;
-    std::array<float, max_states> offsets; // added to each score; huge for states not in use
-    std::array<float, max_states> totals{};
-    uint8_t leader = 0;
+// A sample x costs ‖W·x‖² + offset.
+struct gaussian_cost {
+    std::vector<cfloat> whitener; // the lower triangle of W, row after row
+    float offset;
 };
 
-// The real part of row n holds state n's cost for each sample. For each sample this gives the
-// states that are best entered there, and the state from which.
-void advance_paths(planes scores, viterbi_paths& paths, uint32_t* switches, uint8_t* leaders);
+// In each piece of a window, the cheapest path so far that ends in each state.
+struct viterbi_paths {
+    static constexpr size_t pieces = 16, steps_at_once = 4;
+
+    float switch_cost;
+    float totals[max_states][pieces]{};
+    float lead[pieces]{}; // the least of them
+};
+
+// `in` holds one sample of each piece in turn, for a multiple of `steps_at_once` steps. For each
+// sample this gives the states that are best entered there, and the state that then leads.
+void advance_paths(planes in, const std::vector<gaussian_cost>& states, viterbi_paths& paths,
+                   uint32_t* switches, uint32_t* leaders);
 
 enum class d3ls_form { forward, backward, forward_backward };
 

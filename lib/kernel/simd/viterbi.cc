@@ -1,4 +1,4 @@
-// The forward pass of Viterbi's algorithm. Here the states lie along the lanes.
+// The forward pass of Viterbi's algorithm. Here pieces of the window lie along the lanes.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/simd/viterbi.cc"
 #include <hwy/foreach_target.h>
@@ -8,39 +8,64 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
 
-void advance_paths(planes scores, viterbi_paths& paths, uint32_t* switches, uint8_t* leaders)
+using bit_tag = hn::RebindToUnsigned<float_tag>;
+using step_scores = floats[viterbi_paths::steps_at_once];
+
+// ‖W·x‖² + offset. Several steps share each load of W.
+HWY_INLINE void score(const gaussian_cost& state, planes in, size_t time, step_scores& scores)
+{
+    for (floats& each : scores)
+        each = hn::Set(float_tag(), state.offset);
+    const cfloat* entry = state.whitener.data();
+    for (size_t row = 0; row < in.channels; ++row) {
+        cfloats sums[viterbi_paths::steps_at_once];
+        for (cfloats& sum : sums)
+            sum = all(cfloat());
+        for (size_t n = 0; n <= row; ++n, ++entry)
+            for (size_t step = 0; step < std::size(sums); ++step)
+                sums[step] = add_product(sums[step], all(*entry),
+                                         load_floats(in, n, time + step * viterbi_paths::pieces));
+        for (size_t step = 0; step < std::size(sums); ++step)
+            scores[step] = hn::MulAdd(sums[step].re, sums[step].re,
+                                      hn::MulAdd(sums[step].im, sums[step].im, scores[step]));
+    }
+}
+
+void advance_paths(planes in, const std::vector<gaussian_cost>& states, viterbi_paths& paths,
+                   uint32_t* switches, uint32_t* leaders)
 {
     const float_tag tag;
-    const hn::RebindToSigned<float_tag> integers;
+    const bit_tag bits;
     const floats switch_cost = hn::Set(tag, paths.switch_cost);
-    const auto last_state = hn::Set(integers, scores.channels - 1);
-    const auto state_bits = hn::Set(integers, max_states - 1);
-    floats lead = hn::Set(tag, paths.totals[paths.leader]);
-    for (size_t time = 0; time < scores.count; ++time) {
-        leaders[time] = paths.leader;
-        floats least = hn::Set(tag, HUGE_VALF);
-        switches[time] = 0;
-        for (size_t first = 0; first < scores.channels; first += float_lanes) {
-            // Lanes past the last state repeat its score, and their offsets keep them from leading.
-            const auto states = hn::Iota(integers, first);
-            const auto rows =
-                hn::Mul(hn::Min(states, last_state), hn::Set(integers, 2 * scores.pitch));
-            const floats behind = hn::LoadU(tag, paths.totals.data() + first) - lead;
-            const auto stays = hn::Le(behind, switch_cost);
-            const floats total = hn::IfThenElse(stays, behind, switch_cost) +
-                                 hn::GatherIndex(tag, scores.re(0) + time, rows) +
-                                 hn::LoadU(tag, paths.offsets.data() + first);
-            hn::StoreU(total, tag, paths.totals.data() + first);
-            uint8_t bits[8] = {};
-            hn::StoreMaskBits(tag, hn::Not(stays), bits);
-            switches[time] |= uint32_t(bits[0] | bits[1] << 8) << first;
-            // The lowest bits carry the state, so one minimum finds the leader too.
-            const auto named = hn::Or(hn::AndNot(state_bits, hn::BitCast(integers, total)), states);
-            least = hn::Min(least, hn::BitCast(tag, named));
+    step_scores scores[max_states];
+    for (size_t piece = 0; piece < paths.pieces; piece += float_lanes) {
+        floats lead = hn::LoadU(tag, &paths.lead[piece]);
+        for (size_t time = piece; time < in.count;) {
+            for (size_t state = 0; state < states.size(); ++state)
+                score(states[state], in, time, scores[state]);
+            for (size_t step = 0; step < paths.steps_at_once; ++step, time += paths.pieces) {
+                floats least = hn::Set(tag, HUGE_VALF);
+                auto entered = hn::Zero(bits), leader = entered;
+                for (uint32_t state = 0; state < states.size(); ++state) {
+                    float* const totals = &paths.totals[state][piece];
+                    const floats behind = hn::LoadU(tag, totals) - lead;
+                    const auto stays = hn::Le(behind, switch_cost);
+                    const floats total =
+                        hn::IfThenElse(stays, behind, switch_cost) + scores[state][step];
+                    hn::StoreU(total, tag, totals);
+                    entered = hn::Or(entered, hn::IfThenZeroElse(hn::RebindMask(bits, stays),
+                                                                 hn::Set(bits, 1u << state)));
+                    const auto leads = hn::Lt(total, least);
+                    leader =
+                        hn::IfThenElse(hn::RebindMask(bits, leads), hn::Set(bits, state), leader);
+                    least = hn::IfThenElse(leads, total, least);
+                }
+                lead = least;
+                hn::StoreU(entered, bits, switches + time);
+                hn::StoreU(leader, bits, leaders + time);
+            }
         }
-        lead = hn::MinOfLanes(tag, least);
-        const uint32_t best = hn::GetLane(hn::BitCast(integers, lead));
-        paths.leader = std::min<size_t>(best % max_states, scores.channels - 1);
+        hn::StoreU(lead, tag, &paths.lead[piece]);
     }
 }
 
@@ -51,9 +76,10 @@ HWY_AFTER_NAMESPACE();
 namespace gr::nullsteer::kernel::simd {
 
 HWY_EXPORT(advance_paths);
-void advance_paths(planes scores, viterbi_paths& paths, uint32_t* switches, uint8_t* leaders)
+void advance_paths(planes in, const std::vector<gaussian_cost>& states, viterbi_paths& paths,
+                   uint32_t* switches, uint32_t* leaders)
 {
-    HWY_DYNAMIC_DISPATCH(advance_paths)(scores, paths, switches, leaders);
+    HWY_DYNAMIC_DISPATCH(advance_paths)(in, states, paths, switches, leaders);
 }
 
 } // namespace gr::nullsteer::kernel::simd

@@ -37,7 +37,7 @@ azimuth_scan::azimuth_scan(manifold array) : d_array(std::move(array))
 }
 
 std::vector<plane_wave> azimuth_scan::dips(const cmatrix& outside, const cmatrix& ignored,
-                                           size_t most) const
+                                           size_t most, double worst_misfit) const
 {
     const Eigen::ArrayXd values = misfits(outside, ignored, d_grid);
     const Index count = values.size();
@@ -54,7 +54,7 @@ std::vector<plane_wave> azimuth_scan::dips(const cmatrix& outside, const cmatrix
 
     std::vector<plane_wave> found;
     for (const auto& [estimate, azimuth] : bottoms) {
-        if (found.size() == most)
+        if (found.size() == most || estimate > worst_misfit)
             break;
         plane_wave wave =
             descend(outside, ignored, azimuth, azimuth - step_deg() / 2, azimuth + step_deg() / 2);

@@ -33,8 +33,10 @@ public:
     const manifold& array() const { return d_array; }
     double step_deg() const { return 360.0 / d_grid.cols(); }
 
-    // The `most` most promising waves that differ from each other.
-    std::vector<plane_wave> dips(const cmatrix& outside, const cmatrix& ignored, size_t most) const;
+    // The `most` most promising waves that differ from each other. Dips that the grid puts above
+    // `worst_misfit` are not worth descending.
+    std::vector<plane_wave> dips(const cmatrix& outside, const cmatrix& ignored, size_t most,
+                                 double worst_misfit = 0.15) const;
     // The bottom of the dip in which `start` lies, but not beyond `low` or `high`.
     plane_wave descend(const cmatrix& outside, const cmatrix& ignored, double start, double low,
                        double high) const;

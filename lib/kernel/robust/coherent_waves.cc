@@ -52,7 +52,8 @@ void explain_by_coherent_waves(const azimuth_scan& scan, const cvector& wanted, 
         if (waves.size() >= modes + most_extra_waves || freedom(waves.size() + 1) < 2)
             return;
         const cmatrix span = span_of(wanted, waves, waves.size());
-        const std::vector<plane_wave> best = scan.dips(beside_the_rest(span, scene.modes), span, 1);
+        const std::vector<plane_wave> best =
+            scan.dips(beside_the_rest(span, scene.modes), span, 1, 1);
         if (best.empty())
             return;
         waves.push_back(best[0]);

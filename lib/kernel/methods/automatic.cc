@@ -51,17 +51,18 @@ bool automatic::clean_aligned(planes in, planes out, surroundings around)
 {
     if (!d_deskewer.is_active())
         return clean(in, out, around);
+    const planes aligned = d_deskewer.apply(in, d_cutter.margin());
     // At a stream's ends the filters lack samples, and would let a jammer through.
-    constexpr size_t reach = deskewer::reach;
-    const size_t head = reach - std::min(around.before, reach),
-                 tail = reach - std::min(around.after, reach);
+    const bool is_at_an_end = std::min(around.before, around.after) < margin();
+    const size_t spoiled = is_at_an_end ? d_deskewer.spoiled(aligned) : 0;
+    const size_t head = spoiled - std::min(around.before, spoiled),
+                 tail = spoiled - std::min(around.after, spoiled);
     clear(out);
     if (in.count <= head + tail)
         return false;
     const size_t count = in.count - head - tail;
-    return clean(d_deskewer.apply(in, d_cutter.margin()).during(head, count),
-                 out.during(head, count),
-                 {around.before + head - reach, around.after + tail - reach});
+    return clean(aligned.during(head, count), out.during(head, count),
+                 {around.before + head - spoiled, around.after + tail - spoiled});
 }
 
 bool automatic::clean(planes in, planes out, surroundings around)

@@ -15,9 +15,12 @@ constexpr size_t least_snapshots_per_channel = 8;
 
 double partition::share(size_t part) const
 {
-    return how.kind == cut::states
-               ? cells[part].snapshots / (runs.back().start + runs.back().length)
-               : 1.0 / cells.size();
+    if (how.kind != cut::states)
+        return 1.0 / cells.size();
+    double samples = 0;
+    for (const run& each : runs)
+        samples += each.part == part ? each.length : 0;
+    return samples / (runs.back().start + runs.back().length);
 }
 
 double partition::offset(size_t part) const

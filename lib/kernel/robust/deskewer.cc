@@ -1,5 +1,7 @@
 #include "deskewer.h"
 
+#include "../noise_floor.h"
+
 namespace gr::nullsteer::kernel {
 namespace {
 
@@ -92,6 +94,17 @@ planes deskewer::apply(planes window, size_t margin)
     apply_all(filters_for(d_delays), window.during(-std::ptrdiff_t(margin), aligned.count),
               aligned);
     return aligned.during(margin, window.count);
+}
+
+size_t deskewer::spoiled(planes aligned) const
+{
+    const double power = covariance(aligned).trace().real() / aligned.channels;
+    const double floor = short_stretch_floor(aligned).value_or(0);
+    const fractional_delay worst(d_delays.cwiseAbs().maxCoeff(), reach);
+    size_t count = 0;
+    while (count < reach && power * worst.share_beyond(count) > floor * aligned.channels)
+        ++count;
+    return count;
 }
 
 } // namespace gr::nullsteer::kernel

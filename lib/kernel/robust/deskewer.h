@@ -17,6 +17,8 @@ public:
     bool is_active() const { return d_delays.size() > 0; }
     // The window and `margin` samples on each side, aligned.
     planes apply(planes window, size_t margin);
+    // How many samples at a stream's end have an error that a beam would leave above the noise.
+    size_t spoiled(planes aligned) const;
 
 private:
     rvector d_delays;

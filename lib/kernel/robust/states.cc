@@ -72,6 +72,7 @@ std::vector<cell> cells_of(planes samples, const std::vector<run>& runs, size_t 
 void state_sorter::sort(planes samples, double floor)
 {
     d_floor = floor;
+    d_memories.resize(d_states.size());
     double before = HUGE_VAL;
     for (int rounds = d_states.empty() ? most_rounds : 1; rounds > 0; --rounds) {
         add_unexplained_states(samples);
@@ -80,6 +81,11 @@ void state_sorter::sort(planes samples, double floor)
         if (std::exchange(before, cost) < cost + progress)
             break;
     }
+    for (size_t n = 0; n < d_states.size(); ++n)
+        d_memories[n] = is_same_scene(d_memories[n], d_states[n])
+                            ? merged(d_memories[n], d_states[n],
+                                     longest_memory * d_states[n].snapshots / samples.count)
+                            : d_states[n];
 }
 
 // Seeds come from the short stretches that the present states explain worst.
@@ -110,6 +116,7 @@ void state_sorter::add_unexplained_states(planes samples)
             HUGE_VAL)
             return;
         d_states.push_back(stretch(best));
+        d_memories.emplace_back();
         offer(d_states.back());
     }
 }
@@ -178,6 +185,10 @@ double state_sorter::merge_states()
         if (host == leaving)
             continue;
         costs[host] = cost(d_states[host] = merged(d_states[host], state, HUGE_VAL));
+        if (d_memories[leaving].snapshots > d_memories[host].snapshots &&
+            d_memories[host].snapshots == 0)
+            d_memories[host] = d_memories[leaving];
+        d_memories.erase(d_memories.begin() + leaving);
         d_states.erase(d_states.begin() + leaving);
         costs.erase(costs.begin() + leaving);
         for (run& each : d_runs) {

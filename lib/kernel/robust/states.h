@@ -22,7 +22,8 @@ public:
     void forget() { d_states.clear(); }
 
     const std::vector<run>& runs() const { return d_runs; }
-    const std::vector<cell>& states() const { return d_states; }
+    // The statistics of each state, from as many windows as it has stayed the same.
+    const std::vector<cell>& states() const { return d_memories; }
 
 private:
     void add_unexplained_states(planes samples);
@@ -31,7 +32,7 @@ private:
     double merge_states();
 
     double d_floor = 0;
-    std::vector<cell> d_states;
+    std::vector<cell> d_states, d_memories; // of the latest window, and of those up to it
     std::vector<run> d_runs;
     frame d_woven;
     std::vector<uint32_t> d_switches; // for each sample, the states that were entered there

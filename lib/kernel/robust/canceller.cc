@@ -155,9 +155,7 @@ private:
         std::optional<size_t> found;
         double most = 1;
         for (size_t k = 0; k < d_waves.size(); ++k) {
-            const bool is_suspect = std::any_of(
-                d_beyond.suspects.begin(), d_beyond.suspects.end(),
-                [&](const plane_wave& echo) { return echo.likeness(*d_waves[k]) > alike; });
+            const bool is_suspect = is_among(*d_waves[k], d_beyond.suspects);
             const double score =
                 std::norm(gains[k]) / innocent(k, k).real() * (is_suspect ? clearly_better : 1);
             if (!d_is_echo[k] && score > most)
@@ -197,6 +195,12 @@ private:
 };
 
 } // namespace
+
+bool is_among(const plane_wave& wave, const std::vector<plane_wave>& others)
+{
+    return std::any_of(others.begin(), others.end(),
+                       [&](const plane_wave& other) { return other.likeness(wave) > alike; });
+}
 
 solution cancel_interference(const survey& scene, const evidence& beyond)
 {

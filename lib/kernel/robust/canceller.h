@@ -23,6 +23,8 @@ struct evidence {
     bool may_find_echoes = true;
 };
 
+bool is_among(const plane_wave& wave, const std::vector<plane_wave>& others);
+
 // The plain beam holds the signal plus Σ hᵢzᵢ, where zᵢ are the modes that hold no signal. Both the
 // data's correlations and the model's plane waves measure h, and each is weighed by its variance.
 solution cancel_interference(const survey& scene, const evidence& beyond);

@@ -55,6 +55,20 @@ std::vector<solution> solve_together(const std::vector<survey>& scenes, const rv
     return solutions;
 }
 
+std::vector<plane_wave> agreed_echoes(const std::vector<plane_wave>& lasting, const rvector& shares,
+                                      const std::vector<solution>& solutions)
+{
+    std::vector<plane_wave> agreed;
+    for (const plane_wave& wave : lasting) {
+        double votes = 0;
+        for (size_t n = 0; n < solutions.size(); ++n)
+            votes += shares[n] * is_among(wave, solutions[n].echoes);
+        if (votes > 0.5)
+            agreed.push_back(wave);
+    }
+    return agreed;
+}
+
 double power_at_risk(const std::vector<survey>& scenes, const rvector& shares,
                      const std::vector<solution>& solutions, const cvector& whole_weights)
 {

@@ -14,6 +14,10 @@ std::vector<solution> solve_apart(const std::vector<survey>& scenes, const evide
 std::vector<solution> solve_together(const std::vector<survey>& scenes, const rvector& shares,
                                      evidence beyond);
 
+// The lasting waves that most parts take for echoes.
+std::vector<plane_wave> agreed_echoes(const std::vector<plane_wave>& lasting, const rvector& shares,
+                                      const std::vector<solution>& solutions);
+
 // What a part removes while it has lost sight of the signal may be that signal.
 double power_at_risk(const std::vector<survey>& scenes, const rvector& shares,
                      const std::vector<solution>& solutions, const cvector& whole_weights);

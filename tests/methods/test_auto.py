@@ -93,6 +93,16 @@ def test_a_jammer_that_hops_every_30_samples_is_followed_on_any_layout(rng, wire
     assert sinr_db(result.output, wanted) > bound_db(wires.voltages([75]), [0], 10) - 2
 
 
+def test_states_that_recur_are_known_better_as_time_goes_on(rng):
+    count, stops = 8 * COUNT, GRID.voltages([0, 15, 30, 130, 150, 170, 200, 230, 260, 300])
+    samples, wanted = mixture(rng, GRID.voltages([75]), [0], 30, count)
+    track = stops[rng.integers(len(stops), size=count)[np.arange(count) // 500]]
+    output = auto(samples + 100 * noise(rng, count, 1) * track, GRID, 75).output
+    best_db = mean_bound_db(GRID.voltages([75]), stops, [0, 40], 30)
+    # One window's snapshots would stop at 32768/10, or 35 dB.
+    assert sinr_db(output[-COUNT:], wanted[-COUNT:]) > best_db - 1.5 > 37
+
+
 def test_a_jammer_that_never_returns_to_a_direction_is_followed(rng):
     samples, wanted = mixture(rng, LINE.voltages([91.5]), [0], 13, COUNT)
     track = LINE.voltages(
@@ -146,6 +156,23 @@ def test_an_echo_beside_a_strong_jammer_does_not_cancel_it(rng, wires, apart_deg
     echo = 0.9j * wanted + np.sqrt(1 - 0.9**2) * noise(rng, COUNT)
     output = auto(samples + np.outer(3 * echo, signatures[2]), wires, 75).output
     assert sinr_db(output, wanted) > bound_db(signatures, [0, 50, 9.5], 13) - 3
+
+
+@pytest.mark.parametrize("seed", [185, 206, 222, 539])
+def test_an_echo_in_a_crowd_of_changing_jammers_does_not_cancel_it(seed):
+    scene = random_scene(seed)
+    output = auto(scene.samples, scene.wires, scene.look_deg).output
+    assert "echo" in scene.traits
+    assert sinr_db(output, scene.wanted) > scene.bound_db - 4
+
+
+def test_a_channel_may_fail_while_an_echo_is_known():
+    scene = random_scene(185)
+    samples = np.tile(scene.samples, (2, 1))
+    samples[COUNT:, 3] = 0
+    result = auto(samples, scene.wires, scene.look_deg)
+    assert "channel 3 is dead" in warnings_of(result)
+    assert sinr_db(result.output[COUNT:], scene.wanted) > 10
 
 
 def test_narrow_band_signals_that_share_a_channel_are_not_mistaken_for_echoes(rng):

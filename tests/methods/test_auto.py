@@ -227,6 +227,15 @@ def test_a_recording_shorter_than_the_window_is_nulled(rng, count, least_db):
     assert sinr_db(np.concatenate(outputs), wanted[: 100 * count]) > least_db
 
 
+@pytest.mark.parametrize("left_over", [1, 3, 4, 17, 65, 300, 1025])
+@pytest.mark.parametrize(("seed", "reason"), [(467, "states"), (274, "glide"), (535, "skewed")])
+def test_any_cut_survives_a_last_window_of_any_length(seed, reason, left_over):
+    scene, count = random_scene(seed), COUNT // 2 + left_over
+    result = auto(scene.samples[:count], scene.wires, scene.look_deg)
+    assert reason in result.reports[0]["reason"]
+    assert sinr_db(result.output, scene.wanted[:count]) > scene.bound_db - 6
+
+
 @pytest.mark.parametrize("scale", [2.0**-80, 2.0**60])
 @pytest.mark.parametrize("seed", [2, 10, 13])
 def test_the_scale_does_not_matter(seed, scale):

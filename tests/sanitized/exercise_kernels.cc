@@ -85,7 +85,7 @@ int failures_in(size_t channels, size_t count, trouble kind)
 
 int main()
 {
-    const std::pair<size_t, size_t> shapes[] = {{2, 1},   {2, 4097},  {3, 17},  {5, 33001},
+    const std::pair<size_t, size_t> shapes[] = {{2, 1},   {2, 4097},  {3, 17},  {5, 32771},
                                                 {7, 255}, {17, 4200}, {64, 300}};
     int failures = 0;
     for (const std::string& target : kernel::simd::targets()) {

@@ -128,7 +128,8 @@ void state_sorter::assign(planes samples)
     constexpr size_t pieces = viterbi_paths::pieces, unit = pieces * viterbi_paths::steps_at_once;
     const size_t steps = (samples.count + unit - 1) / unit * viterbi_paths::steps_at_once;
     const auto start_of = [&](size_t piece) {
-        return piece < pieces ? piece * (samples.count - steps) / (pieces - 1) : samples.count;
+        const size_t room = samples.count - std::min(steps, samples.count);
+        return piece < pieces ? piece * room / (pieces - 1) : samples.count;
     };
     const std::vector<simd::gaussian_cost> costs = sample_costs(d_states, d_floor);
     viterbi_paths paths{switch_cost};

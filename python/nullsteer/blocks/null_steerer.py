@@ -130,8 +130,10 @@ class null_steerer(gr.basic_block):
         ]
 
     def _serve(self) -> None:
-        while self._changed.wait() and not self._stopping:
+        while self._changed.wait():
             self._changed.clear()
+            if self._stopping:  # only now, or the clearing could swallow the call to stop
+                return
             wish = dict(self._wish)
             try:
                 self._weights = self._design()

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, require_choice
 from ..model.array import Array
-from ..model.geometry import Complexes, Reals, line_axis, plane_wave, unit_vectors, wavenumber
+from ..model.geometry import Complexes, Reals, line_axis, wavenumber
 from ..model.line_mapping import LineMapping, map_to_line
 from ..model.pattern import decibels
 from . import poles
+from .ambiguity import MOST_TWINS, in_sector, twins_of
 from .search import Direction, Grid, Level, angle_between
 from .subspace import Subspaces, smoothed
 
@@ -21,9 +22,6 @@ POLE_METHODS = {"pencil": poles.pencil, "root-music": poles.root_music, "esprit"
 METHODS = ("music", "capon", *POLE_METHODS)
 # A virtual line with this error moves a bearing by about a degree.
 BEARING_LINE_ERROR_DB = -25.0
-# Directions whose fields are this alike cannot be told apart.
-TWIN_LIKENESS = 0.99
-_MOST_TWINS = 16
 
 
 @dataclass(frozen=True)
@@ -183,7 +181,7 @@ class Finder:
 
     def _distinct_peaks(self, level: Level, levels: Reals, count: int) -> list[list[Direction]]:
         found: list[list[Direction]] = []
-        for _, peak in self._grid.peaks(level, levels, _MOST_TWINS * count) if count else ():
+        for _, peak in self._grid.peaks(level, levels, MOST_TWINS * count) if count else ():
             taken = (twin for twins in found for twin in twins)
             if all(angle_between(peak, twin) > self._grid.step_deg for twin in taken):
                 found.append(self._twins(peak))
@@ -192,31 +190,13 @@ class Finder:
         return found
 
     def _twins(self, direction: Direction) -> list[Direction]:
-        """The direction and all that look the same; for a line, those nearest broadside first."""
-        positions_m = self._array.positions_m
-        field = plane_wave(positions_m, self._frequency_hz, *direction).conj() / len(positions_m)
-
-        def likeness(azimuths: Reals, elevations: Reals) -> Any:
-            return (
-                abs(plane_wave(positions_m, self._frequency_hz, azimuths, elevations) @ field) ** 2
-            )
-
-        twins = [direction]
-        levels = self._grid.evaluate(likeness)
-        for value, peak in self._grid.peaks(likeness, levels, _MOST_TWINS):
-            is_new = all(angle_between(peak, twin) > self._grid.step_deg for twin in twins)
-            if value > TWIN_LIKENESS and is_new:
-                twins.append(peak)
-        if (axis := self._axis) is not None:
-            nearest = min(abs(float(unit_vectors(*twin) @ axis)) for twin in twins)
-            twins.sort(key=lambda twin: (abs(unit_vectors(*twin) @ axis) > nearest + 0.02, twin[0]))
-        return twins
+        return twins_of(direction, self._array.positions_m, self._frequency_hz, self._grid)
 
     def _bearings(
         self, found: list[list[Direction]], covariance: Complexes
     ) -> tuple[list[Bearing], Complexes]:
         """Amplitudes by least squares over all the sources; then the sector picks among them."""
-        inside = [[twin for twin in twins if self._in_sector(twin[0])] for twins in found]
+        inside = [[twin for twin in twins if in_sector(twin[0], self._sector)] for twins in found]
         chosen = np.reshape(
             [(kept or twins)[0] for kept, twins in zip(inside, found, strict=True)], (-1, 2)
         )
@@ -235,14 +215,6 @@ class Finder:
             for n in order
         ]
         return sources, unmixing[order]
-
-    def _in_sector(self, azimuth_deg: float) -> bool:
-        if self._sector is None:
-            return True
-        first, last = self._sector
-        return (
-            last - first >= 360 or (azimuth_deg - first + 1e-3) % 360 <= (last - first) % 360 + 2e-3
-        )
 
 
 def find_directions(

@@ -40,3 +40,21 @@ def test_nulls_follow_setters_messages_and_the_direction_finder(rng):
     finally:
         graph.stop()
         graph.wait()
+
+
+def test_a_null_widens_while_the_flowgraph_runs():
+    steerer = nullsteer.null_steerer(LINE.model(), FREQUENCY_HZ, 80, nulls=[130])
+    graph, store = gr.top_block(), blocks.message_debug()
+    graph.msg_connect(steerer, "weights", store, "store")
+
+    def worst_gain():
+        return abs(LINE.voltages(range(125, 136)) @ np.conj(steerer.weights())).max()
+
+    assert worst_gain() > 0.03
+    graph.start()
+    try:
+        steerer.set_shape(10, 45)
+        wait_until(lambda: worst_gain() < 0.01)
+    finally:
+        graph.stop()
+        graph.wait()

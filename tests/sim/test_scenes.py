@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from gnuradio import gr
+from gnuradio import blocks, gr
 from support.files import ROOT
-from support.flowgraphs import collect
+from support.flowgraphs import collect, wait_until
 from support.nec import FREQUENCY_HZ, dipole_line
 from support.signals import db, error_db, line_phases, sinr_db
 
@@ -70,6 +70,28 @@ def test_the_block_streams_the_scene(chunk, interleaved):
     result = collect(gr.top_block(), block, chunk=chunk)
     assert error_db(result.samples, np.column_stack(simulate(given))) < -120
     assert (0, "rx_freq", FREQUENCY_HZ) in result.tags
+
+
+def test_the_scene_changes_while_the_block_runs():
+    block = scene_source(scene(Source(60, waveform="tone")), endless=True, interleaved=True)
+    graph, probe = gr.top_block(), blocks.probe_signal_vc(2)
+    graph.connect(block, probe)
+
+    def shows(level, azimuth_deg):
+        first, second = probe.level()
+        expected = first * line_phases(2, azimuth_deg)[1]
+        return abs(abs(first) - level) + abs(second - expected) < 1e-3
+
+    graph.start()
+    try:
+        wait_until(lambda: shows(1, 60))
+        block.set_sources([Source(120, 20, "tone")])
+        wait_until(lambda: shows(10, 120))
+        block.set_snr(-40)
+        wait_until(lambda: abs(probe.level()[0]) > 50)
+    finally:
+        graph.stop()
+        graph.wait()
 
 
 def test_a_wrong_source_is_named(tmp_path):

@@ -8,6 +8,8 @@ from gnuradio import nullsteer
 from support.files import ROOT, cli, read_output
 from support.signals import error_db
 
+from gnuradio.nullsteer.cli.tables import echo_table
+
 
 def test_the_demo_shows_that_nulling_and_compensation_are_both_needed(tmp_path):
     printed = cli("demo", "--output", tmp_path / "new").stdout
@@ -41,3 +43,8 @@ def test_help_imports_nothing_heavy():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "simulate" in done.stdout
     assert not re.search(r"numpy|gnuradio\.gr\b", done.stderr)
+
+
+def test_tables_show_no_negative_zero(capsys):
+    echo_table([["-0.000", "-0.0 dB", "-0.00°", "-0.01", "-0.0.npy"]])
+    assert capsys.readouterr().out == "0.000  0.0 dB  0.00°  -0.01  -0.0.npy\n"

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import click
 
+_SIGN_OF_ZERO = re.compile(r"^-(?=0\.0+( dB|°)?$)")
+
 
 def echo_table(rows: Sequence[Sequence[object]], align: str = "<") -> None:
     """`align` has < or > for each column; its last one serves the rest."""
-    cells = [[str(cell) for cell in row] for row in rows]
+    cells = [[_SIGN_OF_ZERO.sub("", str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     sides = align.ljust(len(widths), align[-1])
     for row in cells:

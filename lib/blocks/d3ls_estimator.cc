@@ -12,6 +12,9 @@ public:
         : gr::block("d3ls_estimator", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           aimed_block(std::make_unique<kernel::d3ls_estimator>(aim), interleaved, true)
     {
+        // An applier holds the same samples until their weights come, so the buffers that feed both
+        // must outlast a window. The scheduler sizes them by this rate; forecast() ignores it.
+        set_relative_rate(1, d_kernel->window());
     }
 
 private:

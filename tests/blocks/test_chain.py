@@ -69,6 +69,29 @@ def test_estimator_and_applier_together_are_the_beamformer(rng, vector_target):
     assert error_db(collect(graph, applier).samples[:, 0], expected) < -80
 
 
+@pytest.mark.parametrize(("block", "interleaved"), [(1, True), (20000, True), (20000, False)])
+def test_the_applier_can_wait_for_a_whole_window_of_weights(rng, block, interleaved):
+    samples, _ = mixture(rng, LINE.voltages([80, 130]), [0, 40], 13, 50000)
+    graph, aim, sink = gr.top_block(), (LINE.model(), FREQUENCY_HZ, 80), blocks.vector_sink_c()
+    estimator = nullsteer.d3ls_estimator(*aim, block=block, interleaved=interleaved)
+    applier = nullsteer.weight_applier([0] * 7, streamed=True, interleaved=interleaved)
+    streams = [samples] if interleaved else samples.T[..., None]
+    for port, stream in enumerate(streams):
+        source = blocks.vector_source_c(stream.ravel(), False, stream.shape[1])
+        graph.connect(source, (estimator, port))
+        graph.connect(source, (applier, port))
+    graph.connect(estimator, (applier, len(streams)))
+    graph.connect(applier, sink)
+    graph.start()
+    try:
+        wait_until(lambda: len(sink.data()) == len(samples))
+    finally:
+        graph.stop()
+        graph.wait()
+    expected = nullsteer.beamform(samples, *aim, method="d3ls", block=block).output
+    assert error_db(np.array(sink.data()), expected) < -80
+
+
 @pytest.mark.parametrize("weights", [[1], [1] * 65, [1, np.nan]])
 def test_unusable_weights_are_refused(weights):
     with pytest.raises(nullsteer.InputError):

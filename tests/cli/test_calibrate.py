@@ -174,3 +174,13 @@ def test_mistakes_are_named(tmp_path, rng):
     assert "no single source" in refusal(*CALIBRATE, "--source", "hiss@30")
     assert "the same signal" in refusal(*CALIBRATE, "--common", "hiss")
     assert not (tmp_path / "cal.json").exists()
+
+
+def test_a_common_recording_may_be_one_file_for_each_channel(tmp_path, rng):
+    write_array(tmp_path / "array.yaml", dipole_line(2))
+    samples = mismatched(mixture(rng, np.ones((1, 2)), [0], 20, 65536)[0], [0, 3.25], 1)
+    for n, channel in enumerate(samples.T):
+        channel.astype(np.complex64).tofile(tmp_path / f"{n}.cfile")
+    cli(*CALIBRATE, "--common", "0.cfile,1.cfile", "--frequency", "300M", "--rate", "1M")
+    (receiver,) = json.loads((tmp_path / "cal.json").read_text())["receiver"]
+    assert np.diff(receiver["delays_s"]) * 1e6 == pytest.approx([3.25], abs=0.002)

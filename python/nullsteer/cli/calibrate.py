@@ -111,7 +111,7 @@ def _files_of(name: str) -> list[str]:
 
 def _measure_common(name: str, array: Array, flags: InputFlags, output: Path) -> Receiver:
     count = min(flags.samples or GLIMPSE_SAMPLES, MOST_COMMON_SAMPLES)
-    given = Input([name], replace(flags, samples=count), array, glimpse=True)
+    given = Input(_files_of(name), replace(flags, samples=count), array, glimpse=True)
     check_output(output, given.files)
     frequency_hz, sample_rate_hz = given.frequency(), given.rate_for("--common")
     snapshots = given.collect(given.source, Excerpts(len(array), count, 1))

@@ -39,8 +39,7 @@ void channel_aligner::set_mismatch(const std::vector<double>& delays_samples,
 
 void channel_aligner::process(planes in, planes out, surroundings around)
 {
-    for (size_t n = 0; n < inputs(); ++n)
-        d_filters[n].apply(in.rows(n, 1), out.rows(n, 1));
+    delay_channels(d_filters, in, out);
     // A snapshot that lacks one channel would let a jammer straight through the null.
     const auto lacking = [&](size_t needed, size_t present) {
         return std::min(needed - std::min(needed, present), out.count);

@@ -48,4 +48,10 @@ void fractional_delay::apply(planes in, planes out) const
     simd::filter(d_taps.data(), d_taps.size(), d_gain, in.during(d_first, in.count), out);
 }
 
+void delay_channels(const std::vector<fractional_delay>& filters, planes in, planes out)
+{
+    for (size_t n = 0; n < filters.size(); ++n)
+        filters[n].apply(in.rows(n, 1), out.rows(n, 1));
+}
+
 } // namespace gr::nullsteer::kernel

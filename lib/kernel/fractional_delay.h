@@ -25,4 +25,7 @@ private:
     cfloat d_gain = 1;
 };
 
+// One filter for each channel.
+void delay_channels(const std::vector<fractional_delay>& filters, planes in, planes out);
+
 } // namespace gr::nullsteer::kernel

@@ -21,12 +21,6 @@ std::vector<fractional_delay> filters_for(const rvector& delays)
     return filters;
 }
 
-void apply_all(const std::vector<fractional_delay>& filters, planes in, planes out)
-{
-    for (size_t n = 0; n < filters.size(); ++n)
-        filters[n].apply(in.rows(n, 1), out.rows(n, 1));
-}
-
 struct assessment {
     double cost; // the mean of log det R
     rvector step;
@@ -45,8 +39,8 @@ assessment assess(planes samples, const rvector& delays)
     double cost = 0;
     for (size_t n = 0; n < stretches; ++n) {
         const planes raw = samples.during(deskewer::reach + n * room / (stretches - 1), length);
-        apply_all(present, raw, both.view().rows(0, size));
-        apply_all(nudged, raw, both.view().rows(size, size));
+        delay_channels(present, raw, both.view().rows(0, size));
+        delay_channels(nudged, raw, both.view().rows(size, size));
         const cmatrix moments = covariance(both.view());
         const cmatrix r = moments.topLeftCorner(size, size);
         const cmatrix change_with_x = moments.bottomLeftCorner(size, size) - r;
@@ -91,8 +85,8 @@ bool deskewer::improve(planes samples)
 planes deskewer::apply(planes window, size_t margin)
 {
     const planes aligned = d_aligned.reshape(window.channels, window.count + 2 * margin);
-    apply_all(filters_for(d_delays), window.during(-std::ptrdiff_t(margin), aligned.count),
-              aligned);
+    delay_channels(filters_for(d_delays), window.during(-std::ptrdiff_t(margin), aligned.count),
+                   aligned);
     return aligned.during(margin, window.count);
 }
 

@@ -186,8 +186,7 @@ double state_sorter::merge_states()
         if (host == leaving)
             continue;
         costs[host] = cost(d_states[host] = merged(d_states[host], state, HUGE_VAL));
-        if (d_memories[leaving].snapshots > d_memories[host].snapshots &&
-            d_memories[host].snapshots == 0)
+        if (d_memories[host].snapshots == 0)
             d_memories[host] = d_memories[leaving];
         d_memories.erase(d_memories.begin() + leaving);
         d_states.erase(d_states.begin() + leaving);

@@ -17,6 +17,11 @@ TRACE, LOOK, BEARING = "#2f86eb", "#2ea043", "#e5534b"
 _REDRAW_MS = 50
 
 
+def require_application() -> None:
+    if QtWidgets.QApplication.instance() is None:
+        raise InputError("a live view needs a Qt application; set Generate Options to QT GUI")
+
+
 def add_curve(plot: Any, color: str, width: float, connect: str = "all") -> Any:
     curve = pg.PlotCurveItem(pen=pg.mkPen(color, width=width), connect=connect)
     plot.addItem(curve)
@@ -65,8 +70,7 @@ class Canvas(pg.GraphicsLayoutWidget):
 
     def __init__(self, angles: str) -> None:
         require_choice("angle convention", angles, CONVENTIONS)
-        if QtWidgets.QApplication.instance() is None:
-            raise InputError("a live view needs a Qt application; set Generate Options to QT GUI")
+        require_application()
         self._angles, self._plots = angles, list[Any]()
         self.labels: list[Any] = []
         super().__init__()

@@ -4,8 +4,7 @@ from typing import Any
 
 from PyQt5 import QtCore, QtWidgets
 
-from ..errors import InputError
-from .base import BEARING, MessageView
+from .base import BEARING, MessageView, require_application
 
 _BAR_RANGE_DB = 30
 _BARS_IN_A_ROW = 3
@@ -15,8 +14,7 @@ class status_sink(MessageView):
     """The beamformer's `status` in words, with a bar for each channel's level."""
 
     def __init__(self, title: str = "") -> None:
-        if QtWidgets.QApplication.instance() is None:
-            raise InputError("a live view needs a Qt application; set Generate Options to QT GUI")
+        require_application()
         box = QtWidgets.QGroupBox(title.replace("&", "&&"))
         super().__init__("status_sink", ("status",), box)
         box.setSizePolicy(

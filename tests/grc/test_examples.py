@@ -70,7 +70,8 @@ def test_the_simulated_array_gives_a_clean_constellation_and_a_click_steers_it()
 
 
 @pytest.mark.parametrize(
-    ("name", "tapped"), [("replay", "beamformer"), ("designed_nulls", "applier")]
+    ("name", "tapped"),
+    [("replay", "beamformer"), ("designed_nulls", "applier"), ("separate_blocks", "applier")],
 )
 def test_only_the_wanted_signal_comes_out(name, tapped):
     _, output = drive(name, tapped, 200000)

@@ -25,6 +25,11 @@ parameters:
   label: SNR (dB)
   dtype: real
   default: '20'
+- id: receiver
+  label: Receiver Errors
+  dtype: raw
+  default: nullsteer.ReceiverErrors()
+  hide: part
 - id: samples
   label: Samples
   dtype: int
@@ -75,11 +80,12 @@ templates:
   imports: from gnuradio import nullsteer
   make: |-
     nullsteer.scene_source(
-        nullsteer.Scene(${array}, ${frequency_hz}, ${sample_rate_hz}, ${sources}, ${snr_db}, ${samples} or 1, ${seed}),
+        nullsteer.Scene(${array}, ${frequency_hz}, ${sample_rate_hz}, ${sources}, ${snr_db}, ${samples} or 1, ${seed}, ${receiver}),
         endless=not ${samples}, reference=${reference}, interleaved=${interleaved})
   callbacks:
   - set_sources(${sources})
   - set_snr(${snr_db})
+  - set_receiver(${receiver})
 
 documentation: >-
   Simulates what the coupled array receives. Outputs: one channel for each element, in volts, and
@@ -89,7 +95,14 @@ documentation: >-
   Sources is a list of nullsteer.Source(azimuth_deg, ...), the wanted one first. Their keywords:
   level_db (over 1 V/m), waveform (noise, tone, bpsk, qpsk, fm), elevation_deg, offset_hz,
   bandwidth_hz, samples_per_symbol, duty and dwell_samples (blinking), hops_deg, sweep_deg_per_s,
-  start_s, stop_s, echo and echo_delay_samples.
+  start_s, stop_s, echo and echo_delay_samples. For a street, add scattered (the share of the power
+  that comes by other paths, 0 to 1) with those paths' delay_spread_s and doppler_hz.
+
+
+  Receiver Errors is nullsteer.ReceiverErrors(...), which is ideal with no keywords. They are
+  gain_spread_db, phase_spread_deg and delay_spread_s (standard deviations among the channels),
+  ripple_db (rms across the band), image_rejection_db, dc_offset_db (over the noise), and the
+  converters' bits and headroom_db.
 
 
   SNR is that of a 0 dB source on one channel. Samples of 0 runs without end.

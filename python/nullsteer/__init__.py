@@ -15,7 +15,7 @@ _HOMES = {
     "model.angles": ("from_azimuth", "to_azimuth", "to_sector"),
     "model.wires": ("Wire",),
     "io.array_file": ("load_array", "make_array"),
-    "sim.scene": ("Scene", "Source"),
+    "sim.scene": ("ReceiverErrors", "Scene", "Source"),
     "sim.scene_file": ("load_scene",),
     "sim.synthesis": ("simulate",),
     "doa.finder": ("Bearing", "Bearings", "find_directions"),

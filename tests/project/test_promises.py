@@ -55,6 +55,14 @@ def test_a_stored_scene_opens_whole():
     )
 
 
+def test_a_stored_street_opens_whole():
+    scene = nullsteer.load_scene(STORED / "street.yaml")
+    assert scene.sources == (
+        nullsteer.Source(80, scattered=0.25, delay_spread_s=150e-9, doppler_hz=12),
+    )
+    assert scene.receiver == nullsteer.ReceiverErrors(0.5, 4, 30e-9, 0.2, 40, -3, 10, 18)
+
+
 def test_stored_weights_and_tables_still_make_their_nulls():
     steering = nullsteer.load_array(STORED / "array.yaml").steering(FREQUENCY_HZ, [80, 130])
     single, table = (read_weights(STORED / name, 3) for name in ("weights.json", "table.json"))

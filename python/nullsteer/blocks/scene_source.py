@@ -6,7 +6,7 @@ from os import PathLike
 
 from ..io.recording import Tags
 from ..model.geometry import Complexes
-from ..sim.scene import Scene, Source
+from ..sim.scene import ReceiverErrors, Scene, Source
 from ..sim.scene_file import load_scene
 from ..sim.synthesis import simulate
 from .base import WORK_DONE, ChannelSource, widen_buffers
@@ -40,6 +40,9 @@ class scene_source(ChannelSource):
 
     def set_snr(self, snr_db: float) -> None:
         self.scene = replace(self.scene, snr_db=snr_db)
+
+    def set_receiver(self, receiver: ReceiverErrors | None) -> None:
+        self.scene = replace(self.scene, receiver=receiver)
 
     def fill(self, into: Complexes, *extra: Complexes) -> tuple[int, Tags]:
         scene, skip = self.scene, self.position % _STRETCH

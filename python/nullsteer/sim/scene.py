@@ -6,15 +6,18 @@ import math
 from dataclasses import dataclass
 
 from ..errors import InputError, require_choice
+from ..io.text import about
 from ..model.array import Array
 
 WAVEFORMS = ("noise", "tone", "bpsk", "qpsk", "fm")
 MAX_LEVEL_DB = 300
+MAX_SPREAD_SAMPLES = 1000
+MAX_BITS = 24
 
 
 @dataclass(frozen=True)
 class Source:
-    """One emitter. `level_db` is its field strength over 1 V/m."""
+    """One emitter. `level_db` is its field strength over 1 V/m, with its paths' powers summed."""
 
     azimuth_deg: float
     level_db: float = 0.0
@@ -31,6 +34,9 @@ class Source:
     stop_s: float = math.inf
     echo: float = 0.0  # correlation with the scene's first source
     echo_delay_samples: int = 0
+    scattered: float = 0.0  # share of the power that comes by other paths than the direct one
+    delay_spread_s: float = 0.0  # standard deviation of those paths' delays
+    doppler_hz: float = 0.0  # the most by which one of them is shifted
 
     def __post_init__(self) -> None:
         require_choice("waveform", self.waveform, WAVEFORMS)
@@ -44,6 +50,35 @@ class Source:
         _require_within("sweep_deg_per_s", self.sweep_deg_per_s, -1e9, 1e9)
         _require_within("echo", self.echo, 0, 1)
         _require_within("echo_delay_samples", self.echo_delay_samples, 0, 1e6)
+        _require_within("scattered", self.scattered, 0, 1)
+
+
+@dataclass(frozen=True)
+class ReceiverErrors:
+    """How the channels fall short of ideal ones. A spread is a standard deviation among them."""
+
+    gain_spread_db: float = 0.0
+    phase_spread_deg: float = 0.0
+    delay_spread_s: float = 0.0
+    ripple_db: float = 0.0  # rms of each channel's gain across the band
+    image_rejection_db: float | None = None  # of a signal over its mirror image
+    dc_offset_db: float | None = None  # over a channel's noise
+    bits: int | None = None  # of I, and of Q
+    headroom_db: float = 15.0  # of full scale over the rms of I or Q, with every source on
+
+    def __post_init__(self) -> None:
+        _require_within("gain_spread_db", self.gain_spread_db, 0, 20)
+        _require_within("phase_spread_deg", self.phase_spread_deg, 0, 360)
+        _require_within("ripple_db", self.ripple_db, 0, 3)
+        _require_within("headroom_db", self.headroom_db, -20, 100)
+        if self.image_rejection_db is not None:
+            _require_within("image_rejection_db", self.image_rejection_db, 0, MAX_LEVEL_DB)
+        if self.dc_offset_db is not None:
+            _require_within("dc_offset_db", self.dc_offset_db, -100, 100)
+        if self.bits is not None:
+            _require_within("bits", self.bits, 1, MAX_BITS)
+            if self.bits % 1:
+                raise InputError(f"bits is {self.bits:g}; it must be a whole number")
 
 
 @dataclass(frozen=True)
@@ -57,6 +92,7 @@ class Scene:
     snr_db: float = 20.0
     samples: int = 65536
     seed: int = 0
+    receiver: ReceiverErrors | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sources", tuple(self.sources))
@@ -66,11 +102,19 @@ class Scene:
         _require_within("snr_db", self.snr_db, -MAX_LEVEL_DB, MAX_LEVEL_DB)
         _require_within("samples", self.samples, 1, 1e15)
         _require_within("seed", self.seed, 0, 2**53)
-        for source in self.sources:
-            half_band = self.sample_rate_hz / 2
-            _require_within("offset_hz", source.offset_hz, -half_band, half_band)
-            _require_within("bandwidth_hz", source.bandwidth_hz, 0, self.sample_rate_hz)
+        half_band, max_spread_s = self.sample_rate_hz / 2, MAX_SPREAD_SAMPLES / self.sample_rate_hz
+        for index, source in enumerate(self.sources):
+            with about(f"source {index}"):
+                _require_within("offset_hz", source.offset_hz, -half_band, half_band)
+                _require_within("bandwidth_hz", source.bandwidth_hz, 0, self.sample_rate_hz)
+                _require_within("delay_spread_s", source.delay_spread_s, 0, max_spread_s)
+                _require_within("doppler_hz", source.doppler_hz, 0, half_band)
             self.array.coupling(self.frequency_hz, source.elevation_deg)
+        if self.receiver is not None:
+            with about("receiver"):
+                if not isinstance(self.receiver, ReceiverErrors):
+                    raise InputError("expected nullsteer.ReceiverErrors(...) or None")
+                _require_within("delay_spread_s", self.receiver.delay_spread_s, 0, max_spread_s)
 
 
 def _require_within(name: str, value: float, low: float, high: float) -> None:

@@ -7,11 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..errors import warn
 from ..io.array_file import array_from_fields, load_array
 from ..io.document import Fields, as_list, read_document
 from ..io.text import about
 from ..model.array import Array
-from .scene import WAVEFORMS, Scene, Source
+from .scene import WAVEFORMS, ReceiverErrors, Scene, Source
 
 FORMAT = 1
 
@@ -26,7 +27,8 @@ def load_scene(path: str | PathLike[str]) -> Scene:
         with about("sources"):
             sources = tuple(_source(index, entry) for index, entry in enumerate(as_list(listed)))
         array = _array(fields["array"], Path(path).parent)
-        return Scene(array=array, sources=sources, **_numbers(fields, Scene))
+        receiver = _receiver(fields["receiver"]) if "receiver" in fields else None
+        return Scene(array=array, sources=sources, receiver=receiver, **_numbers(fields, Scene))
 
 
 def _array(entry: object, folder: Path) -> Array:
@@ -42,6 +44,7 @@ def _source(index: int, entry: object) -> Source:
     with about(f"source {index}"):
         fields = Fields(entry)
         fields.allow(*(field.name for field in dataclasses.fields(Source)))
+        _warn_if_idle(f"source {index}", fields, ("delay_spread_s", "doppler_hz"), "scattered")
         return Source(
             waveform=fields.choice("waveform", WAVEFORMS, "noise"),
             hops_deg=tuple(fields.numbers("hops_deg")) if "hops_deg" in fields else (),
@@ -49,9 +52,23 @@ def _source(index: int, entry: object) -> Source:
         )
 
 
-def _numbers(fields: Fields, shape: type[Scene | Source]) -> dict[str, Any]:
+def _receiver(entry: object) -> ReceiverErrors:
+    with about("receiver"):
+        fields = Fields(entry)
+        fields.allow(*(field.name for field in dataclasses.fields(ReceiverErrors)))
+        _warn_if_idle("receiver", fields, ("headroom_db",), "bits")
+        return ReceiverErrors(**_numbers(fields, ReceiverErrors))
+
+
+def _warn_if_idle(part: str, fields: Fields, keys: tuple[str, ...], needed: str) -> None:
+    if needed not in fields and (idle := [key for key in keys if key in fields]):
+        warn(f"{part}: add '{needed}', or {' and '.join(idle)} will do nothing")
+
+
+def _numbers(fields: Fields, shape: type[Scene | Source | ReceiverErrors]) -> dict[str, Any]:
     """The numeric fields of a dataclass that are given, or that have no default."""
     readers = {"float": fields.number, "int": fields.integer}
+    readers |= {f"{kind} | None": reader for kind, reader in readers.items()}
     return {
         field.name: readers[str(field.type)](field.name)
         for field in dataclasses.fields(shape)

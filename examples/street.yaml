@@ -19,7 +19,6 @@ sources:
     doppler_hz: 2           # a walk: 1.4 m/s over the wavelength of 0.69 m
 
   # Late paths make a wide jammer look different across the band, so one null is not enough.
-  # Set delay_spread_s to 0 to see what that costs.
   - azimuth_deg: 200
     level_db: 20
     bandwidth_hz: 800k
@@ -37,12 +36,12 @@ sources:
     delay_spread_s: 200e-9
     doppler_hz: 20  # a car at 50 km/h
 
-# What is left after calibration. Delete this part for ideal channels.
+# What is left after calibration. Delete this part to see what the paths alone cost.
 receiver:
   gain_spread_db: 0.5
   phase_spread_deg: 5
   delay_spread_s: 20e-9   # 4 m of cable
   ripple_db: 0.1
-  image_rejection_db: 45  # the narrow jammer shows again at -60 kHz, this much weaker
+  image_rejection_db: 45  # every signal shows again, mirrored and this much weaker
   dc_offset_db: 0         # a spike at the centre, with as much power as the noise
   bits: 8                 # their noise is 38 dB under the total, so stronger jammers raise it

@@ -88,6 +88,18 @@ def test_memory_stays_flat_along_the_stream():
     assert peak < 2**24
 
 
+def test_a_long_street_takes_no_more_memory_than_its_plane_waves():
+    def peak_bytes(source):
+        tracemalloc.start()
+        try:
+            simulate(Scene(LINE, FREQUENCY_HZ, 1e6, [source], samples=2**19))
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert peak_bytes(Source(60, scattered=0.2, doppler_hz=5)) < 1.2 * peak_bytes(Source(60))
+
+
 def test_the_block_streams_a_street():
     scene = replace(load_scene(EXAMPLE), samples=40000)
     result = collect(gr.top_block(), scene_source(scene, reference=True), chunk=999)
@@ -123,6 +135,7 @@ def test_the_command_records_a_street_and_refuses_a_wrong_one(here):
     ("part", "key", "good", "bad", "allowed"),
     [
         ("source 0", "scattered", "0.25", "25", "0 to 1"),
+        ("source 0", "scattered", "0.25", "1.0000001", "0 to 1"),
         ("source 0", "delay_spread_s", "150e-9", "150", "0 to 0.001"),
         ("source 0", "doppler_hz", "12", "-12", "0 to 500000"),
         ("receiver", "gain_spread_db", "0.5", "-1", "0 to 20"),

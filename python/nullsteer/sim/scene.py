@@ -78,7 +78,7 @@ class ReceiverErrors:
         if self.bits is not None:
             _require_within("bits", self.bits, 1, MAX_BITS)
             if self.bits % 1:
-                raise InputError(f"bits is {self.bits:g}; it must be a whole number")
+                raise InputError(f"bits is {self.bits:.12g}; it must be a whole number")
 
 
 @dataclass(frozen=True)
@@ -119,4 +119,4 @@ class Scene:
 
 def _require_within(name: str, value: float, low: float, high: float) -> None:
     if not low <= value <= high:
-        raise InputError(f"{name} is {value:g}; it must lie from {low:g} to {high:g}")
+        raise InputError(f"{name} is {value:.12g}; it must lie from {low:g} to {high:g}")

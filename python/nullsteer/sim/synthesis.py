@@ -15,6 +15,8 @@ from .receiver import noise_volts, receive
 from .scene import Scene, Source
 from .waveforms import Randomness, waveform
 
+_PATHS_STRETCH = 32768  # bounds the memory, as every path holds a copy of its source
+
 
 class Simulated(NamedTuple):
     samples: Complexes  # (time, channel), in volts
@@ -57,7 +59,9 @@ def _at_antennas(scene: Scene, start: int, count: int) -> Simulated:
         signatures *= np.sqrt(1 - source.scattered)
         samples = samples + fields[-1][:, None] * signatures[which]
         if source.scattered:
-            samples += _scattered(scene, index, start, count)
+            for done in range(0, count, _PATHS_STRETCH):
+                part = samples[done : done + _PATHS_STRETCH]
+                part += _scattered(scene, index, start + done, len(part))
     return Simulated(samples, fields[0])
 
 

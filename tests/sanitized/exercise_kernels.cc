@@ -3,6 +3,7 @@
 #include "kernel/beamformer.h"
 #include "kernel/channel_aligner.h"
 #include "kernel/d3ls_estimator.h"
+#include "kernel/passband/passband.h"
 
 #include <iostream>
 #include <random>
@@ -53,6 +54,23 @@ double output_power(kernel::windowed& mathematics, const std::vector<cfloat>& in
     return energy / count;
 }
 
+// With no halving, with a prime decimation, and with a rate no higher than the width.
+int passband_failures(size_t channels, const std::vector<cfloat>& in)
+{
+    const size_t count = in.size() / channels;
+    int failures = 0;
+    for (const kernel::band band :
+         {kernel::band{1, 0.4, 0.1, 1}, {1, 0.01, -0.3, 37}, {1, 0.125, 0, 8}}) {
+        kernel::passband passband(channels, band);
+        std::vector<cfloat> out((count + band.decimation - 1) / band.decimation * channels, NAN);
+        kernel::run_whole(passband, kernel::streams<const cfloat>::interleaved(in.data(), channels),
+                          kernel::streams<cfloat>::interleaved(out.data(), channels), count);
+        failures += !std::all_of(out.begin(), out.end(),
+                                 [](cfloat sample) { return std::isfinite(std::abs(sample)); });
+    }
+    return failures;
+}
+
 int failures_in(size_t channels, size_t count, trouble kind)
 {
     const std::vector<cfloat> samples = scene(channels, count, kind);
@@ -77,7 +95,7 @@ int failures_in(size_t channels, size_t count, trouble kind)
     std::vector<double> delays(channels, -700.25);
     delays[1] = 5000;
     aligner.set_mismatch(delays, std::vector<cfloat>(channels, 2.0f));
-    return failures +
+    return failures + passband_failures(channels, samples) +
            !std::isfinite(output_power(estimator, samples) + output_power(aligner, samples));
 }
 

@@ -1,9 +1,7 @@
 #include "windowed_block.h"
 
 #include "messages.h"
-
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
+#include "stream_end.h"
 
 namespace gr::nullsteer {
 
@@ -17,22 +15,11 @@ windowed_block::windowed_block(kernel::windowed& kernel, bool interleaved_in, bo
     set_tag_propagation_policy(TPP_DONT);
 }
 
-bool windowed_block::input_has_ended(size_t consumed)
-{
-    for (int port = 0; port < d_inputs.count(); ++port) {
-        const buffer_reader_sptr reader = detail()->input(port);
-        const gr::thread::scoped_lock guard(*reader->mutex());
-        if (reader->done() && size_t(reader->items_available()) == consumed)
-            return true;
-    }
-    return false;
-}
-
 // The scheduler retires a block that lacks input once its source is done, so ask for none while
 // there is still something to give.
 void windowed_block::forecast(int, gr_vector_int& required)
 {
-    const bool draining = d_pending.count > 0 || (!d_buffer.empty() && input_has_ended(0));
+    const bool draining = d_pending.count > 0 || (!d_buffer.empty() && input_has_ended(*this, 0));
     std::fill(required.begin(), required.end(), draining ? 0 : 1);
 }
 
@@ -65,7 +52,8 @@ int windowed_block::general_work(int noutput_items, gr_vector_int& ninput_items,
         const size_t limit = retune_ahead ? tag->offset - nitems_read(0) : available;
         consumed += d_buffer.push(in, consumed, limit - std::min(limit, consumed));
 
-        if (d_buffer.full() || (!d_buffer.empty() && (retune_ahead || input_has_ended(consumed)))) {
+        if (d_buffer.full() ||
+            (!d_buffer.empty() && (retune_ahead || input_has_ended(*this, consumed)))) {
             d_pending = d_buffer.process();
             window_done(d_pending);
         } else if (retune_ahead) {

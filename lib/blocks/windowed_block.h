@@ -30,7 +30,6 @@ protected:
     mutable std::mutex d_mutex;
 
 private:
-    bool input_has_ended(size_t consumed);
     void forward_tags(size_t consumed);
 
     const channel_ports d_inputs, d_outputs;

@@ -9,6 +9,7 @@ import pmt
 from numpy.typing import ArrayLike
 
 from . import native
+from .errors import warn
 from .model.array import Array
 from .model.geometry import Complexes
 
@@ -17,6 +18,11 @@ class Beamformed(NamedTuple):
     output: Complexes
     # The block's status messages, each with the weights of that moment under "weights".
     reports: list[dict[str, Any]]
+
+
+class Selected(NamedTuple):
+    samples: Complexes
+    sample_rate_hz: float
 
 
 def beamform(
@@ -59,3 +65,21 @@ def align(
     if receiver is None:
         return np.asarray(samples, dtype=np.complex64)
     return native.module.align(samples, receiver.delays_s * sample_rate_hz, receiver.gains)
+
+
+def select_passband(
+    samples: ArrayLike,
+    sample_rate_hz: float,
+    width_hz: float,
+    offset_hz: float = 0.0,
+    decimation: int = 0,
+) -> Selected:
+    """What the passband block makes of these samples, which may also be one channel's vector."""
+    given = np.asarray(samples)
+    is_vector = given.ndim == 1
+    output, decimation, warnings = native.module.select_passband(
+        given[:, None] if is_vector else given, sample_rate_hz, width_hz, offset_hz, decimation
+    )
+    for warning in warnings:
+        warn(warning)
+    return Selected(output[:, 0] if is_vector else output, sample_rate_hz / decimation)

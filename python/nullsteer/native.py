@@ -16,4 +16,5 @@ beamformer = module.beamformer
 channel_aligner = module.channel_aligner
 coupling_compensator = module.coupling_compensator
 d3ls_estimator = module.d3ls_estimator
+passband = module.passband
 weight_applier = module.weight_applier

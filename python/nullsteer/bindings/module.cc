@@ -19,4 +19,5 @@ PYBIND11_MODULE(_native, module)
     bind_options(module);
     bind_blocks(module);
     bind_kernels(module);
+    bind_passband(module);
 }

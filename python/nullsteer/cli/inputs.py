@@ -13,7 +13,7 @@ from gnuradio import gr
 from .. import native
 from ..blocks.base import widen_buffers
 from ..blocks.limiter import Limiter
-from ..blocks.probes import Excerpts
+from ..blocks.probes import Excerpts, Listener
 from ..blocks.radios import CLOCKS
 from ..errors import InputError, counted
 from ..model.array import Array
@@ -71,6 +71,7 @@ class Input:
         self.is_live = not opened.files
         self.length = opened.length or flags.samples or (GLIMPSE_SAMPLES if glimpse else None)
         self.graph = gr.top_block()
+        self._listeners: list[Listener] = []  # the flowgraph does not keep Python blocks alive
         self.source = self._origin = opened.block
         if opened.length is None:
             self.source = Limiter(self.channels, self.length)
@@ -102,6 +103,10 @@ class Input:
         widen_buffers(aligner)
         self.graph.connect(self.source, aligner)
         return aligner
+
+    def listen(self, block: Any, port: str, hear: Callable[[Any], None]) -> None:
+        self._listeners.append(Listener(hear))
+        self.graph.msg_connect(block, port, self._listeners[-1], "in")
 
     def excerpts(self, array: Array) -> Complexes:
         """Aligned snapshots from all over the input, in bounded memory."""

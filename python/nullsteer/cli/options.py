@@ -65,6 +65,7 @@ def _parse_count(text: str) -> int:
 
 NUMBER = Parsed("NUMBER", parse_number)
 HERTZ = Parsed("HZ", _parse_positive)
+SIGNED_HERTZ = Parsed("HZ", parse_number)
 COUNT = Parsed("N", _parse_count)
 DIRECTION = Parsed("AZ[,EL]", parse_direction)
 

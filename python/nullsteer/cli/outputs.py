@@ -16,6 +16,7 @@ from ..errors import InputError, counted, warn
 from ..io.sigmf_writer import SigmfWriter
 from ..io.text import about
 from .inputs import Input
+from .passband import Stream
 from .sources import zeromq_end
 
 # What is still queued gets this long to leave before the socket closes.
@@ -27,13 +28,18 @@ option = click.option(
 
 
 def deliver(
-    given: Input, ports: Sequence[Any], channels: int, output: str, protected: Iterable[Path | None]
+    given: Input,
+    stream: Stream,
+    ports: Sequence[Any],
+    channels: int,
+    output: str,
+    protected: Iterable[Path | None],
 ) -> str:
-    """Runs the flowgraph with these ports as its result, and says where that went."""
+    """Runs the flowgraph, and says where its result went: these ports, made from `stream`."""
     if output.startswith("zmq://"):
-        return _send(given, ports, channels, output)
+        return _send(given, ports, channels, stream.length, output)
     writer = SigmfWriter(
-        Path(output), channels, given.sample_rate_hz, given.frequency_hz, (*given.files, *protected)
+        Path(output), channels, stream.sample_rate_hz, stream.frequency_hz, (*given.files, *protected)
     )
     with closing(writer):
         sink = WriterSink(writer, interleaved=len(ports) == 1)
@@ -52,17 +58,17 @@ def deliver(
     if writer.gaps:
         warn(
             f"the input had {counted(writer.gaps, 'gap')}, in which {writer.lost:,} samples were "
-            "lost"
+            "lost" + (" at the output's rate" if stream.decimation > 1 else "")
         )
     if sink.was_overdriven:
         warn("the receiver was overdriven; lower its gain")
     return f"{writer.meta_path}, {writer.length:,} samples"
 
 
-def _send(given: Input, ports: Sequence[Any], channels: int, url: str) -> str:
+def _send(given: Input, ports: Sequence[Any], channels: int, length: int | None, url: str) -> str:
     with about(url):
         sink = zeromq_end("push_sink", url, channels)
-    address, lingerer = sink.last_endpoint(), Limiter(channels, given.length, _LINGER_S)
+    address, lingerer = sink.last_endpoint(), Limiter(channels, length, _LINGER_S)
     joint = blocks.streams_to_vector(gr.sizeof_gr_complex, channels) if len(ports) > 1 else None
     for index, port in enumerate(ports):
         given.graph.connect(port, (joint or lingerer, index))

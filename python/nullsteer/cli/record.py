@@ -4,20 +4,23 @@ import click
 
 from . import outputs
 from .inputs import Input, input_flags
+from .passband import Passband, passband_flags, select
 from .sources import InputFlags
 
 
 @click.command()
 @click.argument("names", metavar="INPUT...", nargs=-1, required=True)
 @input_flags
+@passband_flags
 @outputs.option
-def command(names: tuple[str, ...], flags: InputFlags, output: str) -> None:
+def command(names: tuple[str, ...], flags: InputFlags, passband: Passband | None, output: str) -> None:
     """Save all channels of INPUT with its gaps and retunes, or send them to another machine.
 
     A radio is recorded until --samples or Ctrl-C.
     """
     given = Input(names, flags)
-    click.echo(
-        f"{outputs.deliver(given, [given.source], given.channels, output, ())} of "
-        f"{given.channels} channels"
-    )
+    stream = select(given, given.source, passband)
+    delivered = outputs.deliver(given, stream, [stream.block], given.channels, output, ())
+    click.echo(f"{delivered} of {given.channels} channels")
+    if stream.description:
+        click.echo(f"passband {stream.description}")

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from collections import deque
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from ..model.array import Array
 from ..model.calibration import REACH
 from . import options, outputs
 from .inputs import Input, input_flags
+from .passband import Passband, passband_flags, select
 from .sources import InputFlags
 from .summary import Summary
 from .tables import echo_table
@@ -67,6 +69,7 @@ _SPECTRUM_LENGTH = 512
 @options.compensation
 @options.angles
 @input_flags
+@passband_flags
 @options.plot
 @outputs.option
 def command(
@@ -77,6 +80,7 @@ def command(
     compensation: str,
     angles: str,
     flags: InputFlags,
+    passband: Passband | None,
     plot: Path | None,
     output: str,
     **adapting: Any,
@@ -84,7 +88,10 @@ def command(
     """Turn a multichannel INPUT into one clean stream."""
     array = load_array(array_path, calibration).with_compensation(compensation)
     given = Input(names, flags, array)
-    frequency_hz = given.frequency()
+    stream = select(given, given.aligned(array), passband)
+    frequency_hz = given.frequency() + stream.offset_hz
+    if passband:
+        array = _after_alignment(array, given.frequency())
     protected = (*given.files, array_path, calibration, weights)
     if plot:
         check_output(plot, protected)
@@ -97,21 +104,19 @@ def command(
         combiner = native.weight_applier(stored.weights, interleaved=True)
         latest_weights.append(({"frequency_hz": frequency_hz}, stored.weights))
     else:
-        combiner = _beamformer(array, frequency_hz, given.sample_rate_hz, angles, **adapting)
+        combiner = _beamformer(array, frequency_hz, stream.sample_rate_hz, angles, **adapting)
         for port, listener in listeners.items():
             given.graph.msg_connect(combiner, port, listener, "in")
     widen_buffers(combiner)
-    channels = given.aligned(array)
-    given.graph.connect(channels, combiner)
+    given.graph.connect(stream.block, combiner)
     before, after = (Excerpts(width, _SPECTRUM_LENGTH, 256) for width in (len(array), 1))
     if plot:
-        given.graph.connect(channels, before)
+        given.graph.connect(stream.block, before)
         given.graph.connect(combiner, after)
 
     ports = [(combiner, look) for look in range(combiner.output_signature().min_streams())]
-    echo_table(
-        [("output", outputs.deliver(given, ports, len(ports), output, protected)), *summary.rows()]
-    )
+    delivered = outputs.deliver(given, stream, ports, len(ports), output, protected)
+    echo_table([("output", delivered), *stream.rows(), *summary.rows()])
 
     if plot and latest_weights and len(after.snapshots()):
         from ..plots.run import plot_run
@@ -123,9 +128,18 @@ def command(
             latest_weights[0],
             stretches,
             _SPECTRUM_LENGTH,
-            given.sample_rate_hz,
+            stream.sample_rate_hz,
             angles,
         )
+
+
+def _after_alignment(array: Array, centre_hz: float) -> Array:
+    """The receiver's calibration must reach the input's centre, not the passband's frequency."""
+    if not array.calibration:
+        return array
+    if caution := replace(array.calibration, antennas=()).caution(centre_hz):
+        warn(caution)
+    return replace(array, calibration=replace(array.calibration, receiver=()))
 
 
 def _beamformer(

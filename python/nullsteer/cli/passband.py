@@ -1,0 +1,121 @@
+"""PASSBAND: its flags, and its place in a verb's flowgraph."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from .. import native
+from ..blocks.base import widen_buffers
+from ..errors import InputError, warn
+from . import options
+from .inputs import Input
+
+
+@dataclass(frozen=True)
+class Passband:
+    """What the flags ask for. It has either a frequency on the air or an offset."""
+
+    tune_hz: float | None
+    offset_hz: float | None
+    width_hz: float
+    decimation: int | None
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A block that gives interleaved channels, and what they are. A length of None has no end."""
+
+    block: Any
+    sample_rate_hz: float | None
+    frequency_hz: float | None
+    length: int | None
+    decimation: int = 1
+    offset_hz: float = 0.0  # of its centre from the input's
+    description: str = ""  # of its passband, if it has one
+
+    def rows(self) -> list[tuple[str, str]]:
+        return [("passband", self.description)] if self.description else []
+
+
+def passband_flags(verb: Callable[..., None]) -> Callable[..., None]:
+    """Adds the flags that select a passband; the verb gets a Passband or None, as `passband`."""
+
+    @click.option("--tune", type=options.HERTZ, help="Keep only a passband at this frequency.")
+    @click.option("--offset", type=options.SIGNED_HERTZ, help="Or one this far from the centre.")
+    @click.option("--width", type=options.HERTZ, help="The passband's full width.")
+    @click.option(
+        "--decimate",
+        type=options.COUNT,
+        help="Divide the rate by this.  [default: to about twice the width]",
+    )
+    @functools.wraps(verb)
+    def with_flags(**arguments: Any) -> None:
+        values = [arguments.pop(name) for name in ("tune", "offset", "width", "decimate")]
+        verb(passband=_checked(*values), **arguments)
+
+    return with_flags
+
+
+def _checked(
+    tune_hz: float | None, offset_hz: float | None, width_hz: float | None, decimation: int | None
+) -> Passband | None:
+    if tune_hz is not None and offset_hz is not None:
+        raise InputError("--tune and --offset both say where the passband is; give only one")
+    if tune_hz is None and offset_hz is None:
+        if width_hz:
+            raise InputError(
+                "--width needs the passband's place; add --tune HZ, or --offset HZ from the centre"
+            )
+        if decimation:
+            raise InputError(
+                "--decimate needs a passband; add --tune HZ or --offset HZ, and --width HZ"
+            )
+        return None
+    if not width_hz:
+        flag = "--tune" if tune_hz else "--offset"
+        raise InputError(f"{flag} needs the passband's width; add --width HZ")
+    return Passband(tune_hz, offset_hz, width_hz, decimation)
+
+
+def select(given: Input, channels: Any, passband: Passband | None) -> Stream:
+    """The passband of `channels`, which is the input's source or its aligner; with None, all."""
+    if passband is None:
+        return Stream(channels, given.sample_rate_hz, given.frequency_hz, given.length)
+    rate_hz = given.rate_for("a passband")
+    offset_hz = passband.tune_hz - given.frequency() if passband.tune_hz else passband.offset_hz
+    block = native.passband(
+        given.channels,
+        rate_hz,
+        passband.width_hz,
+        offset_hz,
+        passband.decimation or 0,
+        given.frequency_hz or 0,
+        hold_frequency=passband.tune_hz is not None,
+        interleaved=True,
+    )
+    widen_buffers(block)
+    given.graph.connect(channels, block)
+    given.listen(block, "warning", warn)
+    if given.length and given.length < block.latency():
+        warn(
+            f"the input lasts {given.length / rate_hz:.2g} s, too short for a passband "
+            f"{passband.width_hz:g} Hz wide to settle; the output is weakened"
+        )
+    decimation, offset_hz = block.decimation(), block.offset()
+    tuned_hz = given.frequency_hz and given.frequency_hz + offset_hz
+    place = f"at {tuned_hz / 1e6:.10g} MHz" if tuned_hz else f"{offset_hz / 1e3:+.10g} kHz off centre"
+    return Stream(
+        block,
+        rate_hz / decimation,
+        tuned_hz,
+        given.length and -(-given.length // decimation),
+        decimation,
+        offset_hz,
+        f"{passband.width_hz / 1e3:.10g} kHz wide {place}, decimated by {decimation} "
+        f"to {rate_hz / decimation:,.10g} samples a second",
+    )

@@ -13,7 +13,7 @@ from common import machine, one_core, print_table, seconds
 
 # isort: split
 import numpy as np
-from gnuradio import blocks, gr, nullsteer
+from gnuradio import blocks, fft, filter, gr, nullsteer
 from pyargus import beamform, directionEstimation
 from support.files import COMMAND, write_array, write_sigmf
 from support.nec import FREQUENCY_HZ, dipole_line
@@ -199,6 +199,29 @@ def fixed_rows() -> Iterator[Row]:
         )
 
 
+def passband_rows() -> Iterator[Row]:
+    """The peers have the same band edges and 80 dB. They take one channel, so it counts 1/N."""
+    channels, rate_hz, offset_hz = 5, 2.4e6, 300e3
+    for width_hz, decimation in ((12.5e3, 96), (200e3, 6)):
+        shape = (0.5625 * width_hz, 0.125 * width_hz, 80, fft.window.WIN_KAISER, 7.86)
+        taps = np.array(filter.firdes.low_pass_2(1, rate_hz, *shape))
+        turned = taps * np.exp(2j * np.pi * offset_hz / rate_hz * np.arange(len(taps)))
+        makers = (
+            (channels, lambda: nullsteer.passband(channels, rate_hz, width_hz, offset_hz, decimation)),
+            (1, lambda: filter.freq_xlating_fir_filter_ccf(decimation, taps, offset_hz, rate_hz)),
+            (1, lambda: filter.fft_filter_ccc(decimation, turned)),
+        )
+        with one_core():
+            ours, *peers = (
+                flowgraph_rate(make, np.zeros((1, ports)), ports, 2**25 // decimation)
+                * decimation * ports / channels
+                for ports, make in makers
+            )
+        work = f"Passband of {width_hz / 1e3:g} kHz, {channels} channels, one core"
+        for peer, theirs in zip(("freq_xlating_fir_filter", "fft_filter"), peers, strict=True):
+            yield work, f"`{peer}` on each", ours, theirs, 1, 2
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         rows = [
@@ -211,7 +234,7 @@ def main() -> None:
                 f"{must}×",
                 aim if isinstance(aim, str) else f"{aim}×",
             ]
-            for work, peer, ours, theirs, must, aim in (*adaptive_rows(Path(folder)), *fixed_rows())
+            for work, peer, ours, theirs, must, aim in (*adaptive_rows(Path(folder)), *fixed_rows(), *passband_rows())
         ]
     print(f"{machine()}\n")
     print_table(["Work", "Ours", "Beside", "Ratio", "Must reach", "Aim"], rows)

@@ -207,14 +207,19 @@ def passband_rows() -> Iterator[Row]:
         taps = np.array(filter.firdes.low_pass_2(1, rate_hz, *shape))
         turned = taps * np.exp(2j * np.pi * offset_hz / rate_hz * np.arange(len(taps)))
         makers = (
-            (channels, lambda: nullsteer.passband(channels, rate_hz, width_hz, offset_hz, decimation)),
+            (
+                channels,
+                lambda: nullsteer.passband(channels, rate_hz, width_hz, offset_hz, decimation),
+            ),
             (1, lambda: filter.freq_xlating_fir_filter_ccf(decimation, taps, offset_hz, rate_hz)),
             (1, lambda: filter.fft_filter_ccc(decimation, turned)),
         )
         with one_core():
             ours, *peers = (
                 flowgraph_rate(make, np.zeros((1, ports)), ports, 2**25 // decimation)
-                * decimation * ports / channels
+                * decimation
+                * ports
+                / channels
                 for ports, make in makers
             )
         work = f"Passband of {width_hz / 1e3:g} kHz, {channels} channels, one core"
@@ -234,7 +239,11 @@ def main() -> None:
                 f"{must}×",
                 aim if isinstance(aim, str) else f"{aim}×",
             ]
-            for work, peer, ours, theirs, must, aim in (*adaptive_rows(Path(folder)), *fixed_rows(), *passband_rows())
+            for work, peer, ours, theirs, must, aim in (
+                *adaptive_rows(Path(folder)),
+                *fixed_rows(),
+                *passband_rows(),
+            )
         ]
     print(f"{machine()}\n")
     print_table(["Work", "Ours", "Beside", "Ratio", "Must reach", "Aim"], rows)

@@ -168,11 +168,14 @@ def test_no_buffer_holds_a_live_stream_back(rng):
 def test_setters_move_the_band_of_a_running_stream():
     radio, block, graph = Radio(1), passband(), gr.top_block()
     graph.connect(radio, block, sink := blocks.vector_sink_c())
-    count, changes = 96 * 1000, [
-        lambda: None,
-        lambda: (block.set_frequency(CENTRE_HZ), block.set_offset(-500e3)),
-        lambda: block.set_width(5e3),
-    ]
+    count, changes = (
+        96 * 1000,
+        [
+            lambda: None,
+            lambda: (block.set_frequency(CENTRE_HZ), block.set_offset(-500e3)),
+            lambda: block.set_width(5e3),
+        ],
+    )
     with running(graph):
         for step, change in enumerate(changes, 1):
             change()

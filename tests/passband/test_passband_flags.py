@@ -113,7 +113,9 @@ def test_a_radios_gap_is_counted_and_timed_at_the_outputs_rate(here):
         place = ("--tune", FREQUENCY_HZ + 100e3, "--width", "50k")
         done = cli("record", server.url, *place, "--samples", 96_000, "--output", "out")
     assert "1,000 samples were lost" in done.stderr
-    assert db(np.mean(abs(read_output(here / "out", 5)[2100:3900]) ** 2)) == pytest.approx(0, abs=0.01)
+    assert db(np.mean(abs(read_output(here / "out", 5)[2100:3900]) ** 2)) == pytest.approx(
+        0, abs=0.01
+    )
     first, second = metadata()[1]
     assert (second["core:sample_start"], second["core:global_index"]) == (2000, 3000)
     assert (first["core:datetime"][17:23], second["core:datetime"][17:23]) == ("20.000", "20.030")

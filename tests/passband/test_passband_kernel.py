@@ -57,7 +57,9 @@ def test_a_tone_beyond_the_stop_edge_is_80_db_down(band):
     edge_hz = min(STOP_EDGE * width_hz, RATE_HZ / decimation / 2)
     near = edge_hz + np.linspace(0, 0.05, 16) * width_hz
     # What would fold onto the band's edge or its centre, each time that the rate is halved
-    folding = np.add.outer(RATE_HZ / 2 ** np.arange(1, 8), np.array([-0.6, -0.5, 0, 0.5]) * width_hz)
+    folding = np.add.outer(
+        RATE_HZ / 2 ** np.arange(1, 8), np.array([-0.6, -0.5, 0, 0.5]) * width_hz
+    )
     distances_hz = np.concatenate([near, folding.ravel(), np.geomspace(edge_hz, RATE_HZ / 2, 20)])
     distances_hz = distances_hz[(distances_hz >= edge_hz) & (distances_hz <= RATE_HZ / 2)]
     output, _ = tones_through(distances_hz * (-1) ** np.arange(len(distances_hz)), *band)

@@ -39,7 +39,11 @@ def deliver(
     if output.startswith("zmq://"):
         return _send(given, ports, channels, stream.length, output)
     writer = SigmfWriter(
-        Path(output), channels, stream.sample_rate_hz, stream.frequency_hz, (*given.files, *protected)
+        Path(output),
+        channels,
+        stream.sample_rate_hz,
+        stream.frequency_hz,
+        (*given.files, *protected),
     )
     with closing(writer):
         sink = WriterSink(writer, interleaved=len(ports) == 1)

@@ -18,10 +18,10 @@ from .inputs import Input
 
 @dataclass(frozen=True)
 class Passband:
-    """What the flags ask for. It has either a frequency on the air or an offset."""
+    """What the flags ask for. The offset counts only if there is no frequency on the air."""
 
     tune_hz: float | None
-    offset_hz: float | None
+    offset_hz: float
     width_hz: float
     decimation: int | None
 
@@ -79,7 +79,7 @@ def _checked(
     if not width_hz:
         flag = "--tune" if tune_hz else "--offset"
         raise InputError(f"{flag} needs the passband's width; add --width HZ")
-    return Passband(tune_hz, offset_hz, width_hz, decimation)
+    return Passband(tune_hz, offset_hz or 0.0, width_hz, decimation)
 
 
 def select(given: Input, channels: Any, passband: Passband | None) -> Stream:
@@ -106,9 +106,11 @@ def select(given: Input, channels: Any, passband: Passband | None) -> Stream:
             f"the input lasts {given.length / rate_hz:.2g} s, too short for a passband "
             f"{passband.width_hz:g} Hz wide to settle; the output is weakened"
         )
-    decimation, offset_hz = block.decimation(), block.offset()
+    decimation = block.decimation()
     tuned_hz = given.frequency_hz and given.frequency_hz + offset_hz
-    place = f"at {tuned_hz / 1e6:.10g} MHz" if tuned_hz else f"{offset_hz / 1e3:+.10g} kHz off centre"
+    place = (
+        f"at {tuned_hz / 1e6:.10g} MHz" if tuned_hz else f"{offset_hz / 1e3:+.10g} kHz off centre"
+    )
     return Stream(
         block,
         rate_hz / decimation,

@@ -13,7 +13,9 @@ from .sources import InputFlags
 @input_flags
 @passband_flags
 @outputs.option
-def command(names: tuple[str, ...], flags: InputFlags, passband: Passband | None, output: str) -> None:
+def command(
+    names: tuple[str, ...], flags: InputFlags, passband: Passband | None, output: str
+) -> None:
     """Save all channels of INPUT with its gaps and retunes, or send them to another machine.
 
     A radio is recorded until --samples or Ctrl-C.

@@ -114,7 +114,7 @@ def test_a_retune_keeps_the_offset_or_the_frequency(holds):
     samples = np.concatenate([tone([station_hz - each], count) for each in centres_hz])
     tags = [tag(n * count, "rx_freq", each) for n, each in enumerate(centres_hz)]
     result = run_block(passband(hold_frequency=holds), samples, tags)
-    assert abs(middle(result.samples[700:])) == pytest.approx(holds, abs=1e-3)
+    assert abs(middle(result.samples[700:])) == pytest.approx(float(holds), abs=1e-3)
     later_hz = station_hz if holds else station_hz + 100e3
     assert values_of("rx_freq", result.tags) == [(0, station_hz), (700, later_hz)]
 

@@ -104,7 +104,7 @@ def test_tune_stays_on_the_air_and_offset_follows_a_retune(here, place, later_hz
     write_input(here, tone([0.5e6], 48_000), captures=captures)
     cli(*RECORD, place, "--width", "50k")
     level = abs(middle(read_output(here / "out")[1000:]))
-    assert level == pytest.approx(later_hz == 5e6, abs=1e-3)
+    assert level == pytest.approx(float(later_hz == 5e6), abs=1e-3)
     assert metadata()[1][-1]["core:frequency"] == later_hz
 
 

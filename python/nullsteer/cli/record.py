@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import click
 
+from ..errors import counted
 from . import outputs
 from .inputs import Input, input_flags
 from .passband import Passband, passband_flags, select
@@ -23,6 +24,6 @@ def command(
     given = Input(names, flags)
     stream = select(given, given.source, passband)
     delivered = outputs.deliver(given, stream, [stream.block], given.channels, output, ())
-    click.echo(f"{delivered} of {given.channels} channels")
+    click.echo(f"{delivered} of {counted(given.channels, 'channel')}")
     if stream.description:
         click.echo(f"passband {stream.description}")

@@ -35,7 +35,7 @@ private:
         if (!status)
             return;
         const kernel::aim& aim = d_kernel->target();
-        message_port_pub(d_weights_port, messages::weights(status->weights, status->offset, aim));
+        message_port_pub(d_weights_port, messages::weights(*status, aim));
         message_port_pub(d_status_port, messages::status(*status, aim));
         for (const std::string& warning : status->warnings)
             d_warned.log(d_logger, warning);

@@ -111,6 +111,16 @@ pmt::pmt_t weights(const kernel::cvector& weights, uint64_t offset, const kernel
     return pmt::cons(context(offset, aim), pmt::init_c32vector(values.size(), values.data()));
 }
 
+pmt::pmt_t weights(const kernel::status& status, const kernel::aim& aim)
+{
+    const pmt::pmt_t message = weights(status.weights, status.offset, aim);
+    const Eigen::MatrixXcf bands = status.band_weights.cast<gr_complex>();
+    if (bands.size() > 0)
+        pmt::set_car(message, pmt::dict_add(pmt::car(message), pmt::mp("band_weights"),
+                                            pmt::init_c32vector(bands.size(), bands.data())));
+    return message;
+}
+
 pmt::pmt_t status(const kernel::status& status, const kernel::aim& aim)
 {
     const kernel::rvector levels = status.channel_powers.unaryExpr(&decibels);

@@ -22,6 +22,8 @@ std::pair<std::vector<double>, std::vector<gr_complex>> parse_mismatch(const pmt
 std::optional<double> parse_frequency(const tag_t& tag);
 
 pmt::pmt_t weights(const kernel::cvector& weights, uint64_t offset, const kernel::aim& aim);
+// With the bands' own weights in its dictionary, if they differ.
+pmt::pmt_t weights(const kernel::status& status, const kernel::aim& aim);
 pmt::pmt_t status(const kernel::status& status, const kernel::aim& aim);
 
 class warned_once {

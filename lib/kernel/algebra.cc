@@ -51,6 +51,35 @@ cmatrix inverse_root(const cmatrix& hermitian, double loading)
         cmatrix::Identity(matrix.rows(), matrix.cols()));
 }
 
+// Written out, since a window needs a thousand of these and Eigen's overhead would be most of it.
+double harmonic_power(const cmatrix& hermitian)
+{
+    const Index size = hermitian.rows();
+    const double floor = size * relative_loading * hermitian.trace().real() + least_loading;
+    // Row n of L⁻¹ is the filter that predicts channel n from those before it.
+    thread_local cmatrix filters;
+    filters.resize(size, size);
+    double trace = 0;
+    for (Index n = 0; n < size; ++n) {
+        cdouble* filter = &filters(0, n);
+        std::fill_n(filter, n, 0);
+        filter[n] = 1;
+        double error = hermitian(n, n).real() + floor;
+        for (Index earlier = 0; earlier < n; ++earlier) {
+            cdouble shared = 0;
+            for (Index k = 0; k <= earlier; ++k)
+                shared += std::conj(filters(k, earlier)) * hermitian(k, n);
+            for (Index k = 0; k <= earlier; ++k)
+                filter[k] -= shared * filters(k, earlier);
+            error -= std::norm(shared);
+        }
+        const double scale = 1 / std::sqrt(std::max(error, floor));
+        for (Index k = 0; k <= n; ++k)
+            trace += std::norm(filter[k] *= scale);
+    }
+    return 1 / trace;
+}
+
 cvector least_power(const cmatrix& hermitian, double loading, const cmatrix& constraints,
                     const cvector& gains)
 {
@@ -83,6 +112,18 @@ cmatrix covariance(planes samples)
     cmatrix sum(samples.channels, samples.channels);
     simd::outer_sum(samples, sum.data());
     return sum / double(std::max<size_t>(samples.count, 1));
+}
+
+cmatrix sampled_covariance(planes samples)
+{
+    constexpr size_t tiles = 32;
+    if (samples.count <= tiles * tile_samples)
+        return covariance(samples);
+    cmatrix sum = cmatrix::Zero(samples.channels, samples.channels);
+    for (size_t n = 0; n < tiles; ++n)
+        sum += covariance(
+            samples.during(n * (samples.count - tile_samples) / (tiles - 1), tile_samples));
+    return sum / double(tiles);
 }
 
 bool mixer::try_directly(const streams<const cfloat>& in, const streams<cfloat>& out, size_t first,

@@ -1,7 +1,7 @@
 // Small dense matrices. The factorisations live in one source file because they compile slowly.
 #pragma once
 
-#include "frame.h"
+#include "streams.h"
 
 #include <Eigen/Core>
 
@@ -10,6 +10,7 @@ namespace gr::nullsteer::kernel {
 using cmatrix = Eigen::MatrixXcd;
 using cvector = Eigen::VectorXcd;
 using rvector = Eigen::VectorXd;
+using rmatrix = Eigen::MatrixXd;
 using Eigen::Index;
 
 struct eigensystem {
@@ -27,6 +28,8 @@ cvector least_power(const cmatrix& hermitian, double loading, const cmatrix& con
 cmatrix root(const cmatrix& hermitian);
 // The triangular W with W·(A + loading·I)·Wᴴ = I.
 cmatrix inverse_root(const cmatrix& hermitian, double loading = 0);
+// 1/tr(A⁻¹): the power that MVDR leaves when it looks in a random direction, over the channels.
+double harmonic_power(const cmatrix& hermitian);
 // Empty if the matrix is singular.
 cmatrix inverse(const cmatrix& square);
 
@@ -35,13 +38,15 @@ cmatrix orthonormal(const cmatrix& columns);
 cmatrix complement(const cmatrix& columns);
 
 // A covariance, and how many snapshots it is the mean of.
-struct cell {
+struct moments {
     cmatrix covariance;
     double snapshots = 0;
 };
 
 // The mean of x·xᴴ.
 cmatrix covariance(planes samples);
+// The same over a few thousand snapshots from all over the window.
+cmatrix sampled_covariance(planes samples);
 
 // A matrix in the form in which it multiplies samples.
 class mixer {

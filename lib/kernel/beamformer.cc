@@ -1,6 +1,7 @@
 #include "beamformer.h"
 
 #include "require.h"
+#include "sample_offsets.h"
 #include "simd/simd.h"
 
 namespace gr::nullsteer::kernel {
@@ -24,6 +25,11 @@ void beamformer::retarget(const aim& aim)
     require(d_methods.empty() || methods.size() == d_methods.size(),
             "the number of looks cannot change, since each has an output");
     d_methods = std::move(methods);
+    d_cancellation.reset();
+    if (d_methods[0]->trusts_the_model())
+        d_cancellation.emplace(aim);
+    d_crossing_samples =
+        array.phase_radius() / M_PI * aim.options.sample_rate_hz / aim.frequency_hz;
     d_caution = array.caution();
     // With no look direction, the reference channel stands for the plain beam.
     const cvector look =
@@ -45,6 +51,16 @@ void beamformer::process(planes in, planes out, surroundings around)
         report(in, out);
 }
 
+// It costs as much as many windows of a fast method, and receivers seldom slip.
+void beamformer::check_alignment(planes in)
+{
+    constexpr uint64_t interval = 1 << 24;
+    if (in.count < tile_samples || d_position < d_next_alignment_check)
+        return;
+    d_offset_warning = sample_offset_warning(in, d_crossing_samples);
+    d_next_alignment_check = d_position + (d_offset_warning.empty() ? interval : interval / 16);
+}
+
 void beamformer::report(planes in, planes out)
 {
     const size_t samples = d_position - d_reported;
@@ -56,7 +72,16 @@ void beamformer::report(planes in, planes out)
                   d_output_energy / samples,
                   d_plain_weights.dot(r * d_plain_weights).real(),
                   simd::energy(out, 0) / out.count};
+    // One set of weights stands for all the bands' if it would do within 3 dB as well.
+    if (result.weights.dot(r * result.weights).real() < 2 * result.recent_power)
+        result.band_weights.resize(0, 0);
+
     std::vector<std::string>& warnings = result.warnings;
+    check_alignment(in);
+    if (!d_offset_warning.empty())
+        warnings = {d_offset_warning};
+    else if (d_cancellation && in.count >= tile_samples)
+        warnings.push_back(d_cancellation->warning({r, double(in.count)}, result.recent_power));
     for (const std::string& warning : d_monitor.warnings())
         warnings.push_back(warning);
     if (in.count >= tile_samples)
@@ -64,8 +89,8 @@ void beamformer::report(planes in, planes out)
             warnings.push_back(fault.warning);
     if (result.channel_powers.sum() == 0)
         warnings.emplace_back("every channel is silent");
-    if (!d_caution.empty())
-        warnings.push_back(d_caution);
+    warnings.push_back(d_caution);
+    warnings.erase(std::remove(warnings.begin(), warnings.end(), ""), warnings.end());
 
     d_status = std::move(result);
     d_monitor.reset();

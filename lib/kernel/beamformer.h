@@ -1,7 +1,7 @@
 #pragma once
 
 #include "health.h"
-#include "methods/method.h"
+#include "methods/cancellation.h"
 #include "windowing.h"
 
 #include <utility>
@@ -31,6 +31,7 @@ public:
     size_t outputs() const override { return d_methods.size(); }
     size_t window() const override { return d_methods[0]->window(); }
     size_t margin() const override { return d_methods[0]->margin(); }
+    size_t history() const override { return d_methods[0]->history(); }
     void process(planes in, planes out, surroundings around) override;
 
     // The status that the latest window completed, once.
@@ -38,13 +39,18 @@ public:
 
 private:
     void report(planes in, planes out);
+    void check_alignment(planes in);
 
     aim d_aim;
     size_t d_channels;
     std::string d_caution;
     cvector d_plain_weights;
     std::vector<std::unique_ptr<method>> d_methods; // one for each look
+    std::optional<cancellation_check> d_cancellation;
     input_monitor d_monitor;
+    double d_crossing_samples = 0; // what a wave takes to cross the array
+    std::string d_offset_warning;
+    uint64_t d_next_alignment_check = 0;
     double d_output_energy = 0;
     uint64_t d_position = 0, d_reported = 0;
     bool d_newly_aimed = true;

@@ -34,15 +34,6 @@ fractional_delay::fractional_delay(double delay_samples, std::ptrdiff_t half_len
     }
 }
 
-double fractional_delay::share_beyond(size_t distance) const
-{
-    double share = 0;
-    for (size_t k = 0; k < d_taps.size(); ++k)
-        if (d_first + std::ptrdiff_t(k) > std::ptrdiff_t(distance))
-            share += d_taps[k] * d_taps[k];
-    return share;
-}
-
 void fractional_delay::apply(planes in, planes out) const
 {
     simd::filter(d_taps.data(), d_taps.size(), d_gain, in.during(d_first, in.count), out);

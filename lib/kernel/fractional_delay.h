@@ -16,8 +16,6 @@ public:
     std::ptrdiff_t last() const { return d_first + std::ptrdiff_t(d_taps.size()) - 1; }
     // For one channel.
     void apply(planes in, planes out) const;
-    // The share of a white signal's power that comes from further ahead than this.
-    double share_beyond(size_t distance) const;
 
 private:
     std::ptrdiff_t d_first = 0;

@@ -15,6 +15,7 @@ using cdouble = std::complex<double>;
 
 constexpr size_t min_channels = 2;
 constexpr size_t max_channels = 64;
+constexpr size_t cache_line = 64; // bytes, as in the widest vector
 // A tile of all channels stays in the first-level cache.
 constexpr size_t tile_samples = 256;
 // Every covariance is loaded by this share of its trace, the rounding noise of its float samples,
@@ -64,26 +65,6 @@ private:
     std::vector<float> d_storage;
     planes d_view;
 };
-
-// Complex samples outside a frame: a buffer for each channel, or one interleaved buffer.
-template <class Sample>
-struct streams {
-    std::array<Sample*, max_channels> channel{};
-    size_t stride = 1;
-
-    static streams interleaved(Sample* first, size_t channels)
-    {
-        streams result;
-        result.stride = channels;
-        for (size_t n = 0; n < channels; ++n)
-            result.channel[n] = first + n;
-        return result;
-    }
-};
-
-// `start` counts snapshots in the streams. Storing turns what is not finite into zero.
-void load(const streams<const cfloat>& from, size_t start, planes to);
-void store(planes from, const streams<cfloat>& to, size_t start);
 
 // Calls visit(start, length) for consecutive pieces of at most `piece` samples.
 template <class Visit>

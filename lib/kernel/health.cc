@@ -8,8 +8,8 @@ namespace {
 
 // Leaves a float room for any weight that a real array needs.
 constexpr double largest_sample = 1e30;
-// Antennas of one array differ by a few dB; one 30 dB under the rest has no signal.
-constexpr double dead_power_ratio = 1e-3;
+// A channel 30 dB under the rest is dead unless it plainly hears what they do.
+constexpr double dead_power_ratio = 1e-3, quiet_coherence = 0.1;
 constexpr double dead_coherence = 1e-3;
 
 bool is_bad(cfloat sample)
@@ -101,7 +101,8 @@ std::vector<channel_fault> channel_faults(const cmatrix& covariance)
 
     std::vector<channel_fault> faults;
     for (Index n = 0; n < powers.size() && typical > 0; ++n) {
-        if (powers[n] < dead_power_ratio * typical || (most_share && shared[n] < dead_coherence)) {
+        const bool is_quiet = powers[n] < dead_power_ratio * typical;
+        if (is_quiet ? shared[n] < quiet_coherence : most_share && shared[n] < dead_coherence) {
             faults.push_back({n, text("channel ", n, " is dead; check its antenna and cable")});
             continue;
         }

@@ -16,7 +16,6 @@ size_t checked(size_t bands)
 
 sub_bands::sub_bands(size_t bands) : d_tables(checked(bands)) {}
 
-// Transform t is centred on sample t·hop.
 void sub_bands::split(planes in, surroundings around)
 {
     const size_t hop = count() / 2, transforms = (in.count + hop - 1) / hop + 1;
@@ -30,18 +29,14 @@ void sub_bands::split(planes in, surroundings around)
     d_whole = end - std::min(end, d_first_whole);
 }
 
-cell sub_bands::statistics(size_t band) const
+moments sub_bands::statistics(size_t number) const
 {
-    // Overlapping transforms share some of their information.
-    constexpr double independent_share = 0.8;
-    const planes samples = d_spectra.view().rows(bin(band) * d_channels, d_channels);
-    return {covariance(samples.during(d_first_whole, d_whole)), independent_share * d_whole};
+    return {covariance(band(number).during(d_first_whole, d_whole)), independent_share * d_whole};
 }
 
-void sub_bands::weigh(size_t band, const cvector& weights)
+void sub_bands::weigh(size_t number, const cvector& weights)
 {
-    mixer::of_weights(weights).apply(d_spectra.view().rows(bin(band) * d_channels, d_channels),
-                                     d_output.view().rows(bin(band), 1));
+    mixer::of_weights(weights).apply(band(number), output(number));
 }
 
 void sub_bands::join(planes out)
@@ -49,10 +44,15 @@ void sub_bands::join(planes out)
     const size_t hop = count() / 2;
     const planes pieces = d_output.view();
     simd::synthesise(d_tables, pieces);
-    in_pieces(out.count, hop, [&](size_t start, size_t length) {
-        for (size_t n = 0, t = start / hop; n < length; ++n)
-            out.set(0, start + n, pieces.at(hop + n, t) + pieces.at(n, t + 1));
-    });
+    for (size_t part = 0; part < 2; ++part) {
+        const float* const rows = pieces.data + part * pieces.pitch;
+        float* const target = out.data + part * out.pitch;
+        const size_t pitch = 2 * pieces.pitch;
+        in_pieces(out.count, hop, [=](size_t start, size_t length) {
+            for (size_t n = 0, t = start / hop; n < length; ++n)
+                target[start + n] = rows[(hop + n) * pitch + t] + rows[n * pitch + t + 1];
+        });
+    }
 }
 
 } // namespace gr::nullsteer::kernel

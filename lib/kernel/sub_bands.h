@@ -9,6 +9,9 @@ namespace gr::nullsteer::kernel {
 // Splits a window into bands, weighs each on its own, and joins them again.
 class sub_bands {
 public:
+    // Overlapping transforms share some of their information.
+    static constexpr double independent_share = 0.8;
+
     explicit sub_bands(size_t bands);
 
     size_t count() const { return d_tables.window.size(); }
@@ -17,9 +20,17 @@ public:
     double centre(size_t band) const { return double(band) / count() - 0.5; }
 
     void split(planes in, surroundings around);
-    // Transforms that reach beyond the stream's ends are left out: the cut fills every band.
-    cell statistics(size_t band) const;
+    // Transform t is centred on sample t·count()/2.
+    planes band(size_t band) const
+    {
+        return d_spectra.view().rows(bin(band) * d_channels, d_channels);
+    }
+    // The first and the end of the transforms that stay inside the stream. Its ends fill every
+    // band.
+    std::pair<size_t, size_t> whole() const { return {d_first_whole, d_first_whole + d_whole}; }
+    moments statistics(size_t band) const;
     void weigh(size_t band, const cvector& weights);
+    planes output(size_t band) const { return d_output.view().rows(bin(band), 1); }
     void join(planes out);
 
 private:

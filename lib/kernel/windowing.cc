@@ -5,7 +5,7 @@ namespace gr::nullsteer::kernel {
 // A setter may have changed the window or the margin since the last call.
 void window_buffer::fit_kernel()
 {
-    const size_t history = std::max(d_history, d_kernel.margin());
+    const size_t history = std::max(d_history, d_kernel.history());
     const size_t needed = history + capacity() + d_kernel.margin();
     if (history == d_history && needed <= d_input.view().count)
         return;

@@ -1,11 +1,11 @@
 // Cuts a stream into the same windows however it arrives.
 #pragma once
 
-#include "frame.h"
+#include "streams.h"
 
 namespace gr::nullsteer::kernel {
 
-// How many real samples lie on each side of a window, counted up to the margin or a little more.
+// How many real samples lie on each side of a window, counted as far as it may read.
 // There are none across the ends of the stream, or across a retune.
 struct surroundings {
     size_t before, after;
@@ -21,6 +21,8 @@ public:
     virtual size_t window() const = 0;
     // Samples that process() may read on each side of its window; zeros beyond the stream's ends.
     virtual size_t margin() const { return 0; }
+    // The same for the past alone, if it needs more of that.
+    virtual size_t history() const { return margin(); }
     // Only a window with nothing after it may be short.
     virtual void process(planes in, planes out, surroundings around) = 0;
 };

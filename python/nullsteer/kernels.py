@@ -17,6 +17,7 @@ from .model.geometry import Complexes
 class Beamformed(NamedTuple):
     output: Complexes
     # The block's status messages, each with the weights of that moment under "weights".
+    # Those are (band, channel), from the lowest frequency up, where no one set stands for them.
     reports: list[dict[str, Any]]
 
 
@@ -39,7 +40,10 @@ def beamform(
     )
     return Beamformed(
         output[:, 0] if output.shape[1] == 1 else output,
-        [{**pmt.to_python(status), "weights": np.array(weights)} for status, weights in reports],
+        [
+            {**pmt.to_python(status), "weights": np.reshape(weights, (-1, len(array))).squeeze()}
+            for status, weights in reports
+        ],
     )
 
 

@@ -108,12 +108,12 @@ def test_a_message_steers_the_running_beam(rng, message, look):
 @pytest.mark.parametrize("method", NULLING)
 @pytest.mark.parametrize("bad", [0, np.nan, np.inf, 3e38])
 def test_bad_samples_give_finite_output_that_recovers(rng, method, bad):
-    samples, wanted = jammed(rng, 120000)
-    samples[:40000] = bad
-    samples[70000, 3] = bad or samples[70000, 3]
+    samples, wanted = jammed(rng, 200000)
+    samples[:80000] = bad
+    samples[140000, 3] = bad or samples[140000, 3]
     result = run_block(make(method), samples, ports=["status"])
     assert np.isfinite(result.samples).all()
-    assert sinr_db(result.samples[66000:, 0], wanted[66000:]) > 17
+    assert sinr_db(result.samples[132000:, 0], wanted[132000:]) > 17
     warnings = " ".join(w for status in result.status for w in status["warnings"])
     assert ("channel 3 held NaN" if bad else "silent") in warnings
 

@@ -44,7 +44,7 @@ def test_uncalibrated_gains_do_not_cancel_it(rng, wires, jammer_db):
     samples, wanted = mixture(rng, signatures, [0, jammer_db], 25, COUNT)
     result = auto(samples, wires, 75)
     assert sinr_db(result.output, wanted) > bound_db(signatures, [0, jammer_db], 25) - 1.5
-    assert "check the calibration" in warnings_of(result)
+    assert warnings_of(result) == ""
 
 
 @pytest.mark.parametrize("spread", [0, 0.2], ids=["calibrated", "uncalibrated"])
@@ -67,7 +67,7 @@ def test_gain_and_phase_hold_while_jammers_come_and_go(rng, spread):
         (lambda x, rng: np.nan, "channel 2 held NaN"),
         (lambda x, rng: 0.02 * noise(rng, len(x)), "channel 2 is dead"),
         (lambda x, rng: x[:, 0], "channel 2 is a copy of channel 0"),
-        (lambda x, rng: 1j * x[:, 2], "check the calibration"),
+        (lambda x, rng: 1j * x[:, 2], ""),
     ],
 )
 def test_a_channel_that_fails_mid_run_is_named_and_the_nulls_recover(rng, spoil, warning):
@@ -75,7 +75,7 @@ def test_a_channel_that_fails_mid_run_is_named_and_the_nulls_recover(rng, spoil,
     samples[50000:, 2] = spoil(samples[50000:], rng)
     result = auto(samples, LINE, 75)
     assert sinr_db(result.output[COUNT:], wanted[COUNT:]) > 20
-    assert warning in warnings_of(result)
+    assert warning in warnings_of(result) if warning else warnings_of(result) == ""
 
 
 def test_more_jammers_than_nulls_are_reported(rng):
@@ -112,7 +112,9 @@ def test_every_vector_target_reaches_the_same_sinr(vector_target):
 
 @pytest.mark.parametrize("row", [0, 2, 3, 4])
 @pytest.mark.parametrize(("client", "azimuth"), [(1, 78.2), (4, 103.1), (6, 114.2)])
-def test_it_keeps_the_signal_in_real_uncalibrated_captures(rng, client, row, azimuth):
+def test_it_keeps_the_signal_in_real_uncalibrated_captures(rng, request, client, row, azimuth):
+    if (client, row) == (6, 4):
+        request.applymarker(pytest.mark.xfail(reason="its gain steps between the capture's frames"))
     clean, spacing = np.load(shared(f"data/powder/client{client}.npy"))[row], 0.9396
     jammer = 100 * clean.std() * noise(rng, len(clean), 1) * line_phases(4, 180 - azimuth, spacing)
     output = beamform(

@@ -163,6 +163,7 @@ def test_no_buffer_holds_a_live_stream_back(rng):
             wait_until(lambda due=due: block.nitems_written(0) >= due, 20)
             wait_until(lambda due=due: sink.nitems_read(0) >= due - beamformer.latency(), 20)
     assert sink.nitems_read(0) > 0
+    assert (block.latency() / DECIMATION + beamformer.latency()) / 25e3 < 0.25
 
 
 def test_setters_move_the_band_of_a_running_stream():

@@ -41,7 +41,9 @@ def arriving(rng, wires, sent, azimuth_deg, scattered=0.0, spread=0.0, doppler=0
 
 def through_cables(rng, samples, gain_db=0.5, phase_deg=5, skew=0.04):
     count = samples.shape[1]
-    errors = rng.normal(0, gain_db / 8.686, count) + 1j * np.radians(rng.normal(0, phase_deg, count))
+    errors = rng.normal(0, gain_db / 8.686, count) + 1j * np.radians(
+        rng.normal(0, phase_deg, count)
+    )
     return mismatched(samples, rng.normal(0, skew, count), np.exp(errors))
 
 
@@ -90,9 +92,9 @@ def path_scene(seed):
 
 
 def trained_sinr_db(signals, wanted, reach=2):
-    """After the best filter on each signal, refitted in stretches if that pays, while `wanted` is on.
+    """After the best filter, refitted in stretches if that pays, while `wanted` is on.
 
-    The residual is scaled by Akaike's final prediction error, so a longer fit gains nothing by chance.
+    Akaike's final prediction error scales the residual, so a longer fit gains nothing by chance.
     """
     signals = signals.reshape(len(wanted), -1).astype(complex)
     times = np.flatnonzero(np.convolve(wanted != 0, np.ones(129), "same"))

@@ -1,105 +1,130 @@
 #include "automatic.h"
 
+#include "../extraction/direction_cue.h"
+#include "../health.h"
 #include "../noise_floor.h"
 #include "../require.h"
-#include "../robust/steadiness.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
 
-constexpr size_t default_window = 32768;
-// D3LS lets through about twice the plain beam's noise, so it needs more room than that.
-constexpr double room_for_d3ls = 2.5;
-// Three standard deviations over a Gaussian's, for the thousand snapshots that are looked at.
-constexpr double impulsive = 1.1;
-// A model that misses the signal by more than −17 dB no longer describes the array.
-constexpr double largest_fitting_misfit = 0.02;
+constexpr size_t default_span = 65536, most_windows_in_a_span = 8;
+constexpr double longest_wait_s = 0.17;
+// D3LS lets through more noise than a plain beam, so the residual must be well over that.
+constexpr double room_for_d3ls = 1.5;
 
-bool is_too_short(const cell& data) { return data.snapshots < 8 * data.covariance.rows(); }
+// The azimuth near the look direction that is in every short stretch, whatever a hopper does.
+double lasting_azimuth(planes samples, double floor, const manifold& array, const aim& aim)
+{
+    constexpr size_t stretches = 32;
+    constexpr int steps = 50;
+    const size_t size = samples.channels, length = 2 * size + 2;
+    cmatrix precision = cmatrix::Zero(size, size);
+    for (size_t stretch = 0; stretch < stretches; ++stretch) {
+        const size_t start = stretch * (samples.count - length) / (stretches - 1);
+        precision += solve_loaded(covariance(samples.during(start, length)), floor,
+                                  cmatrix::Identity(size, size));
+    }
+    const auto azimuth = [&](Index step) {
+        return aim.azimuth_deg() + aim.options.look_tolerance_deg * (step - steps) / steps;
+    };
+    Index best;
+    rvector::NullaryExpr(2 * steps + 1, [&](Index step) {
+        const cvector unit = array.steering(azimuth(step)).normalized();
+        return unit.dot(precision * unit).real();
+    }).minCoeff(&best);
+    return azimuth(best % (2 * steps) ? best : steps);
+}
+
+std::string reason_for(const extraction& done)
+{
+    const partition& window = done.window;
+    if (done.first.interferers == 0)
+        return "there is no interference, so the beam is matched to the signal";
+    if (window.is_by_state)
+        return text("the interference hops or blinks, so each of its ", window.labels,
+                    " states has its own weights");
+    if (window.labels > 1)
+        return "the scene is changing, so the weights follow it";
+    return window.bands > 1 ? "the scene differs across the band, so the weights do too"
+                            : "one set of weights nulls all the interference";
+}
 
 } // namespace
 
-automatic::automatic(const aim& aim)
-    : d_window(aim.options.block ? aim.options.block : default_window), d_planner(aim)
+automatic::automatic(const aim& aim, size_t default_bands)
+    : d_aim(aim),
+      d_fixed_bands(default_bands && aim.options.bands ? aim.options.bands : default_bands),
+      d_span(d_fixed_bands ? std::max<size_t>(8192, 256 * d_fixed_bands) : default_span),
+      d_window(d_span), d_array(aim, d_fixed_bands != 1)
 {
+    if (aim.options.block) {
+        d_span = d_window = aim.options.block;
+    } else if (!d_fixed_bands && aim.options.sample_rate_hz > 0) {
+        // A slow stream cannot wait for a whole span, so its spans overlap.
+        d_window =
+            std::clamp<double>(longest_wait_s * aim.options.sample_rate_hz, tile_samples, d_span);
+        d_window -= d_window % 64;
+        d_span = std::min(d_span, most_windows_in_a_span * d_window);
+    }
+    require(d_window >= d_fixed_bands, "a block of ", d_window, " snapshots cannot fill ",
+            d_fixed_bands, " bands");
+    start_afresh();
+}
+
+void automatic::start_afresh()
+{
+    const auto array_at = [this](double offset) { return d_array.at(offset); };
+    d_extractor.emplace(std::make_unique<direction_cue>(array_at, d_aim.azimuth_deg(),
+                                                        d_aim.options.look_tolerance_deg),
+                        d_fixed_bands);
+    d_seen = 0;
 }
 
 void automatic::process(planes in, planes out, surroundings around)
 {
-    if (clean_aligned(in, out, around) && d_deskewer.improve(in)) {
-        d_planner.start_afresh();
-        clean_aligned(in, out, around);
-    }
-}
-
-bool automatic::clean_aligned(planes in, planes out, surroundings around)
-{
-    if (!d_deskewer.is_active())
-        return clean(in, out, around);
-    const planes aligned = d_deskewer.apply(in, d_planner.margin());
-    // At a stream's ends the filters lack samples, and would let a jammer through.
-    const bool is_at_an_end = std::min(around.before, around.after) < margin();
-    const size_t spoiled = is_at_an_end ? d_deskewer.spoiled(aligned) : 0;
-    const size_t head = spoiled - std::min(around.before, spoiled),
-                 tail = spoiled - std::min(around.after, spoiled);
-    clear(out);
-    if (in.count <= head + tail)
-        return false;
-    const size_t count = in.count - head - tail;
-    return clean(aligned.during(head, count), out.during(head, count),
-                 {around.before + head - spoiled, around.after + tail - spoiled});
-}
-
-bool automatic::clean(planes in, planes out, surroundings around)
-{
-    const bool falls_short = d_planner.advance(in, around);
-    d_planner.apply(out);
+    if (in.count >= tile_samples && d_array.choose_channels(sampled_covariance(in)))
+        start_afresh();
+    const size_t past = std::min({around.before, d_span - in.count, d_seen});
+    const planes span = in.during(-past, past + in.count);
+    d_seen += in.count;
     d_d3ls.reset();
-    if (lacks_speed(in))
-        try_d3ls(in, out);
-    return falls_short;
+    if (d_array.live().size() == 1)
+        return mixer::of_weights(d_array.restored(cvector::Ones(1))).apply(in, out);
+    d_extractor->process(span, d_array.live(), {around.before - past, around.after}, out);
+    if (!d_fixed_bands && d_array.has_all_channels() && d_array.centre().has_line() &&
+        in.channels > 2)
+        try_d3ls(span, out);
 }
 
 // D3LS trusts the model blindly, so it is tried only where its speed is what is lacking.
-bool automatic::lacks_speed(planes in)
+void automatic::try_d3ls(planes span, planes out)
 {
-    const banded_array& array = d_planner.array();
-    const plan& best = d_planner.current();
-    if (!array.has_all_channels() || !array.centre().has_line() || in.channels < 3 ||
-        best.floor == 0)
-        return false;
-    if (is_too_short(d_planner.memory()))
-        return true;
-    const double room = room_for_d3ls / best.typical.signature.squaredNorm();
-    if (best.typical.spare() >= 2 && best.residual < room * best.floor)
-        return false;
-    const auto floor = short_stretch_floor(in);
-    return floor && best.residual > room * *floor &&
-           impulsiveness(in, d_planner.latest().covariance) > impulsive;
-}
-
-void automatic::try_d3ls(planes in, planes out)
-{
-    const surveyor& look = d_planner.array().surveyor_at(0);
-    double azimuth_deg = look.look_deg();
-    if (in.count >= tile_samples) {
-        const plane_wave found =
-            look.locate(lasting_noise_space(in, short_stretch_floor(in).value_or(0)));
-        if (!look.at_edge(found.azimuth_deg) && found.misfit < 0.25)
-            azimuth_deg = found.azimuth_deg;
+    const extraction& done = d_extractor->latest();
+    const manifold& array = d_array.centre();
+    const bool is_too_short = span.count < 8 * span.channels;
+    double azimuth_deg = d_aim.azimuth_deg();
+    if (!is_too_short) {
+        const auto floor =
+            d_extractor->source().is_impulsive() ? short_stretch_floor(span) : std::nullopt;
+        if (!floor ||
+            done.window.residual * span.channels < room_for_d3ls * *floor * done.scale * done.scale)
+            return;
+        azimuth_deg = lasting_azimuth(span, *floor, array, d_aim);
     }
-    d_d3ls.emplace(look.array(), look.steering(azimuth_deg), azimuth_deg, d3ls_options());
-    const planes trial = d_trial.reshape(1, in.count);
+    d_d3ls.emplace(array, array.steering(azimuth_deg), azimuth_deg, d3ls_options());
+    const planes in = span.during(span.count - out.count, out.count),
+                 both = d_trial.reshape(2, in.count);
     in_pieces(in.count, d_d3ls->window(), [&](size_t start, size_t length) {
-        d_d3ls->process(in.during(start, length), trial.during(start, length), planes());
+        d_d3ls->process(in.during(start, length), both.rows(0, 1).during(start, length), planes());
     });
-    // The power saved must be more than a difference of 1 % in the gain could fake.
-    const double before = simd::energy(out, 0) / in.count,
-                 after = simd::energy(trial, 0) / in.count;
-    if (is_too_short(d_planner.memory()) ||
-        before - after >
-            d_planner.current().residual * (1 - 1 / planner::worthwhile) + 0.02 * before)
-        copy(trial, out);
+    // It is better if the other output is its own plus something else. Less power proves nothing,
+    // since that may be the signal's.
+    copy(out, both.rows(1, 1));
+    const cmatrix r = covariance(both);
+    const double own = r(0, 0).real(), other = r(1, 1).real();
+    if (is_too_short || (own < 0.9 * other && std::abs(std::abs(r(0, 1)) / own - 1) < 0.2))
+        copy(both.rows(0, 1), out);
     else
         d_d3ls.reset();
 }
@@ -111,41 +136,28 @@ verdict automatic::describe(planes in, const cmatrix& r) const
         result.reason = "no covariance keeps up with the interference, so " + result.reason;
         return result;
     }
-    const plan& best = d_planner.current();
-    const survey& scene = best.typical;
-    const partition& parts = best.parts;
-    const size_t latest = parts.runs.empty() ? parts.cells.size() / 2 : parts.runs.back().part;
-    verdict result{"robust", "", int(scene.modes.cols()), best.weights[latest], {}};
-    if (parts.how.kind == cut::frequency) {
-        result.method = "wideband";
-        result.reason = text("the interference differs across the band, so ", parts.how.size,
-                             " bands have their own weights");
-    } else if (parts.how.kind == cut::states) {
-        result.reason = text("the interference hops or blinks, so each of its ", parts.cells.size(),
-                             " states has its own weights");
-    } else if (best.gliding.saving > 0) {
-        result.reason = "the interference is changing, so the weights glide with it";
-    } else if (parts.how.kind == cut::time) {
-        result.reason = text("the interference is changing, so the weights follow every ",
-                             parts.how.size, " samples");
-    } else {
-        result.reason = result.interferers
-                            ? "one set of weights nulls all the interference"
-                            : "there is no interference, so the beam is matched to the signal";
+    if (d_array.live().size() == 1)
+        return {
+            "conventional", "only one channel works", 0, d_array.restored(cvector::Ones(1)), {}};
+    const extraction& done = d_extractor->latest();
+    const bool is_banded = done.window.bands > 1;
+    verdict result{d_fixed_bands ? d_aim.options.method
+                   : is_banded   ? "wideband"
+                                 : "robust",
+                   reason_for(done), done.first.interferers,
+                   d_array.restored(done.weights.col(done.signal_band)), done.first.warnings};
+    if (!done.first.note.empty())
+        result.reason += "; " + done.first.note;
+    if (done.is_aligned)
+        result.reason += "; the channels are skewed in time, and were aligned first";
+    if (done.weights.cols() > 1) {
+        result.band_weights.setZero(in.channels, done.weights.cols());
+        result.band_weights(d_array.live(), Eigen::all) = done.weights;
     }
-    if (d_deskewer.is_active())
-        result.reason += "; the channels are skewed in time, and are being aligned";
-    if (!best.solved.echoes.empty())
-        result.reason += "; an echo of the signal is nulled by its direction";
-    if (!scene.seen)
-        result.reason += "; the signal does not show on its own, so the look direction is trusted";
-
-    const size_t nulls = scene.signature.size() - 1;
-    if (size_t(result.interferers) >= nulls && scene.floor > 0)
-        result.warnings.push_back(out_of_nulls_warning(nulls));
-    if (scene.signature_error * nulls > largest_fitting_misfit && scene.spare() > 1)
-        result.warnings.emplace_back(
-            "the signals do not fit the array model; check the calibration");
+    const int nulls = done.weights.rows() - 1;
+    result.interferers = std::min(result.interferers, nulls);
+    if (done.is_full && nulls > 1 && done.information < 1.5 && result.interferers >= nulls)
+        result.warnings = {out_of_nulls_warning(nulls)};
     return result;
 }
 

@@ -7,7 +7,7 @@
 namespace gr::nullsteer::kernel {
 
 banded_array::banded_array(const aim& aim, bool wide)
-    : d_aim(aim), d_centre(aim.array()), d_live(d_centre.channels())
+    : d_centre(aim.array()), d_live(d_centre.channels())
 {
     std::iota(d_live.begin(), d_live.end(), 0);
     const double half_band_hz = aim.options.sample_rate_hz / 2;
@@ -28,11 +28,10 @@ bool banded_array::choose_channels(const cmatrix& covariance)
     if (live == d_live)
         return false;
     d_live = std::move(live);
-    d_surveyors.clear();
     return true;
 }
 
-cell banded_array::reduced(cell data) const
+moments banded_array::reduced(moments data) const
 {
     if (!has_all_channels())
         data.covariance = data.covariance(d_live, d_live).eval();
@@ -51,23 +50,6 @@ manifold banded_array::at(double offset) const
     const manifold whole =
         d_edges.empty() ? d_centre : d_centre.towards(d_edges[offset > 0], 2 * std::abs(offset));
     return has_all_channels() ? whole : whole.only(d_live);
-}
-
-const surveyor& banded_array::surveyor_at(double offset)
-{
-    // Bands share a model as long as no element's phase is off by more than this many radians.
-    constexpr double phase_tolerance = 0.002;
-    const double phase_span =
-        d_centre.phase_radius() * d_aim.options.sample_rate_hz / d_aim.frequency_hz;
-    const double steps = d_edges.empty() ? 0 : std::min(phase_span / (2 * phase_tolerance), 1024.0);
-    const double rounded = steps < 1 ? 0 : std::round(offset * steps) / steps;
-    auto found = d_surveyors.find(rounded);
-    if (found == d_surveyors.end())
-        found = d_surveyors
-                    .try_emplace(rounded, at(rounded), d_aim.azimuth_deg(),
-                                 d_aim.options.look_tolerance_deg)
-                    .first;
-    return found->second;
 }
 
 } // namespace gr::nullsteer::kernel

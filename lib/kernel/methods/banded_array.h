@@ -1,9 +1,6 @@
 #pragma once
 
-#include "../robust/survey.h"
 #include "method.h"
-
-#include <map>
 
 namespace gr::nullsteer::kernel {
 
@@ -15,23 +12,21 @@ public:
 
     // Drops the channels that this covariance shows to be dead or copies. Says if that is news.
     bool choose_channels(const cmatrix& covariance);
+    const std::vector<Index>& live() const { return d_live; }
     bool has_all_channels() const { return d_live.size() == d_centre.channels(); }
 
-    cell reduced(cell data) const;
+    moments reduced(moments data) const;
     cvector reduced(const cvector& all) const { return all(d_live); }
     cvector restored(const cvector& weights) const;
 
     const manifold& centre() const { return d_centre; }
     // Offsets are in cycles per sample.
     manifold at(double offset) const;
-    const surveyor& surveyor_at(double offset);
 
 private:
-    aim d_aim;
     manifold d_centre;
     std::vector<manifold> d_edges; // the lower and the upper, if they are modelled
     std::vector<Index> d_live;
-    std::map<double, surveyor> d_surveyors;
 };
 
 } // namespace gr::nullsteer::kernel

@@ -28,10 +28,10 @@ void covariance_method::process(planes in, planes out, surroundings around)
 {
     // The scrap at the end of a stream keeps the weights of the block before it.
     const bool adapts = d_weights[0].size() == 0 || 8 * in.count >= d_block;
-    const cell whole{covariance(in), double(in.count)};
+    const moments whole{covariance(in), double(in.count)};
     if (adapts && in.count >= tile_samples)
         d_array.choose_channels(whole.covariance);
-    const auto adapt = [&](size_t band, const cell& data, double offset) {
+    const auto adapt = [&](size_t band, const moments& data, double offset) {
         d_weights[band] = d_array.restored(weights_for(d_array.reduced(data), offset));
     };
     if (!d_bands) {
@@ -51,8 +51,11 @@ void covariance_method::process(planes in, planes out, surroundings around)
 verdict covariance_method::describe(planes in, const cmatrix& r) const
 {
     verdict result{d_aim.options.method, d_reason, 0, d_weights[d_weights.size() / 2], {}};
-    if (d_bands)
+    if (d_bands) {
         result.reason += text(", in ", d_bands->count(), " bands");
+        result.band_weights.resize(in.channels, d_weights.size());
+        std::copy(d_weights.begin(), d_weights.end(), result.band_weights.colwise().begin());
+    }
     const cvector look = d_aim.look ? d_array.centre().steering(d_aim.azimuth_deg()) : cvector();
     if (const auto floor = short_stretch_floor(in))
         result.interferers = count_interferers(r, in.count, look, *floor);

@@ -17,7 +17,7 @@ protected:
     covariance_method(const aim& aim, const char* reason, size_t default_bands = 1);
 
     // The data and the result cover the live channels. `offset` is in cycles per sample.
-    virtual cvector weights_for(const cell& data, double offset) = 0;
+    virtual cvector weights_for(const moments& data, double offset) = 0;
 
     const aim d_aim;
     banded_array d_array;

@@ -18,6 +18,7 @@ public:
          const d3ls_options& options);
 
     size_t window() const override;
+    bool trusts_the_model() const override { return true; }
     void process(planes in, planes out, surroundings) override { process(in, out, planes()); }
     // Also gives every snapshot's weights, if `weights` has rows.
     void process(planes in, planes out, planes weights);

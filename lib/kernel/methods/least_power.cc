@@ -12,7 +12,7 @@ constexpr double lcmv_loading_over_noise = 3;
 constexpr double inversion_loading_over_noise = 10;
 
 // Too few snapshots leave eigenvalues at zero; the smallest of the others stands in for the floor.
-double floor_of(const cell& data)
+double floor_of(const moments& data)
 {
     const rvector values = decompose(data.covariance).values;
     const Index rank = std::clamp<Index>(data.snapshots, 1, values.size());
@@ -41,7 +41,7 @@ lcmv::lcmv(const aim& aim)
     }
 }
 
-cvector lcmv::weights_for(const cell& data, double offset)
+cvector lcmv::weights_for(const moments& data, double offset)
 {
     const manifold array = d_array.at(offset);
     const Index looks = d_azimuths.size(), count = looks + d_null_arrays.size();
@@ -64,7 +64,7 @@ power_inversion::power_inversion(const aim& aim)
 {
 }
 
-cvector power_inversion::weights_for(const cell& data, double)
+cvector power_inversion::weights_for(const moments& data, double)
 {
     return least_power(data.covariance, inversion_loading_over_noise * floor_of(data),
                        cvector::Unit(data.covariance.rows(), 0), cvector::Ones(1));

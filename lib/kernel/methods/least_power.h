@@ -11,8 +11,10 @@ class lcmv : public covariance_method {
 public:
     explicit lcmv(const aim& aim);
 
+    bool trusts_the_model() const override { return true; }
+
 private:
-    cvector weights_for(const cell& data, double offset) override;
+    cvector weights_for(const moments& data, double offset) override;
 
     std::vector<double> d_azimuths;          // the look direction, then its constraints
     std::vector<banded_array> d_null_arrays; // the model at each null's elevation
@@ -24,7 +26,7 @@ public:
     explicit power_inversion(const aim& aim);
 
 private:
-    cvector weights_for(const cell& data, double offset) override;
+    cvector weights_for(const moments& data, double offset) override;
 };
 
 } // namespace gr::nullsteer::kernel

@@ -4,15 +4,14 @@
 #include "automatic.h"
 #include "conventional.h"
 #include "least_power.h"
-#include "robust.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
 
-template <class Method>
+template <class Method, size_t... Settings>
 std::unique_ptr<method> make(const aim& aim)
 {
-    return std::make_unique<Method>(aim);
+    return std::make_unique<Method>(aim, Settings...);
 }
 
 constexpr std::pair<const char*, std::unique_ptr<method> (*)(const aim&)> methods[] = {
@@ -20,8 +19,8 @@ constexpr std::pair<const char*, std::unique_ptr<method> (*)(const aim&)> method
     {"d3ls", make<d3ls>},
     {"mvdr", make<lcmv>},
     {"lcmv", make<lcmv>},
-    {"robust", make<robust<1>>},
-    {"wideband", make<robust<128>>},
+    {"robust", make<automatic, 1>},
+    {"wideband", make<automatic, 128>},
     {"power-inversion", make<power_inversion>},
     {"conventional", make<conventional>},
 };

@@ -33,6 +33,7 @@ struct verdict {
     int interferers = 0;
     cvector weights;
     std::vector<std::string> warnings;
+    cmatrix band_weights{}; // a column for each band, from the lowest frequency up, if they differ
 };
 
 class method {
@@ -41,6 +42,9 @@ public:
 
     virtual size_t window() const = 0;
     virtual size_t margin() const { return 0; }
+    virtual size_t history() const { return margin(); }
+    // Whether it would null a signal that is a little off the model's steering vector.
+    virtual bool trusts_the_model() const { return false; }
     virtual void process(planes in, planes out, surroundings around) = 0;
     // Asked now and then, about the window that process() has just had, and its covariance.
     virtual verdict describe(planes in, const cmatrix& r) const = 0;

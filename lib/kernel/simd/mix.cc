@@ -98,19 +98,33 @@ void weigh(planes weights, planes in, planes out)
     }
 }
 
+// Several vectors of output share each tap and keep the multipliers busy.
+template <size_t Vectors>
+HWY_INLINE void filter_at(size_t time, const float* taps, size_t length, cfloat gain, planes in,
+                          planes out)
+{
+    cfloats sums[Vectors];
+    for (cfloats& sum : sums)
+        sum = all(cfloat());
+    for (size_t k = 0; k < length; ++k) {
+        const floats tap = hn::Set(float_tag(), taps[k]);
+        for (size_t n = 0; n < Vectors; ++n) {
+            const cfloats x = load_floats(in, 0, time + n * float_lanes + k);
+            sums[n] = {hn::MulAdd(tap, x.re, sums[n].re), hn::MulAdd(tap, x.im, sums[n].im)};
+        }
+    }
+    for (size_t n = 0; n < Vectors; ++n)
+        store_floats(add_product(all(cfloat()), all(gain), sums[n]), out, 0,
+                     time + n * float_lanes);
+}
+
 void filter(const float* taps, size_t length, cfloat gain, planes in, planes out)
 {
-    for (size_t time = 0; time < in.count; time += float_lanes) {
-        cfloats sums[] = {all(cfloat()), all(cfloat()), all(cfloat()), all(cfloat())};
-        for (size_t first = 0; first < length; first += std::size(sums))
-            for (size_t k = 0; k < std::size(sums) && first + k < length; ++k) {
-                const cfloats x = load_floats(in, 0, time + first + k);
-                const floats tap = hn::Set(float_tag(), taps[first + k]);
-                sums[k] = {hn::MulAdd(tap, x.re, sums[k].re), hn::MulAdd(tap, x.im, sums[k].im)};
-            }
-        const cfloats sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        store_floats(add_product(all(cfloat()), all(gain), sum), out, 0, time);
-    }
+    size_t time = 0;
+    for (; time + 4 * float_lanes <= in.count; time += 4 * float_lanes)
+        filter_at<4>(time, taps, length, gain, in, out);
+    for (; time < in.count; time += float_lanes)
+        filter_at<1>(time, taps, length, gain, in, out);
 }
 
 } // namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE

@@ -18,6 +18,16 @@ HWY_INLINE cdoubles load_or_zero(const planes& in, size_t channel, size_t time)
 }
 
 HWY_INLINE double total(doubles sums) { return hn::GetLane(hn::SumOfLanes(double_tag(), sums)); }
+HWY_INLINE float total(floats sums) { return hn::GetLane(hn::SumOfLanes(float_tag(), sums)); }
+
+HWY_INLINE cfloats floats_or_zero(const planes& in, size_t channel, size_t time)
+{
+    const cfloats x = load_floats(in, channel, time);
+    if (HWY_LIKELY(time + float_lanes <= in.count))
+        return x;
+    const auto inside = hn::FirstN(float_tag(), in.count - time);
+    return {hn::IfThenElseZero(inside, x.re), hn::IfThenElseZero(inside, x.im)};
+}
 
 double energy(planes in, size_t channel)
 {
@@ -36,11 +46,15 @@ void add_outer_rows(planes in, size_t column, size_t first, cdouble* sum)
     cdoubles sums[Rows];
     for (cdoubles& entry : sums)
         entry = {all(0.0), all(0.0)};
-    for (size_t time = 0; time < in.count; time += double_lanes) {
-        const cdoubles x = load_or_zero(in, column, time);
+    size_t time = 0;
+    for (; time + double_lanes <= in.count; time += double_lanes) {
+        const cdoubles x = load_doubles(in, column, time);
         for (size_t row = 0; row < Rows; ++row)
-            sums[row] = add_inner(sums[row], x, load_or_zero(in, first + row, time));
+            sums[row] = add_inner(sums[row], x, load_doubles(in, first + row, time));
     }
+    for (size_t row = 0; row < Rows && time < in.count; ++row)
+        sums[row] = add_inner(sums[row], load_or_zero(in, column, time),
+                              load_or_zero(in, first + row, time));
     for (size_t row = 0; row < Rows; ++row)
         sum[column * in.channels + first + row] +=
             cdouble(total(sums[row].re), total(sums[row].im));
@@ -65,6 +79,24 @@ void outer_sum(planes in, cdouble* sum)
     }
 }
 
+// Single precision is enough here, since nothing is squared.
+void add_cross_sum(planes x, planes y, cdouble* sum)
+{
+    const size_t whole = x.count - x.count % float_lanes;
+    for (size_t n = 0; n < x.channels; ++n) {
+        cfloats sums[2] = {all(cfloat()), all(cfloat())};
+        for (size_t time = 0; time < whole; time += float_lanes)
+            for (size_t k = 0; k < 2; ++k)
+                sums[k] = add_inner(sums[k], load_floats(y, k, time), load_floats(x, n, time));
+        for (size_t k = 0; k < 2; ++k) {
+            if (whole < x.count)
+                sums[k] =
+                    add_inner(sums[k], floats_or_zero(y, k, whole), floats_or_zero(x, n, whole));
+            sum[k * x.channels + n] += cdouble(total(sums[k].re), total(sums[k].im));
+        }
+    }
+}
+
 } // namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -73,6 +105,12 @@ namespace gr::nullsteer::kernel::simd {
 
 HWY_EXPORT(energy);
 double energy(planes in, size_t channel) { return HWY_DYNAMIC_DISPATCH(energy)(in, channel); }
+
+HWY_EXPORT(add_cross_sum);
+void add_cross_sum(planes x, planes y, cdouble* sum)
+{
+    HWY_DYNAMIC_DISPATCH(add_cross_sum)(x, y, sum);
+}
 
 HWY_EXPORT(outer_sum);
 void outer_sum(planes in, cdouble* sum) { HWY_DYNAMIC_DISPATCH(outer_sum)(in, sum); }

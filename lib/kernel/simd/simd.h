@@ -33,6 +33,8 @@ void filter(const float* taps, size_t length, cfloat gain, planes in, planes out
 double energy(planes in, size_t channel);
 // Σ x·xᴴ in double precision, stored column after column.
 void outer_sum(planes in, cdouble* sum);
+// Adds Σ x·y* to `sum`, with a row for each channel of x and a column for each of the two of y.
+void add_cross_sum(planes x, planes y, cdouble* sum);
 
 constexpr size_t max_bands = 512;
 

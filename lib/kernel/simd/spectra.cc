@@ -8,37 +8,58 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
 
-// Radix 2, in place. The input is in bit-reversed order.
+// In place, with the input in bit-reversed order. Two radix-2 stages share each load and store.
 HWY_INLINE void transform(const spectral_tables& tables, cfloats* x)
 {
     const size_t size = tables.window.size();
-    for (size_t half = 1; half < size; half *= 2)
-        for (size_t k = 0; k < half; ++k) {
-            const cfloats twiddle = all(tables.twiddles[k * size / (2 * half)]);
-            for (size_t first = k; first < size; first += 2 * half) {
-                const cfloats odd = add_product(all(cfloat()), twiddle, x[first + half]);
-                x[first + half] = x[first] - odd;
-                x[first] = x[first] + odd;
+    const std::vector<cfloat>& twiddles = tables.twiddles;
+    size_t half = 1;
+    for (; 4 * half <= size; half *= 4)
+        for (size_t k = 0, step = size / (4 * half); k < half; ++k) {
+            const cfloats inner = all(twiddles[2 * k * step]), outer = all(twiddles[k * step]),
+                          zero = all(cfloat());
+            for (cfloats* a = x + k; a < x + size; a += 4 * half) {
+                const cfloats b = add_product(zero, inner, a[half]),
+                              d = add_product(zero, inner, a[3 * half]);
+                const cfloats sum = a[0] + b, difference = a[0] - b;
+                const cfloats even = add_product(zero, outer, a[2 * half] + d),
+                              odd = add_product(zero, outer, a[2 * half] - d);
+                const cfloats quarter_turned{odd.im, negated(odd.re)};
+                a[0] = sum + even;
+                a[2 * half] = sum - even;
+                a[half] = difference + quarter_turned;
+                a[3 * half] = difference - quarter_turned;
             }
         }
+    for (size_t k = 0; half < size && k < half; ++k) {
+        const cfloats odd = add_product(all(cfloat()), all(twiddles[k]), x[k + half]);
+        x[k + half] = x[k] - odd;
+        x[k] = x[k] + odd;
+    }
 }
 
 void analyse(const spectral_tables& tables, planes in, size_t channel, planes spectra)
 {
     const size_t size = tables.window.size(), hop = size / 2;
     const float_tag tag;
-    const hn::RebindToSigned<float_tag> indices;
     cfloats x[max_bands];
+    // Sample n of each half window, side by side. Plain copies beat the processors' gathers.
+    constexpr size_t halves = float_lanes + 1;
+    float re[max_bands / 2][halves], im[max_bands / 2][halves];
     for (size_t time = 0; time < spectra.count; time += float_lanes) {
-        // Lanes past the last transform repeat it.
-        const auto lanes =
-            hn::Min(hn::Iota(indices, 0), hn::Set(indices, spectra.count - 1 - time));
-        const auto starts = hn::Mul(lanes, hn::Set(indices, hop));
-        const planes from = in.during(time * hop - hop, size);
-        for (size_t n = 0; n < size; ++n)
-            x[tables.reversed[n]] = cfloats{hn::GatherIndex(tag, from.re(channel) + n, starts),
-                                            hn::GatherIndex(tag, from.im(channel) + n, starts)} *
-                                    hn::Set(tag, tables.window[n]);
+        for (size_t half = 0; half < halves; ++half) {
+            const planes from =
+                in.rows(channel, 1).during((std::min(time + half, spectra.count) - 1) * hop, hop);
+            for (size_t n = 0; n < hop; ++n) {
+                re[n][half] = from.re(0)[n];
+                im[n][half] = from.im(0)[n];
+            }
+        }
+        for (size_t half = 0; half < 2; ++half)
+            for (size_t n = 0; n < hop; ++n)
+                x[tables.reversed[half * hop + n]] =
+                    cfloats{hn::LoadU(tag, &re[n][half]), hn::LoadU(tag, &im[n][half])} *
+                    hn::Set(tag, tables.window[half * hop + n]);
         transform(tables, x);
         for (size_t band = 0; band < size; ++band)
             store_floats(x[band], spectra, band * in.channels + channel, time);

@@ -11,24 +11,32 @@ namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
 using bit_tag = hn::RebindToUnsigned<float_tag>;
 using step_scores = floats[viterbi_paths::steps_at_once];
 
-// ‖W·x‖² + offset. Several steps share each load of W.
-HWY_INLINE void score(const gaussian_cost& state, planes in, size_t time, step_scores& scores)
+// ‖W·x‖² + offset, for a W with a real diagonal. Several steps share each load of W. A number of
+// channels that is known beforehand, and not 0, unrolls the triangle.
+template <size_t Channels>
+void score(const gaussian_cost& state, planes in, size_t time, step_scores& scores)
 {
-    for (floats& each : scores)
+    const auto x = [&](size_t n, size_t step)
+                       HWY_ATTR { return load_floats(in, n, time + step * viterbi_paths::pieces); };
+    step_scores totals;
+    for (floats& each : totals)
         each = hn::Set(float_tag(), state.offset);
     const cfloat* entry = state.whitener.data();
-    for (size_t row = 0; row < in.channels; ++row) {
+#pragma GCC unroll 5
+    for (size_t row = 0; row < (Channels ? Channels : in.channels); entry += ++row) {
         cfloats sums[viterbi_paths::steps_at_once];
-        for (cfloats& sum : sums)
-            sum = all(cfloat());
-        for (size_t n = 0; n <= row; ++n, ++entry)
-            for (size_t step = 0; step < std::size(sums); ++step)
-                sums[step] = add_product(sums[step], all(*entry),
-                                         load_floats(in, n, time + step * viterbi_paths::pieces));
         for (size_t step = 0; step < std::size(sums); ++step)
-            scores[step] = hn::MulAdd(sums[step].re, sums[step].re,
-                                      hn::MulAdd(sums[step].im, sums[step].im, scores[step]));
+            sums[step] = x(row, step) * hn::Set(float_tag(), entry[row].real());
+#pragma GCC unroll 4
+        for (size_t n = 0; n < row; ++n)
+            for (size_t step = 0; step < std::size(sums); ++step)
+                sums[step] = add_product(sums[step], all(entry[n]), x(n, step));
+        for (size_t step = 0; step < std::size(sums); ++step)
+            totals[step] = hn::MulAdd(sums[step].re, sums[step].re,
+                                      hn::MulAdd(sums[step].im, sums[step].im, totals[step]));
     }
+    for (size_t step = 0; step < std::size(totals); ++step)
+        scores[step] = totals[step];
 }
 
 void advance_paths(planes in, const std::vector<gaussian_cost>& states, viterbi_paths& paths,
@@ -37,6 +45,8 @@ void advance_paths(planes in, const std::vector<gaussian_cost>& states, viterbi_
     const float_tag tag;
     const bit_tag bits;
     const floats switch_cost = hn::Set(tag, paths.switch_cost);
+    constexpr std::array by_channels{score<0>, score<0>, score<2>, score<3>, score<4>, score<5>};
+    const auto score = by_channels[in.channels < by_channels.size() ? in.channels : 0];
     step_scores scores[max_states];
     for (size_t piece = 0; piece < paths.pieces; piece += float_lanes) {
         floats lead = hn::LoadU(tag, &paths.lead[piece]);

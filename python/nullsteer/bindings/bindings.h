@@ -34,5 +34,6 @@ void bind_options(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_kernels(py::module_& module);
 void bind_passband(py::module_& module);
+void bind_stages(py::module_& module);
 
 } // namespace gr::nullsteer::bindings

@@ -36,9 +36,13 @@ py::tuple beamform(const samples& in, const py::object& array, double frequency_
                                with_changes(beamformer_options(), options)});
     std::vector<std::pair<pmt::pmt_t, std::vector<kernel::cdouble>>> reports;
     const samples out = run(engine, in, [&] {
-        if (const auto status = engine.take_status())
+        if (const auto status = engine.take_status()) {
+            const kernel::cmatrix weights = status->band_weights.size()
+                                                ? status->band_weights
+                                                : kernel::cmatrix(status->weights);
             reports.emplace_back(messages::status(*status, engine.target()),
-                                 std::vector(status->weights.begin(), status->weights.end()));
+                                 std::vector(weights.data(), weights.data() + weights.size()));
+        }
     });
     return py::make_tuple(out, reports);
 }

@@ -20,4 +20,5 @@ PYBIND11_MODULE(_native, module)
     bind_blocks(module);
     bind_kernels(module);
     bind_passband(module);
+    bind_stages(module);
 }

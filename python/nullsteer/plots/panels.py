@@ -30,6 +30,31 @@ def draw_pattern(
     label_azimuths(axes, (azimuths[0], azimuths[-1]), angles)
 
 
+def draw_band_patterns(
+    axes: Any,
+    array: Array,
+    frequency_hz: float,
+    weights: Complexes,
+    elevation_deg: float,
+    angles: str,
+    sample_rate_hz: float | None,
+) -> None:
+    """The same as a map, for weights of (band, channel) from the lowest frequency up."""
+    azimuths = np.linspace(*azimuth_span(array.positions_m), 721)
+    offsets = (np.arange(len(weights)) / len(weights) - 0.5) * (sample_rate_hz or 1e3) / 1e3
+    levels = decibels(abs(gain(array, frequency_hz, weights.T, azimuths, elevation_deg)).T ** 2)
+    levels -= levels.max(axis=1, keepdims=True)
+    mesh = axes.pcolormesh(azimuths, offsets, levels, vmin=-50, vmax=0, cmap="Blues_r")
+    axes.figure.colorbar(mesh, label="gain (dB)")
+    axes.set(ylabel=_offset_label(sample_rate_hz))
+    axes.grid(False)
+    label_azimuths(axes, (azimuths[0], azimuths[-1]), angles)
+
+
+def _offset_label(sample_rate_hz: float | None) -> str:
+    return f"frequency offset ({'kHz' if sample_rate_hz else 'cycles per sample'})"
+
+
 def label_azimuths(axes: Any, span_deg: tuple[float, float], angles: str) -> None:
     """The data stay in azimuth; only the labels and their order follow the convention."""
     ticks = np.arange(30 * np.ceil(span_deg[0] / 30 - 1e-6), span_deg[1] + 1e-3, 30)
@@ -61,6 +86,5 @@ def draw_spectrum(
     spectra = np.fft.fft(stretches.reshape(-1, length) * window) / np.linalg.norm(window)
     frequencies = np.fft.fftshift(np.fft.fftfreq(length, 1e3 / (sample_rate_hz or 1e3)))
     axes.plot(frequencies, decibels(np.fft.fftshift(np.mean(abs(spectra) ** 2, axis=0))), **style)
-    unit = "kHz" if sample_rate_hz else "cycles per sample"
-    axes.set(xlabel=f"frequency offset ({unit})", ylabel="power density (dB)")
+    axes.set(xlabel=_offset_label(sample_rate_hz), ylabel="power density (dB)")
     axes.margins(x=0)

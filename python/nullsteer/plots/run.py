@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model.array import Array
 from ..model.geometry import Complexes
-from .panels import draw_pattern, draw_spectrum, mark_azimuth
+from .panels import draw_band_patterns, draw_pattern, draw_spectrum, mark_azimuth
 from .style import AFTER, BEFORE, figure_file
 
 
@@ -28,7 +28,13 @@ def plot_run(
     plain = np.eye(len(array), dtype=complex)[0]
     with figure_file(path, 11, 4) as figure:
         pattern, spectra = figure.subplots(1, 2)
-        draw_pattern(pattern, array, frequency_hz, weights, elevation_deg, angles, color=AFTER)
+        if "band_weights" in context:
+            bands = context["band_weights"].reshape(-1, len(array))
+            draw_band_patterns(
+                pattern, array, frequency_hz, bands, elevation_deg, angles, sample_rate_hz
+            )
+        else:
+            draw_pattern(pattern, array, frequency_hz, weights, elevation_deg, angles, color=AFTER)
         if "look_az_deg" in context:
             mark_azimuth(pattern, context["look_az_deg"], "look direction")
             pattern.legend(loc="lower right")

@@ -1,0 +1,189 @@
+#include "extractor.h"
+
+#include "../fractional_delay.h"
+#include "skew.h"
+
+#include <utility>
+
+namespace gr::nullsteer::kernel {
+namespace {
+
+// Beyond a stream's ends the filters lack samples, and would let a jammer through.
+void silence_transients(planes out, surroundings around, size_t reach)
+{
+    if (std::min(around.before, around.after) >= reach || out.count < 4 * reach)
+        return;
+    double most = 0;
+    for (size_t time = reach; time + reach < out.count; ++time)
+        most = std::max<double>(most, std::norm(out.at(0, time)));
+    for (size_t n = 0; n < reach; ++n)
+        for (const auto& [time, room] :
+             {std::pair(n, around.before), {out.count - 1 - n, around.after}})
+            if (room + n < reach && std::norm(out.at(0, time)) > most)
+                out.set(0, time, 0);
+}
+
+} // namespace
+
+extractor::extractor(std::unique_ptr<cue> cue, size_t fixed_bands)
+    : d_cue(std::move(cue)), d_partitioner(fixed_bands),
+      d_margin(fixed_bands == 1 ? 0 : d_partitioner.bank().margin()), d_may_align(!fixed_bands),
+      d_focus(d_cue->focus(d_partitioner.bank())), d_refiner(d_partitioner.bank().count())
+{
+}
+
+size_t extractor::margin() const { return d_margin + d_may_align * skew_reach; }
+
+// Powers of two, which round nothing, bring the samples to about unit power.
+void extractor::rescale(planes in, const std::vector<Index>& channels)
+{
+    // A channel this much quieter than the rest has a low gain, if its noise is that low too.
+    constexpr double quiet = 0.01;
+    Eigen::ArrayXd powers(channels.size());
+    for (size_t n = 0; n < channels.size(); ++n)
+        powers[n] = simd::energy(in, channels[n]) / in.count;
+    Eigen::Array<bool, Eigen::Dynamic, 1> is_quiet =
+        powers > 0 && powers < quiet * powers.mean() * (in.count >= tile_samples);
+    if (is_quiet.any()) {
+        const cmatrix whitener = inverse_root(sampled_covariance(in)(channels, channels));
+        const Eigen::ArrayXd noise = whitener.colwise().squaredNorm().cwiseInverse();
+        is_quiet = is_quiet && noise < quiet * noise.mean();
+    }
+    const Eigen::ArrayXd scales =
+        is_quiet.select(powers, powers.mean()).unaryExpr([](double power) {
+            return std::ldexp(1.0,
+                              -std::clamp(power > 0 ? std::ilogb(std::sqrt(power)) : 0, -120, 120));
+        });
+    // What is remembered is at the old scales, and a drift across a power of two is no news.
+    if (d_scales.size() == 0 || (scales > 2 * d_scales || scales < d_scales / 2).any()) {
+        d_scales = scales;
+        d_latest.scale = scales.minCoeff();
+        d_partitioner.forget();
+        d_repeats_left = 0;
+    }
+}
+
+// A copy with its margins: scaled, aligned, and without the receiver's DC offset.
+planes extractor::prepare(planes in, const std::vector<Index>& channels, surroundings around)
+{
+    const planes all = d_samples.reshape(channels.size(), in.count + 2 * d_margin);
+    for (size_t n = 0; n < channels.size(); ++n)
+        fractional_delay(d_delays.size() ? d_delays[n] : 0, skew_reach, d_scales[n])
+            .apply(in.rows(channels[n], 1).during(-d_margin, all.count), all.rows(n, 1));
+    const planes window = all.during(d_margin, in.count);
+    const size_t before = std::min(around.before, d_margin),
+                 after = std::min(around.after, d_margin);
+    d_offset = dc_offset(window);
+    d_offset.remove_from(window.during(-before, before + in.count + after));
+    return window;
+}
+
+// Trying every partition costs several times as much as using one, so it is done now and then.
+std::vector<partition> extractor::divide(planes in, const std::vector<Index>& channels,
+                                         surroundings around)
+{
+    constexpr int most_repeats = 15;
+    if (d_repeats_left-- > 0) {
+        auto same =
+            d_partitioner.repeat(d_latest.window, prepare(in, channels, around), around, d_focus);
+        if (!same.empty())
+            return same;
+    }
+    d_repeats_left = most_repeats;
+    const rvector known = std::exchange(d_delays, {});
+    const planes window = prepare(in, channels, around);
+    // Bands cope with skew, but a window that is divided by state has none.
+    if (d_may_align && is_impulsive(window))
+        d_delays = better_delays(window, known);
+    if ((d_latest.is_aligned = d_delays.size() > 0))
+        prepare(in, channels, around);
+    return d_partitioner.search(window, around, d_focus);
+}
+
+// The partition that leaves the least noise, interference and error of its weights together.
+weight_series extractor::choose(std::vector<partition> finalists)
+{
+    weight_series chosen;
+    double least = HUGE_VAL, gain = 0;
+    for (partition& window : finalists) {
+        if (gain * window.residual >= least)
+            break;
+        eigenmodes scene(window.parts);
+        first_estimate first = d_cue->estimate(window, scene);
+        auto [series, error] = smooth(window, first, scene);
+        gain = first.signature.size() / first.signature.squaredNorm();
+        if (gain * window.residual + error >= least)
+            continue;
+        least = gain * window.residual + error;
+        chosen = std::move(series);
+        d_latest.window = std::move(window);
+        d_latest.first = std::move(first);
+        d_latest.floor = scene.floor;
+        d_latest.is_full = scene.is_full();
+    }
+    d_cue->remember(d_latest.first);
+    return chosen;
+}
+
+// The new weights give the signal the gain that the last ones would, and drift back to the cue's.
+void extractor::continue_gain(const cvector& signature, const cvector& weights)
+{
+    constexpr double kept = 0.98, largest_step = 0.7;
+    const cdouble step = d_last_weights.size() ? d_last_weights.dot(signature) : 1;
+    d_gain = std::abs(step - 1.0) < largest_step ? std::pow(d_gain, kept) * step : 1;
+    d_last_weights = weights;
+}
+
+const extraction& extractor::process(planes in, const std::vector<Index>& channels,
+                                     surroundings around, planes out)
+{
+    rescale(in, channels);
+    extraction& now = d_latest;
+    const planes all = d_output.reshape(1, in.count);
+    weight_series series = choose(divide(in, channels, around));
+    series.apply(now.window, d_partitioner, all);
+    now.information = 1;
+    if (now.first.is_separable)
+        now.information = d_refiner.refine(
+            {d_partitioner, now.window, now.first.signature, now.floor}, series, all);
+    if (now.window.bands > 1 || now.is_aligned)
+        silence_transients(all, around, d_margin / 2);
+
+    now.weights = series.latest(now.window, d_partitioner.bank());
+    const size_t per_band = now.weights.cols() / now.window.bands;
+    now.signal_band = now.first.part / now.window.labels * per_band + per_band / 2;
+    continue_gain(now.first.signature, now.weights.col(now.signal_band));
+
+    const cvector at_zero = now.weights.col(now.weights.cols() / 2);
+    const moments& around_zero =
+        now.window.parts[now.window.bands / 2 * now.window.labels + now.window.runs.back().label];
+    const cdouble carrier = d_offset.carrier(at_zero, now.first.signature,
+                                             interference(around_zero, at_zero, now.floor));
+    const planes fresh = all.during(in.count - out.count, out.count);
+    for (size_t time = 0; carrier != 0.0 && time < out.count; ++time)
+        fresh.set(0, time, fresh.at(0, time) + cfloat(carrier));
+    mixer(cmatrix::Constant(1, 1, d_gain / now.scale)).apply(fresh, out);
+    refer_weights_to_input();
+    return now;
+}
+
+// The weights were for channels that had been scaled, turned and delayed.
+void extractor::refer_weights_to_input()
+{
+    cmatrix& weights = d_latest.weights;
+    weights = (d_scales * std::conj(d_gain) / d_latest.scale).matrix().asDiagonal() * weights;
+    if (weights.cols() == d_focus.cols())
+        weights.array() *= d_focus.conjugate().array();
+    if (!d_latest.is_aligned)
+        return;
+    const sub_bands& bank = d_partitioner.bank();
+    if (weights.cols() == 1) {
+        weights = weights.replicate(1, bank.count()).eval();
+        d_latest.signal_band = bank.count() / 2;
+    }
+    for (size_t band = 0; band < bank.count(); ++band)
+        weights.col(band).array() *=
+            (cdouble(0, -2 * M_PI * bank.centre(band)) * d_delays.array()).exp();
+}
+
+} // namespace gr::nullsteer::kernel

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "../extraction/direction_cue.h"
+#include "method.h"
+
+namespace gr::nullsteer::kernel {
+
+// A method that holds its gain on the model's steering vector nulls a signal that is a little off
+// it. This finds the signal as `robust` does, and sees whether the output is weaker than that.
+class cancellation_check {
+public:
+    explicit cancellation_check(const aim& aim);
+
+    // Empty if all is well.
+    std::string warning(const moments& input, double output_power);
+
+private:
+    direction_cue d_cue;
+};
+
+} // namespace gr::nullsteer::kernel

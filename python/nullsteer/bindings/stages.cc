@@ -1,0 +1,86 @@
+// The extractor's stages one by one, so that the tests can hold each to its definition.
+#include "bindings.h"
+#include "kernel/extraction/score.h"
+#include "kernel/extraction/signature.h"
+#include "kernel/extraction/smoothing.h"
+
+#include <pybind11/eigen.h>
+
+namespace gr::nullsteer::bindings {
+namespace {
+
+using namespace kernel;
+
+// Each column is a channel.
+frame frame_of(const Eigen::MatrixXcf& samples, size_t rows, size_t margin)
+{
+    frame all(rows, samples.rows() + 2 * margin);
+    for (Index n = 0; n < samples.cols(); ++n)
+        for (Index time = 0; time < samples.rows(); ++time)
+            all.view().set(n, margin + time, samples(time, n));
+    return all;
+}
+
+partition bands_of(const std::vector<cmatrix>& covariances, double snapshots)
+{
+    partition window{covariances.size(), 1};
+    for (const cmatrix& covariance : covariances)
+        window.parts.push_back({covariance, snapshots});
+    return window;
+}
+
+py::tuple best_partition(const Eigen::MatrixXcf& samples)
+{
+    partitioner source;
+    const size_t margin = source.bank().margin();
+    const frame all = frame_of(samples, samples.cols(), margin);
+    const partition best = source.search(all.view().during(margin, samples.rows()), {}, {})[0];
+    std::vector<cmatrix> covariances;
+    for (const moments& part : best.parts)
+        covariances.push_back(part.covariance);
+    return py::make_tuple(best.bands, best.labels, covariances, best.residual);
+}
+
+py::tuple followed_mode(const cmatrix& covariance, double snapshots, Index mode,
+                        const cvector& prior)
+{
+    const first_estimate first =
+        follow_mode(eigenmodes({{covariance, snapshots}}), {0, mode}, prior, false);
+    return py::make_tuple(first.signature, cvector(first.weights));
+}
+
+cmatrix smoothed_weights(const std::vector<cmatrix>& covariances, double snapshots,
+                         const cvector& signature, const cmatrix& weights)
+{
+    const partition window = bands_of(covariances, snapshots);
+    eigenmodes scene(window.parts);
+    scene.floor = 1;
+    return weights_in_parts(smooth(window, {signature, weights}, scene).series, window);
+}
+
+py::tuple score(const Eigen::VectorXcf& output)
+{
+    const frame pair = frame_of(output, 2, 0);
+    const double information = fit_score(pair.view());
+    const auto whole = [&](Index time) { return output[time] + pair.view().at(1, time); };
+    return py::make_tuple(information,
+                          Eigen::VectorXcf(Eigen::VectorXcf::NullaryExpr(output.size(), whole)));
+}
+
+} // namespace
+
+void bind_stages(py::module_& module)
+{
+    py::module_ stages = module.def_submodule("stages");
+    stages.def("best_partition", &best_partition);
+    stages.def("count_sources", [](const cmatrix& covariance, double snapshots) {
+        return modes({covariance, snapshots}).sources;
+    });
+    stages.def("odds_of_fit",
+               py::overload_cast<double, double, Index, Index, double>(&odds_of_fit));
+    stages.def("follow_mode", &followed_mode);
+    stages.def("smooth", &smoothed_weights);
+    stages.def("score", &score);
+}
+
+} // namespace gr::nullsteer::bindings

@@ -12,14 +12,16 @@ import numpy as np
 from gnuradio import nullsteer
 from pyargus import beamform, directionEstimation
 from support.nec import FREQUENCY_HZ
+from support.random_paths import PathScene
 from support.random_scenes import KINDS, RandomScene, random_scene
 from support.signals import sinr_db
 
 NAMED = ("d3ls", "mvdr", "robust", "wideband", "conventional")
 PYARGUS_BLOCK = 4096
+HEADER = ("Scenes", "Median (dB)", "90th percentile", "≤ 1 dB", "≤ 3 dB", "≤ 10 dB")
 
 
-def pyargus_mvdr(scene: RandomScene) -> np.ndarray:
+def pyargus_mvdr(scene: RandomScene | PathScene) -> np.ndarray:
     """It has no coupling model, so it gets the ideal steering vector."""
     steering = nullsteer.Array(scene.wires.positions).steering(FREQUENCY_HZ, scene.look_deg)
     outputs = []
@@ -55,10 +57,9 @@ def main(count: int = 360, first_seed: int = 1000) -> None:
     with Pool() as pool:
         results = pool.map(losses, range(first_seed, first_seed + count))
     table = np.array([row for _, row in results])
-    header = ["Scenes", "Median (dB)", "90th percentile", "≤ 1 dB", "≤ 3 dB", "≤ 10 dB"]
     names = [*(f"`{name}`" for name in ("auto", *NAMED)), "pyargus MVDR"]
     print_table(
-        ["Method", *header], [distribution(*pair) for pair in zip(names, table.T, strict=True)]
+        ["Method", *HEADER], [distribution(*pair) for pair in zip(names, table.T, strict=True)]
     )
 
     changing = np.array([sum(map(traits.count, ("moving", "hopping"))) for traits, _ in results])
@@ -70,7 +71,7 @@ def main(count: int = 360, first_seed: int = 1000) -> None:
     for trait in (*KINDS, "mispointed", "buried", "skewed"):
         groups[trait] = np.array([trait in traits for traits, _ in results])
     print_table(
-        ["`auto`, scenes with", *header], [distribution(n, table[g, 0]) for n, g in groups.items()]
+        ["`auto`, scenes with", *HEADER], [distribution(n, table[g, 0]) for n, g in groups.items()]
     )
     behind = table[:, 0] - np.nanmin(table[:, 1:-1], axis=1)
     print(f"`auto` is within 3 dB of the best named method on {np.mean(behind <= 3):.1%}.")

@@ -1,0 +1,61 @@
+"""Each method's loss against a trained receiver on real paths: paths [COUNT [FIRST_SEED]]."""
+
+from __future__ import annotations
+
+import sys
+from multiprocessing import Pool
+
+from common import print_table
+
+# isort: split
+import numpy as np
+from gnuradio import nullsteer
+from scenes import HEADER, distribution, pyargus_mvdr
+from support.nec import FREQUENCY_HZ
+from support.random_paths import path_scene, trained_sinr_db
+
+METHODS = ("auto", "mvdr", "conventional")
+TRAITS = ("strong jammer", "weak jammer", "blinking", "bursts", "doppler", "ofdm", "tone")
+
+
+def losses(seed: int) -> tuple[list[str], list[float], bool]:
+    scene = path_scene(seed)
+    aim = (scene.wires.model(), FREQUENCY_HZ, scene.look_deg)
+    results = [nullsteer.beamform(scene.samples, *aim, method=method) for method in METHODS]
+    outputs = [*(result.output for result in results), pyargus_mvdr(scene)]
+    best_db = trained_sinr_db(scene.samples, scene.wanted)
+    return (
+        [*scene.traits, *["two antennas"] * (len(scene.wires) == 2)],
+        [best_db - trained_sinr_db(output, scene.wanted) for output in outputs],
+        any(report["warnings"] for report in results[0].reports),
+    )
+
+
+def main(count: int = 280, first_seed: int = 1000) -> None:
+    with Pool() as pool:
+        traits, rows, warned = zip(
+            *pool.map(losses, range(first_seed, first_seed + count)), strict=True
+        )
+    table = np.array(rows)
+    names = [*(f"`{name}`" for name in METHODS), "pyargus MVDR"]
+    print_table(
+        ["Method", *HEADER], [distribution(*pair) for pair in zip(names, table.T, strict=True)]
+    )
+    print_table(
+        ["`auto`, scenes with", *HEADER],
+        [
+            distribution(name, table[[name in each for each in traits], 0])
+            for name in (*TRAITS, "two antennas")
+        ],
+    )
+    solved, failed = (np.array(warned)[which] for which in (table[:, 0] <= 3, table[:, 0] > 10))
+    harmed = np.mean(table[:, 0] > table[:, METHODS.index("conventional")] + 3)
+    print(
+        f"`auto` warns on {solved.sum()} of the {len(solved)} scenes within 3 dB, and on "
+        f"{failed.sum()} of the {len(failed)} that lose over 10 dB. "
+        f"It is over 3 dB worse than a plain beam on {harmed:.1%}."
+    )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -127,8 +127,12 @@ pmt::pmt_t status(const kernel::status& status, const kernel::aim& aim)
     const pmt::pmt_t warnings = pmt::make_vector(status.warnings.size(), pmt::PMT_NIL);
     for (size_t n = 0; n < status.warnings.size(); ++n)
         pmt::vector_set(warnings, n, pmt::mp(status.warnings[n]));
-    return context(status.offset, aim)
-        .add("samples", pmt::from_uint64(status.samples))
+    dictionary entries = context(status.offset, aim);
+    if (status.method == "separate") {
+        const Eigen::MatrixXcf values = status.signatures.cast<gr_complex>();
+        entries.add("signatures", pmt::init_c32vector(values.size(), values.data()));
+    }
+    return entries.add("samples", pmt::from_uint64(status.samples))
         .add("method", status.method)
         .add("reason", status.reason)
         .add("interferers", pmt::from_long(status.interferers))
@@ -137,6 +141,11 @@ pmt::pmt_t status(const kernel::status& status, const kernel::aim& aim)
         .add("suppression_db", decibels(status.plain_beam_power) - decibels(status.recent_power))
         .add("channel_powers_db", pmt::init_f64vector(levels.size(), levels.data()))
         .add("warnings", warnings);
+}
+
+pmt::pmt_t status(const kernel::status& report, double frequency_hz)
+{
+    return status(report, kernel::aim{nullptr, frequency_hz, std::nullopt, {}});
 }
 
 } // namespace gr::nullsteer::messages

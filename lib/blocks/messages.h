@@ -25,6 +25,8 @@ pmt::pmt_t weights(const kernel::cvector& weights, uint64_t offset, const kernel
 // With the bands' own weights in its dictionary, if they differ.
 pmt::pmt_t weights(const kernel::status& status, const kernel::aim& aim);
 pmt::pmt_t status(const kernel::status& status, const kernel::aim& aim);
+// For a block with no array. A frequency of 0 is unknown.
+pmt::pmt_t status(const kernel::status& status, double frequency_hz);
 
 class warned_once {
 public:

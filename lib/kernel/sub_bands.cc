@@ -1,6 +1,7 @@
 #include "sub_bands.h"
 
 #include "require.h"
+#include "transpose.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -45,13 +46,17 @@ void sub_bands::join(planes out)
     const planes pieces = d_output.view();
     simd::synthesise(d_tables, pieces);
     for (size_t part = 0; part < 2; ++part) {
-        const float* const rows = pieces.data + part * pieces.pitch;
+        float* const rows = pieces.data + part * pieces.pitch;
         float* const target = out.data + part * out.pitch;
-        const size_t pitch = 2 * pieces.pitch;
-        in_pieces(out.count, hop, [=](size_t start, size_t length) {
-            for (size_t n = 0, t = start / hop; n < length; ++n)
-                target[start + n] = rows[(hop + n) * pitch + t] + rows[n * pitch + t + 1];
+        const size_t pitch = 2 * pieces.pitch, hops = out.count / hop, later = pieces.count - 1;
+        using floats = Eigen::Map<Eigen::ArrayXf>;
+        for (size_t n = 0; n < hop; ++n)
+            floats(rows + (hop + n) * pitch, later) += floats(rows + n * pitch + 1, later);
+        // Whole cache lines of each row at a time.
+        in_pieces(hops, 16, [&](size_t t, size_t length) {
+            transpose(rows + hop * pitch + t, pitch, hop, length, target + t * hop, hop);
         });
+        transpose(rows + hop * pitch + hops, pitch, out.count % hop, 1, target + hops * hop, hop);
     }
 }
 

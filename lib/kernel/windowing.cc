@@ -2,6 +2,31 @@
 
 namespace gr::nullsteer::kernel {
 
+pace::pace(double sample_rate_hz)
+{
+    constexpr double longest_wait_s = 0.17;
+    constexpr size_t most_windows = 8;
+    if (!(sample_rate_hz > 0))
+        return;
+    window = std::clamp<double>(longest_wait_s * sample_rate_hz, tile_samples, span);
+    window -= window % 64;
+    span = std::min(span, most_windows * window);
+}
+
+void silence_transients(planes out, surroundings around, size_t reach)
+{
+    if (std::min(around.before, around.after) >= reach || out.count < 4 * reach)
+        return;
+    double most = 0;
+    for (size_t time = reach; time + reach < out.count; ++time)
+        most = std::max<double>(most, std::norm(out.at(0, time)));
+    for (size_t n = 0; n < reach; ++n)
+        for (const auto& [time, room] :
+             {std::pair(n, around.before), {out.count - 1 - n, around.after}})
+            if (room + n < reach && std::norm(out.at(0, time)) > most)
+                out.set(0, time, 0);
+}
+
 // A setter may have changed the window or the margin since the last call.
 void window_buffer::fit_kernel()
 {

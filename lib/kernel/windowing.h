@@ -11,6 +11,18 @@ struct surroundings {
     size_t before, after;
 };
 
+// A slow stream cannot wait for the many snapshots that weights need, so their spans overlap.
+struct pace {
+    // A rate of 0 is unknown.
+    explicit pace(double sample_rate_hz = 0);
+
+    size_t span = 65536, window = span;
+};
+
+// Beyond a stream's ends a filter lacks samples, and would let a jammer through. This zeroes those
+// within `reach` of the ends that are louder than all the rest of one channel.
+void silence_transients(planes out, surroundings around, size_t reach);
+
 // Mathematics that turns a window of snapshots into as many output samples.
 class windowed {
 public:

@@ -2,6 +2,10 @@
 // the sanitizers it looks for faults of memory; anywhere, it checks that the jammer is nulled.
 #include "kernel/beamformer.h"
 #include "kernel/channel_aligner.h"
+#include "kernel/cues/bursts.h"
+#include "kernel/cues/frequency.h"
+#include "kernel/cues/sense.h"
+#include "kernel/cues/separator.h"
 #include "kernel/d3ls_estimator.h"
 #include "kernel/passband/passband.h"
 
@@ -71,6 +75,19 @@ int passband_failures(size_t channels, const std::vector<cfloat>& in)
     return failures;
 }
 
+// At a rate so low that the windows' spans overlap, and at an unknown one.
+int cue_failures(size_t channels, const std::vector<cfloat>& in)
+{
+    const double rate_hz = channels % 2 ? 5e4 : 0;
+    const size_t sides = channels % 2 == 0 && channels > 2;
+    kernel::frequency_cue frequency(channels / (1 + sides), rate_hz, sides);
+    kernel::burst_cue bursts(channels, rate_hz);
+    kernel::sense_cue sense(channels, {1}, rate_hz);
+    kernel::separator separator(channels, 0, rate_hz);
+    return !std::isfinite(output_power(frequency, in) + output_power(bursts, in) +
+                          output_power(sense, in) + output_power(separator, in));
+}
+
 int failures_in(size_t channels, size_t count, trouble kind)
 {
     const std::vector<cfloat> samples = scene(channels, count, kind);
@@ -95,7 +112,7 @@ int failures_in(size_t channels, size_t count, trouble kind)
     std::vector<double> delays(channels, -700.25);
     delays[1] = 5000;
     aligner.set_mismatch(delays, std::vector<cfloat>(channels, 2.0f));
-    return failures + passband_failures(channels, samples) +
+    return failures + passband_failures(channels, samples) + cue_failures(channels, samples) +
            !std::isfinite(output_power(estimator, samples) + output_power(aligner, samples));
 }
 

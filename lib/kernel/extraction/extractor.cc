@@ -6,24 +6,6 @@
 #include <utility>
 
 namespace gr::nullsteer::kernel {
-namespace {
-
-// Beyond a stream's ends the filters lack samples, and would let a jammer through.
-void silence_transients(planes out, surroundings around, size_t reach)
-{
-    if (std::min(around.before, around.after) >= reach || out.count < 4 * reach)
-        return;
-    double most = 0;
-    for (size_t time = reach; time + reach < out.count; ++time)
-        most = std::max<double>(most, std::norm(out.at(0, time)));
-    for (size_t n = 0; n < reach; ++n)
-        for (const auto& [time, room] :
-             {std::pair(n, around.before), {out.count - 1 - n, around.after}})
-            if (room + n < reach && std::norm(out.at(0, time)) > most)
-                out.set(0, time, 0);
-}
-
-} // namespace
 
 extractor::extractor(std::unique_ptr<cue> cue, size_t fixed_bands)
     : d_cue(std::move(cue)), d_partitioner(fixed_bands),

@@ -14,17 +14,6 @@ constexpr std::pair<size_t, size_t> grid_shapes[] = {{1, 1},  {16, 1}, {128, 1},
 // The transforms hold each sample twice, so bands that are joined count for about half.
 constexpr double joined_share = 0.55;
 
-std::vector<run> stretches(std::pair<size_t, size_t> range, size_t count)
-{
-    const auto edge = [&](size_t n) {
-        return range.first + n * (range.second - range.first) / count;
-    };
-    std::vector<run> runs;
-    for (size_t n = 0; n < count; ++n)
-        runs.push_back({edge(n), edge(n + 1) - edge(n), n});
-    return runs;
-}
-
 // The share of the band that the noise fills. After a passband's filter, samples are not
 // independent.
 double occupancy(const partition& grid)

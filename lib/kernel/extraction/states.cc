@@ -66,6 +66,17 @@ std::vector<simd::gaussian_cost> sample_costs(const std::vector<moments>& states
 
 } // namespace
 
+std::vector<run> stretches(std::pair<size_t, size_t> range, size_t count)
+{
+    const auto edge = [&](size_t n) {
+        return range.first + n * (range.second - range.first) / count;
+    };
+    std::vector<run> runs;
+    for (size_t n = 0; n < count; ++n)
+        runs.push_back({edge(n), edge(n + 1) - edge(n), n});
+    return runs;
+}
+
 std::vector<moments> moments_of(planes samples, const std::vector<run>& runs, size_t labels)
 {
     std::vector<moments> sums(labels, {cmatrix::Zero(samples.channels, samples.channels), 0});

@@ -9,6 +9,8 @@ struct run {
     size_t start, length, label;
 };
 
+// Equal ones from the first to the end of a range, each with its own label.
+std::vector<run> stretches(std::pair<size_t, size_t> range, size_t count);
 std::vector<moments> moments_of(planes samples, const std::vector<run>& runs, size_t labels);
 
 // Whether something blinks or hops in these samples.

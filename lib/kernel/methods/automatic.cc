@@ -8,8 +8,6 @@
 namespace gr::nullsteer::kernel {
 namespace {
 
-constexpr size_t default_span = 65536, most_windows_in_a_span = 8;
-constexpr double longest_wait_s = 0.17;
 // D3LS lets through more noise than a plain beam, so the residual must be well over that.
 constexpr double room_for_d3ls = 1.5;
 
@@ -55,17 +53,14 @@ std::string reason_for(const extraction& done)
 automatic::automatic(const aim& aim, size_t default_bands)
     : d_aim(aim),
       d_fixed_bands(default_bands && aim.options.bands ? aim.options.bands : default_bands),
-      d_span(d_fixed_bands ? std::max<size_t>(8192, 256 * d_fixed_bands) : default_span),
+      d_span(d_fixed_bands ? std::max<size_t>(8192, 256 * d_fixed_bands) : pace().span),
       d_window(d_span), d_array(aim, d_fixed_bands != 1)
 {
     if (aim.options.block) {
         d_span = d_window = aim.options.block;
-    } else if (!d_fixed_bands && aim.options.sample_rate_hz > 0) {
-        // A slow stream cannot wait for a whole span, so its spans overlap.
-        d_window =
-            std::clamp<double>(longest_wait_s * aim.options.sample_rate_hz, tile_samples, d_span);
-        d_window -= d_window % 64;
-        d_span = std::min(d_span, most_windows_in_a_span * d_window);
+    } else if (!d_fixed_bands) {
+        const pace by_rate(aim.options.sample_rate_hz);
+        std::tie(d_span, d_window) = std::pair(by_rate.span, by_rate.window);
     }
     require(d_window >= d_fixed_bands, "a block of ", d_window, " snapshots cannot fill ",
             d_fixed_bands, " bands");

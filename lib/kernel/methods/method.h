@@ -34,6 +34,7 @@ struct verdict {
     cvector weights;
     std::vector<std::string> warnings;
     cmatrix band_weights{}; // a column for each band, from the lowest frequency up, if they differ
+    cmatrix signatures{};   // a column for each output, if the sources are separated
 };
 
 class method {

@@ -3,6 +3,7 @@
 #define HWY_TARGET_INCLUDE "kernel/simd/spectra.cc"
 #include <hwy/foreach_target.h>
 
+#include "../transpose.h"
 #include "lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -43,23 +44,16 @@ void analyse(const spectral_tables& tables, planes in, size_t channel, planes sp
     const size_t size = tables.window.size(), hop = size / 2;
     const float_tag tag;
     cfloats x[max_bands];
-    // Sample n of each half window, side by side. Plain copies beat the processors' gathers.
-    constexpr size_t halves = float_lanes + 1;
-    float re[max_bands / 2][halves], im[max_bands / 2][halves];
+    // Sample n of each window, side by side. Shuffles beat the processors' gathers.
+    HWY_ALIGN float re[max_bands][float_lanes] = {}, im[max_bands][float_lanes] = {};
     for (size_t time = 0; time < spectra.count; time += float_lanes) {
-        for (size_t half = 0; half < halves; ++half) {
-            const planes from =
-                in.rows(channel, 1).during((std::min(time + half, spectra.count) - 1) * hop, hop);
-            for (size_t n = 0; n < hop; ++n) {
-                re[n][half] = from.re(0)[n];
-                im[n][half] = from.im(0)[n];
-            }
-        }
-        for (size_t half = 0; half < 2; ++half)
-            for (size_t n = 0; n < hop; ++n)
-                x[tables.reversed[half * hop + n]] =
-                    cfloats{hn::LoadU(tag, &re[n][half]), hn::LoadU(tag, &im[n][half])} *
-                    hn::Set(tag, tables.window[half * hop + n]);
+        const planes from = in.rows(channel, 1).during((time - 1) * hop, hop);
+        const size_t windows = std::min(float_lanes, spectra.count - time);
+        transpose(from.re(0), hop, windows, size, re[0], float_lanes);
+        transpose(from.im(0), hop, windows, size, im[0], float_lanes);
+        for (size_t n = 0; n < size; ++n)
+            x[tables.reversed[n]] = cfloats{hn::Load(tag, re[n]), hn::Load(tag, im[n])} *
+                                    hn::Set(tag, tables.window[n]);
         transform(tables, x);
         for (size_t band = 0; band < size; ++band)
             store_floats(x[band], spectra, band * in.channels + channel, time);

@@ -32,6 +32,7 @@ d3ls_options with_changes(d3ls_options options, const py::kwargs& changes);
 
 void bind_options(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_cues(py::module_& module);
 void bind_kernels(py::module_& module);
 void bind_passband(py::module_& module);
 void bind_stages(py::module_& module);

@@ -18,6 +18,7 @@ PYBIND11_MODULE(_native, module)
     module.attr("pybind11_version") = NULLSTEER_PYBIND11_VERSION;
     bind_options(module);
     bind_blocks(module);
+    bind_cues(module);
     bind_kernels(module);
     bind_passband(module);
     bind_stages(module);

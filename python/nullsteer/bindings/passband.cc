@@ -1,15 +1,11 @@
 // The passband, as a block and on NumPy arrays.
 #include "kernel/passband/passband.h"
-#include "bindings.h"
-#include "kernel/require.h"
+#include "arrays.h"
 
 #include <gnuradio/nullsteer/passband.h>
 
 namespace gr::nullsteer::bindings {
 namespace {
-
-using kernel::cfloat;
-using samples = py::array_t<cfloat, py::array::c_style | py::array::forcecast>;
 
 py::tuple select_passband(const samples& in, double sample_rate_hz, double width_hz,
                           double offset_hz, long long decimation)

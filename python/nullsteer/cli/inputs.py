@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from .. import native
-from ..blocks.base import widen_buffers
+from ..blocks.base import BUFFER_BYTES, widen_buffers
 from ..blocks.limiter import Limiter
 from ..blocks.probes import Excerpts, Listener
 from ..blocks.radios import CLOCKS
@@ -37,6 +37,7 @@ def input_flags(verb: Callable[..., None]) -> Callable[..., None]:
     @click.option(
         "--channels", type=options.COUNT, help="Of a raw file or a radio, if no array says."
     )
+    @click.option("--use", type=options.CHANNELS, help="Take these channels, in this order.")
     @click.option("--variable", metavar="NAME", help="The matrix to take from a .mat file.")
     @click.option("--samples", type=options.COUNT, help="Stop after this many samples.")
     @click.option("--gain", "gain_db", type=options.NUMBER, metavar="DB", help="A radio's gain.")
@@ -62,9 +63,8 @@ class Input:
         glimpse: bool = False,
     ) -> None:
         """A `glimpse` ends at a recording's first retune, and after a moment of a radio."""
-        flags = dataclasses.replace(
-            flags, channels=flags.channels or (len(array) if array else None)
-        )
+        if array and not (flags.channels or flags.use):
+            flags = dataclasses.replace(flags, channels=len(array))
         opened = open_source(names, flags, one_frequency=glimpse)
         self.name, self.files, self.channels = names[0], opened.files, opened.channels
         self.sample_rate_hz, self.frequency_hz = opened.sample_rate_hz, opened.frequency_hz
@@ -76,11 +76,29 @@ class Input:
         if opened.length is None:
             self.source = Limiter(self.channels, self.length)
             self.graph.connect(self._origin, self.source)
+        # A source that can end itself lets what it has already given drain.
+        self.finish = getattr(self._origin, "finish", None) or self.source.finish
+        self._whole = self.source
+        if flags.use:
+            self._pick(flags.use)
         if array and self.channels != len(array):
             raise InputError(
-                f"{self.name} has {counted(self.channels, 'channel')}, but the array file has "
+                f"{'--use names' if flags.use else f'{self.name} has'} "
+                f"{counted(self.channels, 'channel')}, but the array file has "
                 f"{len(array)} elements; each element needs one channel"
             )
+
+    def _pick(self, use: tuple[int, ...]) -> None:
+        if max(use) >= self.channels:
+            raise InputError(
+                f"--use names channel {max(use)}, but {self.name} has "
+                f"{counted(self.channels, 'channel')}, counted from 0"
+            )
+        places = [[[0, channel] for channel in use]]
+        self.source = blocks.vector_map(gr.sizeof_gr_complex, [self.channels], places)
+        widen_buffers(self.source, BUFFER_BYTES // (8 * self.channels))
+        self.graph.connect(self._whole, self.source)
+        self.channels = len(use)
 
     def frequency(self) -> float:
         if not self.frequency_hz:
@@ -94,9 +112,9 @@ class Input:
             )
         return self.sample_rate_hz
 
-    def aligned(self, array: Array) -> Any:
+    def aligned(self, array: Array | None) -> Any:
         """The block that gives the channels with the calibration's delays and gains taken out."""
-        if not (array.calibration and array.calibration.receiver):
+        if not (array and array.calibration and array.calibration.receiver):
             return self.source
         rate_hz = self.rate_for("the calibration")
         aligner = native.channel_aligner(array, self.frequency(), rate_hz, interleaved=True)
@@ -118,13 +136,11 @@ class Input:
         return sink.snapshots()
 
     def run(self, *sinks: Any) -> None:
-        # A source that can end itself lets what it has already given drain.
-        finish = getattr(self._origin, "finish", None) or self.source.finish
         run_to_end(
             self.graph,
             self._origin,
             sinks,
             lambda: self.source.nitems_written(0),
             self.length,
-            finish,
+            self.finish,
         )

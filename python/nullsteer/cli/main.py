@@ -17,6 +17,7 @@ from ..installation import explain_import_failure
 VERBS = {
     "demo": "Null a 60 dB jammer on simulated, coupled dipoles.",
     "run": "Turn a multichannel input into one clean stream.",
+    "separate": "Give each source its own stream.",
     "doa": "Find the directions of the signals.",
     "calibrate": "Measure the receiver and the antennas.",
     "design": "Design weights with nulls in known directions.",

@@ -9,8 +9,10 @@ from typing import Any
 import click
 
 from ..errors import InputError
+from ..io.array_file import load_array
 from ..io.text import parse_number, shown
 from ..model.angles import CONVENTIONS
+from ..model.array import Array
 
 FILE = click.Path(path_type=Path)
 
@@ -63,6 +65,24 @@ def _parse_count(text: str) -> int:
     return int(value)
 
 
+def _parse_channels(text: str) -> tuple[int, ...]:
+    words = text.replace(",", " ").split()
+    if not words or not all(word.isascii() and word.isdigit() and len(word) < 9 for word in words):
+        raise InputError(f"{shown(text)} is not a list of channels, such as 0,2,3")
+    channels = tuple(map(int, words))
+    for channel in channels:
+        if channels.count(channel) > 1:
+            raise InputError(f"channel {channel} is named twice")
+    return channels
+
+
+def array_if_given(path: Path | None, calibration: Path | None) -> Array | None:
+    if calibration and not path:
+        raise InputError("--calibration belongs to an array; add --array FILE")
+    return load_array(path, calibration) if path else None
+
+
+CHANNELS = Parsed("N[,N]", _parse_channels)
 NUMBER = Parsed("NUMBER", parse_number)
 HERTZ = Parsed("HZ", _parse_positive)
 SIGNED_HERTZ = Parsed("HZ", parse_number)
@@ -70,6 +90,7 @@ COUNT = Parsed("N", _parse_count)
 DIRECTION = Parsed("AZ[,EL]", parse_direction)
 
 array = click.option("--array", "array_path", type=FILE, required=True, help="The array file.")
+optional_array = click.option("--array", "array_path", type=FILE, help="The array file.")
 calibration = click.option("--calibration", type=FILE, help="A file from `nullsteer calibrate`.")
 angles = click.option(
     "--angles",

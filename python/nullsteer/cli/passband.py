@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import click
@@ -12,8 +12,11 @@ import click
 from .. import native
 from ..blocks.base import widen_buffers
 from ..errors import InputError, warn
+from ..model.array import Array
 from . import options
 from .inputs import Input
+
+_SETTLING = 48  # over the width, the seconds that both ends of a stream take to fade
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Stream:
     decimation: int = 1
     offset_hz: float = 0.0  # of its centre from the input's
     description: str = ""  # of its passband, if it has one
+    width_hz: float | None = None
 
     def rows(self) -> list[tuple[str, str]]:
         return [("passband", self.description)] if self.description else []
@@ -82,13 +86,18 @@ def _checked(
     return Passband(tune_hz, offset_hz or 0.0, width_hz, decimation)
 
 
-def select(given: Input, channels: Any, passband: Passband | None) -> Stream:
-    """The passband of `channels`, which is the input's source or its aligner; with None, all."""
+def select(
+    given: Input, channels: Any, passband: Passband | None, kind: Any = native.passband
+) -> Stream:
+    """The passband of `channels`, which is the input's source or its aligner; with None, all.
+
+    `kind` is a block with the passband's arguments.
+    """
     if passband is None:
         return Stream(channels, given.sample_rate_hz, given.frequency_hz, given.length)
     rate_hz = given.rate_for("a passband")
     offset_hz = passband.tune_hz - given.frequency() if passband.tune_hz else passband.offset_hz
-    block = native.passband(
+    block = kind(
         given.channels,
         rate_hz,
         passband.width_hz,
@@ -101,7 +110,7 @@ def select(given: Input, channels: Any, passband: Passband | None) -> Stream:
     widen_buffers(block)
     given.graph.connect(channels, block)
     given.listen(block, "warning", warn)
-    if given.length and given.length < block.latency():
+    if given.length and given.length < _SETTLING * rate_hz / passband.width_hz:
         warn(
             f"the input lasts {given.length / rate_hz:.2g} s, too short for a passband "
             f"{passband.width_hz:g} Hz wide to settle; the output is weakened"
@@ -120,4 +129,14 @@ def select(given: Input, channels: Any, passband: Passband | None) -> Stream:
         offset_hz,
         f"{passband.width_hz / 1e3:.10g} kHz wide {place}, decimated by {decimation} "
         f"to {rate_hz / decimation:,.10g} samples a second",
+        passband.width_hz,
     )
+
+
+def array_for(array: Array, given: Input, passband: Passband | None) -> Array:
+    """The receiver's calibration must reach the input's centre, not the passband's frequency."""
+    if not (passband and array.calibration):
+        return array
+    if caution := replace(array.calibration, antennas=()).caution(given.frequency()):
+        warn(caution)
+    return replace(array, calibration=replace(array.calibration, receiver=()))

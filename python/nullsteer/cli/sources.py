@@ -31,6 +31,7 @@ class InputFlags:
     sample_rate_hz: float | None = None
     sample_type: str | None = None
     channels: int | None = None
+    use: tuple[int, ...] | None = None
     variable: str | None = None
     samples: int | None = None
     gain_db: float | None = None
@@ -61,6 +62,8 @@ def open_source(names: Sequence[str], flags: InputFlags, one_frequency: bool) ->
             raise InputError("a radio must be the only INPUT")
         if scheme == "kraken":
             return _kraken(names[0], flags)
+        if flags.use and not flags.channels and scheme != "zmq":
+            flags = replace(flags, channels=max(flags.use) + 1)
         if not flags.channels or flags.channels > MAX_CHANNELS:
             raise InputError(f"add --channels, up to {MAX_CHANNELS}")
         if scheme == "zmq":

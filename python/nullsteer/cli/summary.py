@@ -1,4 +1,4 @@
-"""What the beamformer's status messages add up to."""
+"""What a combiner's status messages add up to."""
 
 from __future__ import annotations
 
@@ -10,15 +10,19 @@ from ..model.pattern import decibels
 
 
 class Summary:
-    def __init__(self) -> None:
+    def __init__(self, reference: str = "a plain beam") -> None:
+        """`reference` is what the block measures its suppression against."""
+        self._reference = reference
         self._methods: Counter[str] = Counter()
         self._energies = {"input_power_db": 0.0, "output_power_db": 0.0}
         self._latest: dict[str, Any] = {}
+        self.signatures: Any = ()  # of separated sources
         self._most_interferers = 0
         self._warnings: set[str] = set()
 
     def add(self, status: dict[str, Any]) -> None:
         self._latest = status
+        self.signatures = max(status.get("signatures", ()), self.signatures, key=len)
         self._methods[status["method"]] += status["samples"]
         self._most_interferers = max(self._most_interferers, status["interferers"])
         for key in self._energies:
@@ -41,6 +45,6 @@ class Summary:
             ("power", f"{before:.1f} dB on a channel, {after:.1f} dB out"),
             (
                 "suppression",
-                f"{self._latest['suppression_db']:.1f} dB below a plain beam at the end",
+                f"{self._latest['suppression_db']:.1f} dB below {self._reference} at the end",
             ),
         ]

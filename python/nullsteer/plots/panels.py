@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..doa.occupancy import short_spectra
 from ..model.angles import from_azimuth
 from ..model.array import Array
 from ..model.geometry import Complexes
@@ -80,11 +81,8 @@ def draw_spectrum(
     axes: Any, samples: Complexes, length: int, sample_rate_hz: float | None, **style: Any
 ) -> None:
     """Welch's estimate from consecutive stretches of one channel."""
-    length = min(length, len(samples))
-    stretches = np.nan_to_num(samples, posinf=0, neginf=0)[: len(samples) // length * length]
-    window = np.kaiser(length, 14)
-    spectra = np.fft.fft(stretches.reshape(-1, length) * window) / np.linalg.norm(window)
-    frequencies = np.fft.fftshift(np.fft.fftfreq(length, 1e3 / (sample_rate_hz or 1e3)))
-    axes.plot(frequencies, decibels(np.fft.fftshift(np.mean(abs(spectra) ** 2, axis=0))), **style)
+    frequencies, spectra = short_spectra(samples, length)
+    levels = decibels(np.mean(abs(spectra) ** 2, axis=0))
+    axes.plot(frequencies * (sample_rate_hz or 1e3) / 1e3, levels, **style)
     axes.set(xlabel=_offset_label(sample_rate_hz), ylabel="power density (dB)")
     axes.margins(x=0)

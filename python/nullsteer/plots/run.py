@@ -15,38 +15,47 @@ from .style import AFTER, BEFORE, figure_file
 
 def plot_run(
     path: Path,
-    array: Array,
-    weights_message: tuple[dict[str, Any], Complexes],
+    beam: tuple[Array, dict[str, Any], Complexes] | None,
     stretches: tuple[Complexes, Complexes],
     stretch_length: int,
     sample_rate_hz: float | None,
     angles: str,
 ) -> None:
-    """`stretches` are excerpts of the channels and of the output."""
-    (context, weights), (before, after) = weights_message, stretches
-    frequency_hz, elevation_deg = context["frequency_hz"], context.get("look_el_deg", 0.0)
-    plain = np.eye(len(array), dtype=complex)[0]
-    with figure_file(path, 11, 4) as figure:
-        pattern, spectra = figure.subplots(1, 2)
-        if "band_weights" in context:
-            bands = context["band_weights"].reshape(-1, len(array))
-            draw_band_patterns(
-                pattern, array, frequency_hz, bands, elevation_deg, angles, sample_rate_hz
-            )
-        else:
-            draw_pattern(pattern, array, frequency_hz, weights, elevation_deg, angles, color=AFTER)
-        if "look_az_deg" in context:
-            mark_azimuth(pattern, context["look_az_deg"], "look direction")
-            pattern.legend(loc="lower right")
-            steering = array.steering(frequency_hz, context["look_az_deg"], elevation_deg)
-            plain = steering / np.vdot(steering, steering)
-        pattern.set_title("Adapted pattern at the end of the stream")
-        name = "plain beam" if "look_az_deg" in context else "channel 0"
-        with np.errstate(invalid="ignore"):
-            unnulled = before @ plain.conj()
+    """`beam` is the array and a weights message; `stretches`, excerpts of the input and output."""
+    before, after = stretches
+    name, unnulled = "channel 0", before[:, 0]
+    with figure_file(path, 11 if beam else 7, 4) as figure:
+        panels = figure.subplots(1, 2 if beam else 1, squeeze=False)[0]
+        if beam and (plain := _draw_beam(panels[0], *beam, sample_rate_hz, angles)) is not None:
+            with np.errstate(invalid="ignore"):
+                name, unnulled = "plain beam", before @ plain.conj()
         for samples, color, label in ((unnulled, BEFORE, name), (after, AFTER, "output")):
             draw_spectrum(
-                spectra, samples, stretch_length, sample_rate_hz, color=color, label=label
+                panels[-1], samples, stretch_length, sample_rate_hz, color=color, label=label
             )
-        spectra.set_title("Spectrum before and after nulling")
-        spectra.legend()
+        panels[-1].set_title("Spectrum before and after nulling")
+        panels[-1].legend()
+
+
+def _draw_beam(
+    axes: Any,
+    array: Array,
+    context: dict[str, Any],
+    weights: Complexes,
+    sample_rate_hz: float | None,
+    angles: str,
+) -> Complexes | None:
+    """Gives the weights of a plain beam in the look direction, if there is one."""
+    frequency_hz, elevation_deg = context["frequency_hz"], context.get("look_el_deg", 0.0)
+    if "band_weights" in context:
+        bands = context["band_weights"].reshape(-1, len(array))
+        draw_band_patterns(axes, array, frequency_hz, bands, elevation_deg, angles, sample_rate_hz)
+    else:
+        draw_pattern(axes, array, frequency_hz, weights, elevation_deg, angles, color=AFTER)
+    axes.set_title("Adapted pattern at the end of the stream")
+    if "look_az_deg" not in context:
+        return None
+    mark_azimuth(axes, context["look_az_deg"], "look direction")
+    axes.legend(loc="lower right")
+    steering = array.steering(frequency_hz, context["look_az_deg"], elevation_deg)
+    return steering / np.vdot(steering, steering)

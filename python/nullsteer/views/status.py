@@ -11,7 +11,7 @@ _BARS_IN_A_ROW = 3
 
 
 class status_sink(MessageView):
-    """The beamformer's `status` in words, with a bar for each channel's level."""
+    """A combiner's `status` in words, with a bar for each channel's level."""
 
     def __init__(self, title: str = "") -> None:
         require_application()
@@ -32,7 +32,8 @@ class status_sink(MessageView):
 
     def show_status(self, status: dict[str, Any]) -> None:
         self.labels["Method"].setText(f"{status['method']}: {status['reason']}")
-        suppression = f"{status['suppression_db']:.1f} dB under a plain beam"
+        reference = "a plain beam" if "look_az_deg" in status else "channel 0"
+        suppression = f"{status['suppression_db']:.1f} dB under {reference}"
         self.labels["Suppression"].setText(f"{suppression}; interferers: {status['interferers']}")
         self.labels["Warnings"].setText("\n".join(status["warnings"]) or "none")
         self.labels["Warnings"].setStyleSheet(f"color: {BEARING}" if status["warnings"] else "")

@@ -1,0 +1,59 @@
+id: nullsteer_burst_combiner
+label: Burst Combiner
+category: '[nullsteer]/Nulling'
+flags: [python]
+
+parameters:
+- id: channels
+  label: Channels
+  dtype: int
+  default: '2'
+- id: sample_rate_hz
+  label: Sample Rate (Hz)
+  dtype: real
+  default: samp_rate
+- id: interleaved
+  label: Channels as One Vector
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Advanced
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  vlen: ${ channels if interleaved else 1 }
+  multiplicity: ${ 1 if interleaved else channels }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ 2 <= channels <= 64 }
+- ${ sample_rate_hz >= 0 }
+
+templates:
+  imports: from gnuradio import nullsteer
+  make: |-
+    nullsteer.burst_combiner(${channels}, ${sample_rate_hz}, interleaved=${interleaved})
+
+documentation: >-
+  Nulls whatever is always on, and combines the antennas anew for each burst, from its first sample.
+  Bursts from many transmitters come out in one stream, at their own times.
+
+
+  It needs no array and no calibration. Channels is the number of inputs. Sample Rate keeps the
+  wait short on a slow stream; 0 is unknown.
+
+
+  Message status: what is being done and why, the levels, and any warnings.
+
+file_format: 1

@@ -1,0 +1,65 @@
+id: nullsteer_sense_canceller
+label: Sense Canceller
+category: '[nullsteer]/Nulling'
+flags: [python]
+
+parameters:
+- id: channels
+  label: Channels
+  dtype: int
+  default: '2'
+- id: sense
+  label: Sense Channels
+  dtype: int_vector
+  default: '[1]'
+- id: sample_rate_hz
+  label: Sample Rate (Hz)
+  dtype: real
+  default: samp_rate
+- id: interleaved
+  label: Channels as One Vector
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Advanced
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  vlen: ${ channels if interleaved else 1 }
+  multiplicity: ${ 1 if interleaved else channels }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ 2 <= channels <= 64 }
+- ${ sample_rate_hz >= 0 }
+- ${ 0 < len(sense) < channels }
+- ${ 0 <= min(sense) and max(sense) < channels }
+
+templates:
+  imports: from gnuradio import nullsteer
+  make: |-
+    nullsteer.sense_canceller(${channels}, ${sense}, ${sample_rate_hz}, interleaved=${interleaved})
+
+documentation: >-
+  Takes what the sense antennas hear out of the other channels, across the band and with echoes and
+  cable delays. Sense Channels counts from 0. They must hear the interference and not the signal.
+
+
+  It needs no array and no calibration. Channels is the number of inputs. Sample Rate keeps the
+  wait short on a slow stream; 0 is unknown.
+
+
+  Message status: what is being done and why, the levels, and any warnings.
+
+file_format: 1

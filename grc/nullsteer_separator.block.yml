@@ -1,0 +1,65 @@
+id: nullsteer_separator
+label: Source Separator
+category: '[nullsteer]/Nulling'
+flags: [python]
+
+parameters:
+- id: channels
+  label: Channels
+  dtype: int
+  default: '2'
+- id: sources
+  label: Sources
+  dtype: int
+  default: '0'
+- id: sample_rate_hz
+  label: Sample Rate (Hz)
+  dtype: real
+  default: samp_rate
+- id: interleaved
+  label: Channels as One Vector
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Advanced
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  vlen: ${ channels if interleaved else 1 }
+  multiplicity: ${ 1 if interleaved else channels }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+  multiplicity: ${ sources or channels }
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ 2 <= channels <= 64 }
+- ${ sample_rate_hz >= 0 }
+- ${ 0 <= sources <= channels }
+
+templates:
+  imports: from gnuradio import nullsteer
+  make: |-
+    nullsteer.separator(${channels}, ${sources}, ${sample_rate_hz}, interleaved=${interleaved})
+
+documentation: >-
+  Gives each source its own output, where it stays through its pauses. Sources is how many there
+  are. With 0 they are counted: there is an output for each channel, silent until a source takes it.
+
+
+  It needs no array and no calibration. Channels is the number of inputs. Sample Rate keeps the
+  wait short on a slow stream; 0 is unknown.
+
+
+  Message status: what is being done and why, the levels, and any warnings.
+
+file_format: 1

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/nullsteer/api.h>
+
+namespace gr::nullsteer {
+
+/*!
+ * N channels in, and what a cue names out. These need no array model and no calibration.
+ *
+ * Output sample k belongs to input sample k. A change of `rx_freq` on the first input starts
+ * afresh. A sample rate of 0 is unknown; a low one shortens the window. Message output: `status`.
+ */
+class NULLSTEER_API blind_block : virtual public gr::block {
+public:
+    //! The most samples by which the output trails the input in time.
+    virtual std::size_t latency() const = 0;
+};
+
+//! Keeps what lives in a passband. The inputs are its channels, and then those of each of up to
+//! two `sides`: passbands of the same width beside it.
+class NULLSTEER_API contrast_combiner : virtual public blind_block {
+public:
+    using sptr = std::shared_ptr<contrast_combiner>;
+    static sptr make(int channels, int sides, double sample_rate_hz = 0);
+};
+
+//! Nulls what is always on, and combines each burst for its own direction.
+class NULLSTEER_API burst_combiner : virtual public blind_block {
+public:
+    using sptr = std::shared_ptr<burst_combiner>;
+    static sptr make(int channels, double sample_rate_hz = 0, bool interleaved = false);
+};
+
+//! Takes what the `sense` channels hear out of the others.
+class NULLSTEER_API sense_canceller : virtual public blind_block {
+public:
+    using sptr = std::shared_ptr<sense_canceller>;
+    static sptr make(int channels, const std::vector<long long>& sense, double sample_rate_hz = 0,
+                     bool interleaved = false);
+};
+
+//! One output port for each source. With 0 `sources` they are counted, and there are N outputs.
+class NULLSTEER_API separator : virtual public blind_block {
+public:
+    using sptr = std::shared_ptr<separator>;
+    static sptr make(int channels, int sources = 0, double sample_rate_hz = 0,
+                     bool interleaved = false);
+};
+
+} // namespace gr::nullsteer

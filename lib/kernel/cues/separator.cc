@@ -1,0 +1,205 @@
+#include "separator.h"
+
+#include "../extraction/dc_offset.h"
+#include "../extraction/smoothing.h"
+#include "../require.h"
+
+#include <numeric>
+
+namespace gr::nullsteer::kernel {
+namespace {
+
+constexpr Index most_components = 16;
+constexpr size_t most_snapshots = 32768;
+// A source is this much over the weakest mode, or has this much of Fisher's information.
+constexpr double over_floor = 8, not_noise = 1.3;
+// The overlap of two signatures that are one source's, while there are outputs to spare.
+constexpr double same_source = 0.9;
+
+size_t checked(long long sources, size_t channels)
+{
+    require(0 <= sources && sources <= Index(channels), channels, " antennas can separate up to ",
+            channels, " sources, not ", sources);
+    return sources;
+}
+
+// The share of the last row's output that is a filtered copy of the others'. A strong source whose
+// paths differ in length fills more than one component.
+double echo_share(const std::vector<cmatrix>& bands, const cmatrix& rows)
+{
+    const Index others = rows.rows() - 1;
+    double explained = 0, all = least_loading;
+    for (const cmatrix& band : bands) {
+        const cmatrix c = rows * band * rows.adjoint();
+        const cvector cross = c.col(others).head(others);
+        all += c(others, others).real();
+        if (others > 0)
+            explained +=
+                cross.dot(solve_loaded(c.topLeftCorner(others, others), 1e-9, cross).col(0)).real();
+    }
+    return explained / all;
+}
+
+} // namespace
+
+separator::separator(long long channels, long long sources, double sample_rate_hz)
+    : blind_combiner(channels, sample_rate_hz), d_told(checked(sources, d_channels))
+{
+}
+
+void separator::forget()
+{
+    d_unmixing.resize(0, 0);
+    d_signatures.clear();
+}
+
+std::vector<separator::source> separator::find_sources(planes samples, bool& are_alike)
+{
+    // The analysis takes stretches from all over a long span.
+    const size_t pieces = samples.count > most_snapshots ? 16 : 1,
+                 length = std::min(samples.count, most_snapshots) / pieces;
+    const auto piece = [&](size_t n) { return samples.during(n * samples.count / pieces, length); };
+    cmatrix seen = cmatrix::Zero(d_channels, d_channels);
+    for (size_t n = 0; n < pieces; ++n)
+        seen += covariance(piece(n)) / pieces;
+    const cmatrix all_rows = whitener_of(seen);
+    const Index real = (all_rows.rowwise().squaredNorm().array() > 0).count();
+    const Index size = std::min(real, std::max<Index>(most_components, d_told));
+    if (size == 0)
+        return {};
+    const cmatrix whitener = all_rows.bottomRows(size), colouring = seen * whitener.adjoint();
+    const size_t margin = d_finder.margin();
+    const planes padded = d_white.reshape(size, pieces * length + 2 * margin),
+                 white = padded.during(margin, pieces * length);
+    clear(padded);
+    for (size_t n = 0; n < pieces; ++n)
+        mixer(whitener).apply(piece(n), white.during(n * length, length));
+
+    // The last window's answer, if it still gives outputs that are nearly uncorrelated.
+    cmatrix start = cmatrix::Identity(size, size);
+    if (d_unmixing.rows() == size) {
+        const cmatrix earlier = (d_unmixing * colouring).rowwise().normalized();
+        const double least = decompose(earlier * earlier.adjoint()).values[0];
+        if (least > 1e-6)
+            start = least > 0.5 ? earlier : orthogonalised(earlier);
+    }
+    components found{start, rvector::Ones(size), std::vector<bool>(size), {}};
+    if (white.count >= tile_samples)
+        found = d_finder.find(white, start);
+    if (inverse(found.unmixing).size() == 0)
+        found.unmixing.setIdentity();
+
+    // Components that are alike are turned to their principal axes, which parts sources from noise.
+    std::vector<Index> alike;
+    for (Index n = 0; n < size; ++n)
+        if (found.is_ambiguous[n])
+            alike.push_back(n);
+    cmatrix mixing = colouring * inverse(found.unmixing);
+    if (!alike.empty()) {
+        const cmatrix columns = mixing(Eigen::all, alike),
+                      axes = decompose(columns.adjoint() * columns).vectors;
+        mixing(Eigen::all, alike) = columns * axes;
+        found.unmixing(alike, Eigen::all) =
+            (axes.adjoint() * found.unmixing(alike, Eigen::all)).eval();
+    }
+    d_unmixing = found.unmixing * whitener;
+
+    std::vector<Index> order(size);
+    std::iota(order.begin(), order.end(), 0);
+    const double floor = 1 / all_rows.rowwise().squaredNorm().maxCoeff();
+    std::vector<Index> taken;
+    const auto is_source = [&](Index n) {
+        std::vector<Index> rows = taken;
+        rows.push_back(n);
+        const double echo = echo_share(found.bands, found.unmixing(rows, Eigen::all));
+        const bool is_loud =
+            echo < 0.5 && (1 - echo) * mixing.col(n).squaredNorm() > over_floor * floor;
+        const bool has_structure =
+            echo < 0.1 && found.information[n] > not_noise && !found.is_ambiguous[n];
+        return is_loud || has_structure || size == 1;
+    };
+    std::sort(order.begin(), order.end(),
+              [&](Index a, Index b) { return mixing.col(a).norm() > mixing.col(b).norm(); });
+    std::vector<source> sources;
+    int ambiguous = 0;
+    for (const Index n : order)
+        if (sources.size() < outputs() &&
+            (is_source(n) || (d_told == d_channels && d_signatures.empty()))) {
+            sources.push_back({mixing.col(n), d_unmixing.row(n).adjoint()});
+            taken.push_back(n);
+            ambiguous += found.is_ambiguous[n];
+        }
+    are_alike = ambiguous > 1;
+    return sources;
+}
+
+std::vector<size_t> separator::assign(const std::vector<source>& sources)
+{
+    const size_t known = d_signatures.size(), none = outputs();
+    std::vector<size_t> places(sources.size(), none);
+    rmatrix overlaps = rmatrix::NullaryExpr(sources.size(), known, [&](Index n, Index k) {
+        return std::norm(d_signatures[k].normalized().dot(sources[n].signature.normalized()));
+    });
+    for (size_t left = sources.size(); left > 0 && known > 0; --left) {
+        Index n, k;
+        const double best = overlaps.maxCoeff(&n, &k);
+        if (best < 0 || (best < same_source && known + left <= outputs()))
+            break;
+        places[n] = k;
+        overlaps.row(n).setConstant(-1);
+        overlaps.col(k).setConstant(-1);
+    }
+    for (size_t n = 0; n < sources.size(); ++n)
+        if (places[n] == none) {
+            places[n] = d_signatures.size();
+            d_signatures.push_back(cvector::Unit(d_channels, 0));
+        }
+    return places;
+}
+
+verdict separator::combine(const span& in, planes out)
+{
+    const planes samples = d_samples.reshape(d_channels, in.samples.count);
+    copy(in.samples, samples);
+    const dc_offset offset(samples);
+    offset.remove_from(samples);
+    const cmatrix r = sampled_covariance(samples);
+    bool are_alike = false;
+    const std::vector<source> sources = find_sources(samples, are_alike);
+    const std::vector<size_t> places = assign(sources);
+
+    // A source that pauses keeps its beam, with nulls on those that are there now.
+    cmatrix weights = cmatrix::Zero(d_channels, outputs());
+    for (size_t k = 0; k < d_signatures.size(); ++k)
+        weights.col(k) = least_power(r, 0, d_signatures[k], cvector::Ones(1));
+    for (size_t n = 0; n < sources.size(); ++n) {
+        cvector& signature = d_signatures[places[n]];
+        const cdouble scale = std::polar(std::sqrt(d_channels) / sources[n].signature.norm(),
+                                         -std::arg(signature.dot(sources[n].signature)));
+        signature = scale * sources[n].signature;
+        weights.col(places[n]) = sources[n].weights / std::conj(scale);
+    }
+    mixer(weights.adjoint()).apply(samples.during(in.past(), in.fresh), out);
+
+    verdict result{
+        "separate",
+        text(sources.size(), sources.size() == 1 ? " source is" : " sources are", " on the air"),
+        std::max<int>(sources.size(), 1) - 1,
+        {},
+        {}};
+    result.signatures.resize(d_channels, d_signatures.size());
+    for (size_t k = 0; k < d_signatures.size(); ++k) {
+        result.signatures.col(k) = d_signatures[k];
+        const cdouble carrier = offset.carrier(
+            weights.col(k), d_signatures[k], interference({r}, weights.col(k), harmonic_power(r)));
+        for (size_t time = 0; carrier != 0.0 && time < out.count; ++time)
+            out.set(k, time, out.at(k, time) + cfloat(carrier));
+    }
+    if (are_alike)
+        result.warnings.emplace_back("some sources cannot be told apart, since they are Gaussian, "
+                                     "steady and alike in spectrum; their outputs are mixtures. "
+                                     "Give a direction or a frequency to `nullsteer run`");
+    return result;
+}
+
+} // namespace gr::nullsteer::kernel

@@ -1,0 +1,30 @@
+// Runs a windowed kernel on a NumPy array of (time, channel).
+#pragma once
+
+#include "bindings.h"
+#include "kernel/require.h"
+#include "kernel/windowing.h"
+
+namespace gr::nullsteer::bindings {
+
+using kernel::cfloat;
+using samples = py::array_t<cfloat, py::array::c_style | py::array::forcecast>;
+
+template <class Callback>
+samples run(kernel::windowed& mathematics, const samples& in, Callback after_window)
+{
+    kernel::require(in.ndim() == 2 && size_t(in.shape(1)) == mathematics.inputs(),
+                    "the samples must be (time, channel) with ", mathematics.inputs(),
+                    " channels, but their shape is ", py::str(in.attr("shape")));
+    const size_t count = in.shape(0);
+    samples out({count, mathematics.outputs()});
+    const auto from = kernel::streams<const cfloat>::interleaved(in.data(), mathematics.inputs());
+    const auto to = kernel::streams<cfloat>::interleaved(out.mutable_data(), mathematics.outputs());
+    {
+        const py::gil_scoped_release released;
+        kernel::run_whole(mathematics, from, to, count, after_window);
+    }
+    return out;
+}
+
+} // namespace gr::nullsteer::bindings

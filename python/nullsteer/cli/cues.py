@@ -1,0 +1,203 @@
+"""The flags that say which signal is wanted, and the block that each leads to."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from .. import native
+from ..blocks.base import widen_buffers
+from ..blocks.passband_combiner import passband_combiner
+from ..errors import InputError, counted, warn
+from ..io.weights_file import StoredWeights, read_weights
+from ..model.angles import to_azimuth
+from ..model.array import Array
+from ..model.calibration import REACH
+from ..model.geometry import Complexes
+from . import options
+from .inputs import Input
+from .passband import Passband, Stream, array_for, select
+
+CUES = """say which signal you want, with one of these:
+  --tune HZ --width HZ    it lives on this frequency, and the interference is wider
+  --bursts                it comes in bursts, and the interference is always on
+  --sense N[,N]           these antennas hear the interference, but not the signal
+  --look AZ --array FILE  it comes from this direction
+  --method power-inversion  it lies under the noise, as GNSS does
+or use `nullsteer separate` to get every source"""
+_BEAMFORMERS_OWN = ("look", "method", "block", "bands", "null", "hold", "tolerance")
+# Power inversion uses no direction, so any antennas at any frequency will do for it.
+_ANY_FREQUENCY_HZ = 1e8
+
+
+@dataclass(frozen=True)
+class Cue:
+    look: tuple[tuple[float, float], ...] = ()
+    bursts: bool = False
+    sense: tuple[int, ...] | None = None
+    weights: Path | None = None
+    method: str = "auto"
+    block: int | None = None
+    bands: int | None = None
+    null: tuple[tuple[float, float], ...] = ()
+    hold: tuple[float, ...] = ()
+    tolerance: float = 5.0
+
+    def kind(self, passband: Passband | None, has_array: bool) -> str:
+        """The flag that leads, after a check that the others agree with it."""
+        is_aimed = (self.look or self.method != "auto") and not self.weights
+        given = {"look": is_aimed, "bursts": self.bursts, "sense": self.sense}
+        named = [name for name, value in {**given, "weights": self.weights}.items() if value]
+        if len(named) > 1:
+            first = "method" if named[0] == "look" and not self.look else named[0]
+            raise InputError(f"--{first} and --{named[1]} both choose the signal; give only one")
+        if not named and not passband:
+            raise InputError(CUES)
+        kind = named[0] if named else "tune"
+        if kind != "look":
+            why = "--weights fixes the weights" if self.weights else "no direction is given"
+            for name in _BEAMFORMERS_OWN:
+                if getattr(self, name) != getattr(Cue, name):
+                    warn(f"--{name} has no effect, since {why}")
+        elif not self.look and self.method != "power-inversion":
+            raise InputError(
+                f"the method '{self.method}' needs the signal's direction; add --look AZ"
+            )
+        elif self.look and not has_array:
+            raise InputError("--look needs to know where the antennas are; add --array FILE")
+        return kind
+
+
+@dataclass(frozen=True)
+class Combined:
+    """`stream.block` has a port for each output."""
+
+    stream: Stream
+    channels: Callable[[], Any]  # gives the block with the channels that went into it
+    array: Array | None = None  # if the output has a pattern
+    fixed_weights: Complexes | None = None
+
+
+def cue_flags(verb: Callable[..., None]) -> Callable[..., None]:
+    """Adds the flags that choose the signal; the verb gets them together, as `cue`."""
+
+    @click.option(
+        "--look",
+        type=options.DIRECTION,
+        multiple=True,
+        help="Direction of the wanted signal. Each further one adds an output channel.",
+    )
+    @click.option("--bursts", is_flag=True, help="Keep bursts, and null what is always on.")
+    @click.option("--sense", type=options.CHANNELS, help="Channels that hear only interference.")
+    @click.option(
+        "--method",
+        type=click.Choice(native.module.method_names(), case_sensitive=False),
+        default=Cue.method,
+        show_default=True,
+    )
+    @click.option("--block", type=options.COUNT, help="Snapshots behind one set of weights.")
+    @click.option("--bands", type=options.COUNT, help="Sub-bands, for a covariance method.")
+    @click.option("--null", type=options.DIRECTION, multiple=True, help="A set null, for lcmv.")
+    @click.option(
+        "--hold",
+        type=options.NUMBER,
+        multiple=True,
+        metavar="DEG",
+        help="Hold the gain this far off the look direction, for d3ls and lcmv.",
+    )
+    @click.option(
+        "--tolerance",
+        type=options.NUMBER,
+        default=Cue.tolerance,
+        show_default=True,
+        metavar="DEG",
+        help="How far off the look direction the signal may be.",
+    )
+    @click.option(
+        "--weights", type=options.FILE, help="Apply these, from `nullsteer design`; do not adapt."
+    )
+    @functools.wraps(verb)
+    def with_flags(**arguments: Any) -> None:
+        names = [field.name for field in dataclasses.fields(Cue)]
+        verb(cue=Cue(**{name: arguments.pop(name) for name in names}), **arguments)
+
+    return with_flags
+
+
+def require_several_channels(given: Input) -> None:
+    if given.channels < 2:
+        raise InputError(
+            f"there is {counted(given.channels, 'channel')} of {given.name}, "
+            "and nulling needs two antennas or more"
+        )
+
+
+def combine(
+    given: Input, kind: str, cue: Cue, array: Array | None, passband: Passband | None, angles: str
+) -> Combined:
+    """Adds the cue's blocks to the input's flowgraph."""
+    require_several_channels(given)
+    aligned = given.aligned(array)
+    if kind == "tune":
+        stream = select(given, aligned, passband, passband_combiner)
+        return Combined(stream, lambda: select(given, aligned, passband).block)
+    stream = select(given, aligned, passband)
+    rate_hz, fixed, modelled = stream.sample_rate_hz or 0, None, None
+    if kind == "bursts":
+        block = native.burst_combiner(given.channels, rate_hz, interleaved=True)
+    elif kind == "sense":
+        block = native.sense_canceller(given.channels, cue.sense, rate_hz, interleaved=True)
+    else:
+        modelled = array and array_for(array, given, passband)
+        frequency_hz = given.frequency() + stream.offset_hz if array else stream.frequency_hz
+        if cue.weights:
+            fixed = _stored_weights(cue.weights, given.channels, array, frequency_hz)
+            block = native.weight_applier(fixed, interleaved=True)
+        else:
+            antennas = modelled or Array(np.outer(range(given.channels), [1.0, 0, 0]))
+            block = _beamformer(cue, antennas, frequency_hz or _ANY_FREQUENCY_HZ, rate_hz, angles)
+    widen_buffers(block)
+    given.graph.connect(stream.block, block)
+    return Combined(dataclasses.replace(stream, block=block), lambda: stream.block, modelled, fixed)
+
+
+def _beamformer(cue: Cue, array: Array, frequency_hz: float, rate_hz: float, angles: str) -> Any:
+    looks, nulls = (
+        [(to_azimuth(az, angles), el) for az, el in typed] for typed in (cue.look, cue.null)
+    )
+    return native.beamformer(
+        array,
+        frequency_hz,
+        *(looks[0] if looks else ()),
+        interleaved=True,
+        method=cue.method,
+        block=cue.block or 0,
+        bands=cue.bands or 0,
+        sample_rate_hz=rate_hz,
+        look_tolerance_deg=cue.tolerance,
+        more_looks=looks[1:],
+        nulls=nulls,
+        constraint_offsets_deg=[hold if angles == "azimuth" else -hold for hold in cue.hold],
+    )
+
+
+def _stored_weights(
+    path: Path, channels: int, array: Array | None, frequency_hz: float | None
+) -> Complexes:
+    stored = read_weights(path, channels)
+    if not isinstance(stored, StoredWeights):
+        raise InputError(
+            f"{path} is a table; design one set of weights, or use the Null Steerer block"
+        )
+    if frequency_hz and abs(stored.frequency_hz / frequency_hz - 1) > REACH:
+        warn(f"{path} is for {stored.frequency_hz / 1e6:g} MHz, not {frequency_hz / 1e6:g} MHz")
+    if array and not np.allclose(stored.positions_m, array.positions_m, atol=1e-3):
+        warn(f"{path} is for other antenna positions than the array file's")
+    return stored.weights

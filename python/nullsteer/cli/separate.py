@@ -1,0 +1,154 @@
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from gnuradio import blocks, gr
+
+from .. import native
+from ..blocks.base import widen_buffers
+from ..blocks.probes import Excerpts
+from ..doa.finder import Finder
+from ..doa.occupancy import occupied_band, short_spectra
+from ..errors import InputError
+from ..io.json_file import to_json
+from ..model.angles import from_azimuth
+from ..model.array import Array
+from ..model.geometry import Complexes
+from ..model.pattern import decibels
+from . import options, outputs
+from .cues import require_several_channels
+from .inputs import Input, input_flags
+from .passband import Passband, Stream, array_for, passband_flags, select
+from .sources import InputFlags
+from .summary import Summary
+from .tables import echo_table, hertz
+
+_SPECTRUM_LENGTH = 512
+
+
+@click.command()
+@click.argument("names", metavar="INPUT...", nargs=-1, required=True)
+@passband_flags
+@click.option("--sources", type=options.COUNT, help="How many there are; counted if left out.")
+@options.optional_array
+@options.calibration
+@options.angles
+@input_flags
+@options.as_json
+@outputs.option
+def command(
+    names: tuple[str, ...],
+    passband: Passband | None,
+    sources: int | None,
+    array_path: Path | None,
+    calibration: Path | None,
+    angles: str,
+    flags: InputFlags,
+    as_json: bool,
+    output: str,
+) -> None:
+    """Give each source in INPUT its own output channel. With an array, find its bearing too."""
+    array = options.array_if_given(array_path, calibration)
+    given = Input(names, flags, array)
+    summary = Summary()
+    stream = _separated(given, array, passband, sources, summary)
+    finder = array and Finder(
+        array_for(array, given, passband), given.frequency() + stream.offset_hz, sources=1
+    )
+    protected = (*given.files, array_path, calibration)
+    # A radio cannot be heard twice, so it gets an output for each antenna.
+    count = sources or (given.channels if given.is_live else _count(names, flags, array, passband))
+    excerpts = [Excerpts(1, _SPECTRUM_LENGTH, 256) for _ in range(count)]
+    _connect(given, stream, excerpts)
+    ports = [(stream.block, n) for n in range(count)]
+    delivered = outputs.deliver(given, stream, ports, count, output, protected)
+
+    found = [
+        _describe(each.snapshots()[:, 0], signature, stream, finder)
+        for each, signature in zip(excerpts, _signatures(summary, given), strict=False)
+    ]
+    if as_json:
+        click.echo(to_json({"sources": found}))
+        return
+    echo_table([("output", delivered), *stream.rows()])
+    click.echo()
+    _echo_sources(found, angles)
+
+
+def _separated(
+    given: Input,
+    array: Array | None,
+    passband: Passband | None,
+    sources: int | None,
+    summary: Summary,
+) -> Stream:
+    require_several_channels(given)
+    stream = select(given, given.aligned(array), passband)
+    block = native.separator(given.channels, sources or 0, stream.sample_rate_hz or 0, True)
+    widen_buffers(block)
+    given.graph.connect(stream.block, block)
+    given.listen(block, "status", summary.add)
+    return replace(stream, block=block)
+
+
+def _connect(given: Input, stream: Stream, sinks: list[Excerpts]) -> None:
+    for port in range(stream.block.output_signature().min_streams()):
+        sink = sinks[port] if port < len(sinks) else blocks.null_sink(gr.sizeof_gr_complex)
+        given.graph.connect((stream.block, port), sink)
+
+
+def _count(
+    names: tuple[str, ...], flags: InputFlags, array: Array | None, passband: Passband | None
+) -> int:
+    """Goes through the recording once, since a source may begin anywhere in it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        given = Input(names, replace(flags, loop=False, real_time=False), array)
+        summary = Summary()
+        _connect(given, _separated(given, array, passband, None, summary), [])
+        given.run()
+    if not (count := len(_signatures(summary, given))):
+        raise InputError(
+            f"no source stands out of the noise in {names[0]}; "
+            "narrow the passband, or say how many there are with --sources K"
+        )
+    return count
+
+
+def _signatures(summary: Summary, given: Input) -> Complexes:
+    return np.reshape(summary.signatures, (-1, given.channels))
+
+
+def _describe(
+    samples: Complexes, signature: Complexes, stream: Stream, finder: Finder | None
+) -> dict[str, Any]:
+    frequencies, spectra = short_spectra(samples, _SPECTRUM_LENGTH)
+    powers = np.mean(abs(spectra) ** 2, axis=0)
+    source: dict[str, Any] = {"power_db": decibels(powers.mean())}
+    if rate_hz := stream.sample_rate_hz:
+        inside = abs(frequencies * rate_hz) <= (stream.width_hz or rate_hz) / 2
+        centre_hz, width_hz = occupied_band(frequencies[inside] * rate_hz, powers[inside])
+        source |= {"offset_hz": stream.offset_hz + centre_hz, "bandwidth_hz": width_hz}
+    for bearing in finder.find(signature).sources if finder else ():
+        source |= {"azimuth_deg": bearing.azimuth_deg, "elevation_deg": bearing.elevation_deg}
+    return source
+
+
+def _echo_sources(found: list[dict[str, Any]], angles: str) -> None:
+    columns = {
+        "power_db": ("level", "{:.1f} dB".format),
+        "offset_hz": ("off centre", hertz),
+        "bandwidth_hz": ("bandwidth", hertz),
+        "azimuth_deg": (angles, lambda azimuth: f"{from_azimuth(round(azimuth), angles):.0f}°"),
+    }
+    shown = {key: column for key, column in columns.items() if found and key in found[0]}
+    rows = [
+        (n, *(show(source[key]) for key, (_, show) in shown.items()))
+        for n, source in enumerate(found)
+    ]
+    echo_table([("channel", *(title for title, _ in shown.values())), *rows], ">")

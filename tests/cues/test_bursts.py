@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from gnuradio import nullsteer
+from support.cues import most_contrast, uncalibrated
+from support.signals import sinr_db
+from support.waveforms import fm, fsk, hiss, ook, tone
+
+COUNT = 2**18
+
+
+def keyed(sent, starts, length):
+    gate = np.zeros(len(sent))
+    for start in starts:
+        gate[start : start + length] = 1
+    return sent * gate
+
+
+@pytest.mark.parametrize(("kind", "length"), [(ook, 288), (fsk, 3000), (fm, 20000)])
+def test_each_burst_does_as_well_as_its_definition(rng, kind, length):
+    """Three transmitters take turns. One burst lies across the end of a window."""
+    starts = np.array([10000, 65536 - length // 2, 100000, 140000, 180000, 230000])
+    sent = [keyed(kind(rng, COUNT, 0.5), starts[n::3], length) for n in range(3)]
+    jammers = [(hiss(rng, COUNT, 1), 20, 45), (tone(rng, COUNT, 0), 290, 40)]
+    x = uncalibrated(rng, [*zip(sent, (90, 160, 230), (20, 15, 25), strict=True), *jammers])
+    result = nullsteer.combine_bursts(x)
+    losses = [
+        sinr_db(most_contrast(x[burst], x[:10000]), sum(sent)[burst])
+        - sinr_db(result.output[burst], sum(sent)[burst])
+        for burst in (slice(start, start + length) for start in starts)
+    ]
+    assert np.median(losses) < 1
+    assert max(losses) < 3
+    assert not any(len(report["warnings"]) for report in result.reports)
+
+
+def test_a_burst_is_whole_from_its_first_sample(rng):
+    sent = keyed(fsk(rng, COUNT, 0.5), [70001], 500)
+    x = uncalibrated(rng, [(sent, 100, 25), (hiss(rng, COUNT, 1), 250, 50)])
+    assert sinr_db(nullsteer.combine_bursts(x).output[70001:70033], sent[70001:70033]) > 20
+
+
+def test_a_talker_who_outlasts_many_windows_is_not_taken_for_a_jammer(rng):
+    rate_hz = 25e3
+    sent = keyed(fm(rng, COUNT, 0.4), [25000], 200000)
+    x = uncalibrated(rng, [(sent, 100, 20), (hiss(rng, COUNT, 1), 250, 40)])
+    talk = slice(25000, 225000)
+    assert sinr_db(nullsteer.combine_bursts(x, rate_hz).output[talk], sent[talk]) > 20
+
+
+def test_a_jammer_that_comes_on_later_is_nulled_among_many_short_bursts(rng):
+    count = 4 * COUNT
+    sent = keyed(fsk(rng, count, 0.5), range(1000, count, 3000), 400)
+    jammer = keyed(hiss(rng, count, 1), [count // 2], count)
+    x = uncalibrated(rng, [(sent, 100, 20), (jammer, 250, 45)])
+    late = np.arange(1000, count - 400, 3000)[-10:, None] + np.arange(400)
+    output = nullsteer.combine_bursts(x, 2.4e6).output
+    assert min(sinr_db(output[burst], sent[burst]) for burst in late) > 15

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from gnuradio import nullsteer
+from support.cues import fading, most_contrast, shifted, uncalibrated
+from support.nec import dipole_line
+from support.signals import db, noise, sinr_db
+from support.waveforms import am, fm, hiss, ofdm, ssb
+
+COUNT, RATE, WIDTH, OFFSET = 2**18, 240e3, 12e3, 50e3
+
+
+def narrow(samples, offset_hz=OFFSET):
+    return nullsteer.select_passband(samples, RATE, WIDTH, offset_hz).samples
+
+
+def on_channel(kind, rng, offset_hz=OFFSET):
+    return shifted(kind(rng, COUNT, 0.7 * WIDTH / RATE), offset_hz / RATE)
+
+
+def warnings_of(result):
+    return {warning for report in result.reports for warning in report["warnings"]}
+
+
+@pytest.mark.parametrize("kind", [fm, am, ssb, ofdm])
+def test_it_does_as_well_as_its_definition_under_a_wide_jammer(rng, kind):
+    sent = on_channel(kind, rng)
+    x = uncalibrated(rng, [(sent, 40, 5), (hiss(rng, COUNT, 0.9), 170, 50)])
+    beside = np.vstack([narrow(x, OFFSET + side * 1.125 * WIDTH) for side in (-1, 1)])
+    defined = sinr_db(most_contrast(narrow(x), beside), narrow(sent))
+    result = nullsteer.combine_passband(x, RATE, WIDTH, OFFSET)
+    assert defined > 15
+    assert sinr_db(result.output, narrow(sent)) > defined - 1
+    assert not warnings_of(result)
+
+
+def test_a_pair_spends_no_null_on_a_neighbour_that_stays_outside(rng):
+    sent = on_channel(fm, rng)
+    neighbour = shifted(hiss(rng, COUNT, 0.7 * WIDTH / RATE), (OFFSET + 1.125 * WIDTH) / RATE)
+    x = noise(rng, COUNT, 2) + np.outer(sent, [1, 1]) + np.outer(100 * neighbour, [1, 0.9])
+    output = nullsteer.combine_passband(x, RATE, WIDTH, OFFSET).output
+    assert sinr_db(output, narrow(sent)) > sinr_db(narrow(x[:, 0]), narrow(sent)) + 2.5
+
+
+@pytest.mark.parametrize("doppler_hz", [1, 10, 40])
+def test_a_fading_pair_is_near_maximal_ratio_combining(rng, doppler_hz):
+    sent, gains = on_channel(fm, rng), fading(rng, COUNT, 2, doppler_hz * COUNT / RATE)
+    heard = gains * sent[:, None]
+    x = heard + noise(rng, COUNT, 2)
+    truth = narrow(sent)
+
+    def mean_snr_db(output):
+        """With a gain for each 2 ms, which is all that a fading channel allows."""
+        y, s = (each[480:-480][: 480 * 52].reshape(-1, 48) for each in (output, truth))
+        kept = abs(np.sum(y * s.conj(), axis=1)) ** 2 / np.sum(abs(s) ** 2, axis=1)
+        return np.mean(db(kept / (np.sum(abs(y) ** 2, axis=1) - kept)))
+
+    best = np.sum(narrow(x) * (gains / np.linalg.norm(gains, axis=1)[:, None])[::10].conj(), axis=1)
+    ours = mean_snr_db(nullsteer.combine_passband(x, RATE, WIDTH, OFFSET).output)
+    assert ours > mean_snr_db(best) - 1.5
+    assert ours > max(mean_snr_db(channel) for channel in narrow(x).T) + 1
+
+
+def test_of_two_signals_it_keeps_the_stronger_and_points_to_separate(rng):
+    strong, weak = on_channel(fm, rng), on_channel(fm, rng)
+    x = uncalibrated(rng, [(strong, 40, 16), (weak, 200, 10)], dipole_line(3))
+    result = nullsteer.combine_passband(x, RATE, WIDTH, OFFSET)
+    assert sinr_db(result.output, narrow(strong)) > 20
+    assert any("nullsteer separate" in warning for warning in warnings_of(result))
+
+
+def test_a_passband_that_fills_the_input_says_that_it_cannot_null(rng):
+    result = nullsteer.combine_passband(noise(rng, 9000, 2), RATE, 0.8 * RATE)
+    assert any("no band beside" in warning for warning in warnings_of(result))

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from gnuradio import nullsteer
+from support.cues import independent_components, shifted, uncalibrated
+from support.signals import noise, sinr_db
+from support.waveforms import am, fm, fsk, hiss, qam, ssb
+
+COUNT = 2**17
+
+
+def best(outputs, sent):
+    return max(sinr_db(output, sent) for output in outputs.T)
+
+
+def warnings_of(result):
+    return " ".join(warning for report in result.reports for warning in report["warnings"])
+
+
+@pytest.mark.parametrize("kinds", [(fm,), (fm, fm), (am, ssb, fsk), (fm, qam, fm, fsk)])
+def test_it_counts_the_sources_and_does_as_well_as_fastica(rng, kinds):
+    sent = [kind(rng, COUNT, 0.3) for kind in kinds]
+    x = uncalibrated(rng, list(zip(sent, (10, 100, 190, 280), (25, 30, 20, 28), strict=False)))
+    result, defined = nullsteer.separate(x), independent_components(x, len(sent))
+    assert result.output.shape == (COUNT, len(sent))
+    for each in sent:
+        assert best(result.output, each) > max(best(defined, each) - 1, 12)
+    assert not warnings_of(result)
+
+
+def test_a_source_keeps_its_output_gain_and_phase_through_a_pause(rng):
+    time = np.arange(COUNT)
+    first = fm(rng, COUNT, 0.3) * ((time < 30000) | (time > 90000))
+    second = fm(rng, COUNT, 0.3) * (time > 15000)
+    x = uncalibrated(rng, [(first, 40, 25), (second, 200, 30)])
+    output = nullsteer.separate(x, sample_rate_hz=25e3).output
+    assert output.shape[1] == 2
+    assert sinr_db(output[:, 0], first) > 18
+    assert sinr_db(output[:, 1], second) > 18
+
+
+def test_gaussian_sources_are_parted_by_their_spectra(rng):
+    sent = [shifted(hiss(rng, COUNT, 0.3), centre) for centre in (-0.05, 0.05)]
+    result = nullsteer.separate(uncalibrated(rng, [(sent[0], 40, 25), (sent[1], 110, 25)]))
+    assert min(best(result.output, each) for each in sent) > 22
+    assert not warnings_of(result)
+
+
+def test_sources_that_cannot_be_told_apart_are_reported(rng):
+    x = uncalibrated(rng, [(hiss(rng, COUNT, 0.5), azimuth, 25) for azimuth in (40, 110)])
+    assert "cannot be told apart" in warnings_of(nullsteer.separate(x))
+
+
+def test_noise_holds_no_source(rng):
+    assert nullsteer.separate(noise(rng, COUNT, 4)).output.shape == (COUNT, 0)
+
+
+def test_more_sources_than_antennas_are_refused(rng):
+    with pytest.raises(nullsteer.InputError, match="up to 2 sources"):
+        nullsteer.separate(noise(rng, 99, 2), sources=3)

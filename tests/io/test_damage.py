@@ -15,10 +15,10 @@ from support.recordings import WRITERS
 from gnuradio.nullsteer import InputError, load_array, load_scene
 from gnuradio.nullsteer.io.array_file import read_positions
 from gnuradio.nullsteer.io.calibration_file import read_calibration
-from gnuradio.nullsteer.io.formats import Hints, open_recording
 from gnuradio.nullsteer.io.response_table import read_responses
 from gnuradio.nullsteer.io.touchstone import read_impedances
 from gnuradio.nullsteer.io.weights_file import read_weights
+from gnuradio.nullsteer.recordings.formats import Hints, open_recording
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 STORED = ROOT / "tests/stored/format-1"

@@ -7,7 +7,8 @@ PACKAGE = ROOT / "python/nullsteer"
 # Each part may import only those after it.
 ORDER = (
     *("__main__", "cli", "views", "blocks", "plots", "reproduce", "kernels", "native"),
-    *("design", "doa", "calibrate", "sim", "io", "model", "installation", "errors"),
+    *("design", "doa", "calibrate", "sim"),
+    *("radios", "recordings", "io", "model", "installation", "errors"),
 )
 QT_AND_RADIO_FREE = ORDER[ORDER.index("design") :]
 SOURCES = [

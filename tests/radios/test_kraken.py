@@ -14,7 +14,7 @@ from support.heimdall import EPOCH_MS, RATE_HZ, Heimdall
 from support.nec import FREQUENCY_HZ, whip_circle
 from support.signals import mixture, noise, sinr_db
 
-from gnuradio.nullsteer.io import kraken
+from gnuradio.nullsteer.radios import kraken
 
 LENGTH = 4096
 pytestmark = pytest.mark.usefixtures("here")

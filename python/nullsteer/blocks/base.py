@@ -11,8 +11,8 @@ import pmt
 from gnuradio import gr
 
 from ..errors import InputError
-from ..io.recording import Tags
 from ..model.geometry import Complexes
+from ..recordings.recording import Tags
 
 # A call into Python costs tens of microseconds, so each should move many samples.
 BUFFER_BYTES = 2**21

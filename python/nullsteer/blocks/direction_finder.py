@@ -7,9 +7,9 @@ import pmt
 
 from ..doa.finder import Bearings, Finder
 from ..errors import InputError
-from ..io.recording import Tags
 from ..model.array import Array
 from ..model.geometry import Complexes
+from ..recordings.recording import Tags
 from .base import ChannelSink
 
 SPECTRUM_POINTS = 720

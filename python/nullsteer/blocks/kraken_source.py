@@ -3,9 +3,9 @@ from __future__ import annotations
 import time
 
 from ..errors import InputError
-from ..io.kraken import DEFAULT_PORT, Frame, KrakenClient
-from ..io.recording import Tags
 from ..model.geometry import Complexes
+from ..radios.kraken import DEFAULT_PORT, Frame, KrakenClient
+from ..recordings.recording import Tags
 from .base import ChannelSource
 
 _WAIT_S = 0.1

@@ -13,10 +13,10 @@ from ..errors import InputError
 from ..io.array_file import calibrated
 from ..io.calibration_file import write_calibration
 from ..io.output import check_output
-from ..io.recording import Tags
 from ..model.array import Array
 from ..model.calibration import Calibration
 from ..model.geometry import Complexes
+from ..recordings.recording import Tags
 from .base import ChannelSink
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..io.recording import Tags
 from ..model.geometry import Complexes
+from ..recordings.recording import Tags
 from .base import ChannelSink
 
 

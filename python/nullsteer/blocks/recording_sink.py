@@ -4,9 +4,9 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import InputError
-from ..io.recording import Tags
-from ..io.sigmf_writer import SigmfWriter
 from ..model.geometry import Complexes
+from ..recordings.recording import Tags
+from ..recordings.sigmf_writer import SigmfWriter
 from .base import ChannelSink
 
 

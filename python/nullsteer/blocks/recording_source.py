@@ -7,9 +7,9 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import InputError
-from ..io.formats import Hints, open_recording
-from ..io.recording import Recording, Tags
 from ..model.geometry import Complexes
+from ..recordings.formats import Hints, open_recording
+from ..recordings.recording import Recording, Tags
 from .base import WORK_DONE, ChannelSource
 
 _PACED_PIECE_S = 0.02

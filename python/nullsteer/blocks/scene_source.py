@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 
-from ..io.recording import Tags
 from ..model.geometry import Complexes
+from ..recordings.recording import Tags
 from ..sim.scene import ReceiverErrors, Scene, Source
 from ..sim.scene_file import load_scene
 from ..sim.synthesis import simulate

@@ -38,7 +38,7 @@ class _Verbs(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in VERBS:
             raise InputError(f"unknown verb {cmd_name!r}; {suggest(cmd_name, VERBS)}")
-        return importlib.import_module(f".{cmd_name}", __package__).command
+        return importlib.import_module(f".verbs.{cmd_name}", __package__).command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Verbs"):

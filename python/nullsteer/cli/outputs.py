@@ -13,8 +13,8 @@ from gnuradio import blocks, gr
 from ..blocks.limiter import Limiter
 from ..blocks.recording_sink import WriterSink
 from ..errors import InputError, counted, warn
-from ..io.sigmf_writer import SigmfWriter
 from ..io.text import about
+from ..recordings.sigmf_writer import SigmfWriter
 from .inputs import Input
 from .passband import Stream
 from .sources import zeromq_end

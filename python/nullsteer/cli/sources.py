@@ -14,10 +14,10 @@ from ..blocks.kraken_source import FrameSource
 from ..blocks.radios import soapy_source, usrp_source
 from ..blocks.recording_source import recording_source
 from ..errors import InputError, require_choice, warn
-from ..io.formats import Hints, open_recording
-from ..io.kraken import DEFAULT_PORT, KrakenClient
-from ..io.samples import MAX_CHANNELS, Shortened
 from ..io.text import about
+from ..radios.kraken import DEFAULT_PORT, KrakenClient
+from ..recordings.formats import Hints, open_recording
+from ..recordings.samples import MAX_CHANNELS, Shortened
 
 CALIBRATION_WAIT_S = 120.0
 # A run that is to stop by itself waits this long for a lost KrakenSDR.

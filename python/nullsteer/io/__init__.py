@@ -1,1 +1,1 @@
-"""Files and radios."""
+"""Files that users type or store."""

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 
 from ..errors import InputError
-from .heimdall import Header
+from ..recordings.heimdall_frames import Header
 
 # The tuner's steps, in tenths of a dB
 GAINS = (

@@ -9,24 +9,24 @@ import click
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import native
-from ..blocks.base import widen_buffers
-from ..blocks.probes import Excerpts
-from ..doa.finder import Finder
-from ..doa.occupancy import occupied_band, short_spectra
-from ..errors import InputError
-from ..io.json_file import to_json
-from ..model.angles import from_azimuth
-from ..model.array import Array
-from ..model.geometry import Complexes
-from ..model.pattern import decibels
-from . import options, outputs
-from .cues import require_several_channels
-from .inputs import Input, input_flags
-from .passband import Passband, Stream, array_for, passband_flags, select
-from .sources import InputFlags
-from .summary import Summary
-from .tables import echo_table, hertz
+from ... import native
+from ...blocks.base import widen_buffers
+from ...blocks.probes import Excerpts
+from ...doa.finder import Finder
+from ...doa.occupancy import occupied_band, short_spectra
+from ...errors import InputError
+from ...io.json_file import to_json
+from ...model.angles import from_azimuth
+from ...model.array import Array
+from ...model.geometry import Complexes
+from ...model.pattern import decibels
+from .. import options, outputs
+from ..cues import require_several_channels
+from ..inputs import Input, input_flags
+from ..passband import Passband, Stream, array_for, passband_flags, select
+from ..sources import InputFlags
+from ..summary import Summary
+from ..tables import echo_table, hertz
 
 _SPECTRUM_LENGTH = 512
 

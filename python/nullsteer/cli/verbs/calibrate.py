@@ -7,25 +7,25 @@ from pathlib import Path
 import click
 import numpy as np
 
-from ..blocks.probes import Excerpts
-from ..calibrate import antennas
-from ..calibrate.common_signal import measure_mismatch, require_common
-from ..calibrate.coupling_fit import CouplingFit, pilot_signature
-from ..errors import InputError, counted, warn
-from ..io.array_file import load_array
-from ..io.calibration_file import write_calibration
-from ..io.output import check_output
-from ..io.response_table import read_responses
-from ..io.text import about, shown
-from ..io.touchstone import read_impedances
-from ..model.angles import to_azimuth
-from ..model.array import Array
-from ..model.calibration import Antennas, Calibration, Receiver
-from ..model.pattern import decibels
-from . import options
-from .inputs import GLIMPSE_SAMPLES, Input, input_flags
-from .sources import InputFlags
-from .tables import echo_table
+from ...blocks.probes import Excerpts
+from ...calibrate import antennas
+from ...calibrate.common_signal import measure_mismatch, require_common
+from ...calibrate.coupling_fit import CouplingFit, pilot_signature
+from ...errors import InputError, counted, warn
+from ...io.array_file import load_array
+from ...io.calibration_file import write_calibration
+from ...io.output import check_output
+from ...io.response_table import read_responses
+from ...io.text import about, shown
+from ...io.touchstone import read_impedances
+from ...model.angles import to_azimuth
+from ...model.array import Array
+from ...model.calibration import Antennas, Calibration, Receiver
+from ...model.pattern import decibels
+from .. import options
+from ..inputs import GLIMPSE_SAMPLES, Input, input_flags
+from ..sources import InputFlags
+from ..tables import echo_table
 
 MOST_COMMON_SAMPLES = 2**22
 # A fit this poor would limit nulls to less than most jammers need.

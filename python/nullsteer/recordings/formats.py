@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from ..io.text import about
 from .heimdall_files import read_frames
 from .matrices import read_mat, read_npy
 from .recording import Recording, side_by_side
 from .samples import MAX_CHANNELS, Interleaved, component_type
 from .sigmf_bundles import ARCHIVE, COLLECTION, read_archive, read_collection
 from .sigmf_reader import DATA, META, read_sigmf, sigmf_pair
-from .text import about
 from .wav import read_wav
 
 _RAW_TYPES = {

@@ -5,17 +5,17 @@ from typing import Any
 
 import click
 
-from ..doa.finder import METHODS, Bearing, Bearings, Finder
-from ..errors import warn
-from ..io.array_file import load_array
-from ..io.json_file import to_json
-from ..io.output import check_output
-from ..io.text import about
-from ..model.angles import from_azimuth, to_sector
-from . import options
-from .inputs import Input, input_flags
-from .sources import InputFlags
-from .tables import echo_table
+from ...doa.finder import METHODS, Bearing, Bearings, Finder
+from ...errors import warn
+from ...io.array_file import load_array
+from ...io.json_file import to_json
+from ...io.output import check_output
+from ...io.text import about
+from ...model.angles import from_azimuth, to_sector
+from .. import options
+from ..inputs import Input, input_flags
+from ..sources import InputFlags
+from ..tables import echo_table
 
 
 @click.command()
@@ -69,7 +69,7 @@ def command(
     with about(given.name):
         found = finder.find(snapshots)
     if plot:
-        from ..plots.doa import plot_bearings
+        from ...plots.doa import plot_bearings
 
         plot_bearings(plot, found, method, angles)
     if as_json:

@@ -9,20 +9,20 @@ import click
 import numpy as np
 from gnuradio import gr
 
-from .. import native
-from ..blocks.probes import Excerpts, Listener
-from ..blocks.scene_source import scene_source
-from ..io.text import about
-from ..model.angles import from_azimuth
-from ..model.array import Array
-from ..model.geometry import SPEED_OF_LIGHT, Complexes, line_positions
-from ..model.pattern import decibels
-from ..model.wires import Wire
-from ..plots.demo import Outcome, plot_demo
-from ..sim.scene import Scene, Source
-from . import options
-from .flow import run_to_end
-from .tables import echo_table
+from ... import native
+from ...blocks.probes import Excerpts, Listener
+from ...blocks.scene_source import scene_source
+from ...io.text import about
+from ...model.angles import from_azimuth
+from ...model.array import Array
+from ...model.geometry import SPEED_OF_LIGHT, Complexes, line_positions
+from ...model.pattern import decibels
+from ...model.wires import Wire
+from ...plots.demo import Outcome, plot_demo
+from ...sim.scene import Scene, Source
+from .. import options
+from ..flow import run_to_end
+from ..tables import echo_table
 
 FREQUENCY_HZ = 433.92e6
 WAVELENGTH_M = SPEED_OF_LIGHT / FREQUENCY_HZ

@@ -5,13 +5,13 @@ from pathlib import Path
 import click
 import numpy as np
 
-from ..errors import warn
-from ..io.array_file import load_array
-from ..io.json_file import to_json
-from ..io.output import check_output
-from ..model.geometry import Complexes
-from . import options
-from .tables import echo_table
+from ...errors import warn
+from ...io.array_file import load_array
+from ...io.json_file import to_json
+from ...io.output import check_output
+from ...model.geometry import Complexes
+from .. import options
+from ..tables import echo_table
 
 _MOST_SHOWN = 8
 
@@ -43,7 +43,7 @@ def command(
     if array.element:
         matrices["z_ohm"] = array.port_impedance(frequency_hz)
     if plot:
-        from ..plots.coupling import plot_coupling
+        from ...plots.coupling import plot_coupling
 
         check_output(plot, [array_path, calibration])
         plot_coupling(plot, array, frequency_hz, elevation_deg, angles)

@@ -8,17 +8,17 @@ from typing import Any
 import click
 from gnuradio import gr
 
-from .. import native
-from ..blocks.recording_sink import WriterSink
-from ..blocks.scene_source import scene_source
-from ..errors import InputError
-from ..io.array_file import calibrated
-from ..io.sigmf_reader import sigmf_pair
-from ..io.sigmf_writer import SigmfWriter
-from ..sim.scene import Scene
-from ..sim.scene_file import load_scene
-from . import options
-from .flow import run_to_end
+from ... import native
+from ...blocks.recording_sink import WriterSink
+from ...blocks.scene_source import scene_source
+from ...errors import InputError
+from ...io.array_file import calibrated
+from ...recordings.sigmf_reader import sigmf_pair
+from ...recordings.sigmf_writer import SigmfWriter
+from ...sim.scene import Scene
+from ...sim.scene_file import load_scene
+from .. import options
+from ..flow import run_to_end
 
 
 @click.command()

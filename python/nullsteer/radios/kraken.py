@@ -14,9 +14,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.geometry import Complexes
-from .heimdall import HEADER_BYTES, FrameTagger, Header, parse_header
+from ..recordings.heimdall_frames import HEADER_BYTES, FrameTagger, Header, parse_header
+from ..recordings.recording import Tags
 from .kraken_control import KrakenControl
-from .recording import Tags
 
 DEFAULT_PORT = 5000
 # A frame is due at least every few seconds, even while the receiver calibrates.

@@ -7,11 +7,11 @@ import tarfile
 from pathlib import Path, PurePosixPath
 
 from ..errors import InputError
-from .json_file import parse_json
+from ..io.json_file import parse_json
+from ..io.text import MAX_TEXT_BYTES, about, decode, read_text, shown
 from .recording import Recording, side_by_side
 from .samples import MAX_CHANNELS
 from .sigmf_reader import DATA, META, Metadata, read_sigmf
-from .text import MAX_TEXT_BYTES, about, decode, read_text, shown
 
 COLLECTION, ARCHIVE = ".sigmf-collection", ".sigmf"
 

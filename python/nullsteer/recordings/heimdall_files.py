@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, warn
-from .heimdall import HEADER_BYTES, FrameTagger, parse_header
+from ..io.text import about
+from .heimdall_frames import HEADER_BYTES, FrameTagger, parse_header
 from .recording import Recording, Tags
 from .samples import ChannelAfterChannel, OneAfterAnother, Samples
-from .text import about
 
 
 def read_frames(paths: Sequence[Path]) -> Recording:

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import click
 
-from .. import installation
-from .tables import echo_table
+from ... import installation
+from ..tables import echo_table
 
 _NEEDED = {
     "numpy": "numpy",
@@ -43,7 +43,7 @@ def command() -> None:
 
 def _module() -> Iterator[Finding]:
     try:
-        native = importlib.import_module("..native", __package__).module
+        native = importlib.import_module("...native", __package__).module
     except ImportError as error:
         yield _PROBLEM, "gr-nullsteer", str(error)
         return

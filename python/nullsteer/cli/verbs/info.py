@@ -5,16 +5,16 @@ from typing import Any
 import click
 import numpy as np
 
-from .. import native
-from ..blocks.probes import Excerpts
-from ..calibrate.common_signal import LEAST_COHERENCE, LEAST_SAMPLES, measure_mismatch
-from ..io.json_file import to_json
-from ..model.geometry import Complexes
-from ..model.pattern import decibels
-from . import options
-from .inputs import Input, input_flags
-from .sources import InputFlags
-from .tables import echo_table
+from ... import native
+from ...blocks.probes import Excerpts
+from ...calibrate.common_signal import LEAST_COHERENCE, LEAST_SAMPLES, measure_mismatch
+from ...io.json_file import to_json
+from ...model.geometry import Complexes
+from ...model.pattern import decibels
+from .. import options
+from ..inputs import Input, input_flags
+from ..sources import InputFlags
+from ..tables import echo_table
 
 _STRETCH, _STRETCHES = 65536, 4
 # A signal that is not clipped meets each of its extremes about once.

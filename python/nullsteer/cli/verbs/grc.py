@@ -9,10 +9,10 @@ from pathlib import Path
 
 import click
 
-from ..errors import InputError
-from ..installation import grc_blocks_folder
-from ..io.text import about
-from . import options
+from ...errors import InputError
+from ...installation import grc_blocks_folder
+from ...io.text import about
+from .. import options
 
 
 @click.command()

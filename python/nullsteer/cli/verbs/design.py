@@ -11,17 +11,17 @@ import click
 import numpy as np
 from tqdm import tqdm
 
-from ..design import METHODS, Design, Null, Request, report, rounded
-from ..design.table import MAX_CELLS, tabulate
-from ..errors import InputError, warn
-from ..io.array_file import load_array, write_array
-from ..io.json_file import to_json
-from ..io.output import check_output
-from ..io.text import parse_number, shown
-from ..io.weights_file import StoredWeights, write_weights
-from ..model.angles import to_azimuth
-from ..model.geometry import Reals
-from . import options
+from ...design import METHODS, Design, Null, Request, report, rounded
+from ...design.table import MAX_CELLS, tabulate
+from ...errors import InputError, warn
+from ...io.array_file import load_array, write_array
+from ...io.json_file import to_json
+from ...io.output import check_output
+from ...io.text import parse_number, shown
+from ...io.weights_file import StoredWeights, write_weights
+from ...model.angles import to_azimuth
+from ...model.geometry import Reals
+from .. import options
 from .design_text import echo_design
 
 
@@ -177,7 +177,7 @@ def command(
     if array_output:
         write_array(array_output, design.request.array)
     if plot:
-        from ..plots.design import plot_design
+        from ...plots.design import plot_design
 
         plot_design(plot, design, angles)
 

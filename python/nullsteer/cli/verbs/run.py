@@ -6,15 +6,15 @@ from typing import Any
 
 import click
 
-from ..blocks.probes import Excerpts
-from ..io.output import check_output
-from . import options, outputs
-from .cues import Cue, combine, cue_flags
-from .inputs import Input, input_flags
-from .passband import Passband, passband_flags
-from .sources import InputFlags
-from .summary import Summary
-from .tables import echo_table
+from ...blocks.probes import Excerpts
+from ...io.output import check_output
+from .. import options, outputs
+from ..cues import Cue, combine, cue_flags
+from ..inputs import Input, input_flags
+from ..passband import Passband, passband_flags
+from ..sources import InputFlags
+from ..summary import Summary
+from ..tables import echo_table
 
 _SPECTRUM_LENGTH = 512
 
@@ -75,7 +75,7 @@ def command(
     echo_table([("output", delivered), *stream.rows(), *summary.rows()])
 
     if plot and len(after.snapshots()):
-        from ..plots.run import plot_run
+        from ...plots.run import plot_run
 
         stretches = (before.snapshots(), after.snapshots()[:, 0])
         beam = (combined.array, *latest_weights[0]) if combined.array and latest_weights else None

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, suggest, warn
+from ..io.text import shown
 from .recording import Recording
 from .samples import MAX_CHANNELS, ChannelAfterChannel, InMemory, Interleaved, Samples
-from .text import shown
 
 # MATLAB files are read whole; this is the most that their format 5 can hold.
 MAX_MAT_BYTES = 2**31

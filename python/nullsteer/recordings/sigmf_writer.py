@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..io.json_file import to_json
+from ..io.output import check_output, draft_of, replacing
+from ..io.text import about
 from ..model.geometry import Complexes
-from .json_file import to_json
-from .output import check_output, draft_of, replacing
 from .recording import Tags
 from .sigmf_reader import sigmf_pair
-from .text import about
 
 _META_ROOM_BYTES = 2**18
 

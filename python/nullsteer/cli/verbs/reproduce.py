@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from ..io.array_file import read_positions
-from ..io.output import check_output
-from ..reproduce import sarkar, synthesis
-from . import options
-from .tables import echo_table
+from ...io.array_file import read_positions
+from ...io.output import check_output
+from ...reproduce import sarkar, synthesis
+from .. import options
+from ..tables import echo_table
 
 
 @click.command()
@@ -34,6 +34,6 @@ def command(vla: Path | None, plot: Path | None) -> None:
         click.echo()
         figures.update(results.figures)
     if plot:
-        from ..plots.reproduce import plot_figures
+        from ...plots.reproduce import plot_figures
 
         plot_figures(plot, figures)

@@ -2,11 +2,11 @@ from __future__ import annotations
 
 import click
 
-from ..errors import counted
-from . import outputs
-from .inputs import Input, input_flags
-from .passband import Passband, passband_flags, select
-from .sources import InputFlags
+from ...errors import counted
+from .. import outputs
+from ..inputs import Input, input_flags
+from ..passband import Passband, passband_flags, select
+from ..sources import InputFlags
 
 
 @click.command()

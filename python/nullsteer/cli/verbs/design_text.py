@@ -7,9 +7,9 @@ from typing import Any
 import click
 import numpy as np
 
-from ..design import Design, Report
-from ..model.angles import from_azimuth
-from .tables import echo_table
+from ...design import Design, Report
+from ...model.angles import from_azimuth
+from ..tables import echo_table
 
 _UNITS = {"_db": " (dB)", "_deg": " (°)", "_wavelengths": " (wavelengths)"}
 

@@ -10,8 +10,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..errors import InputError, suggest, warn
+from ..io.text import about, shown
 from ..model.geometry import Complexes
-from .text import about, shown
 
 MAX_CHANNELS = 1024
 PACKED_24_BIT = "V3"

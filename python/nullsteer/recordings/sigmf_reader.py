@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .json_file import parse_json
+from ..io.json_file import parse_json
+from ..io.text import read_text, shown, to_number
 from .recording import Recording, Tags
 from .samples import MAX_CHANNELS, Interleaved, OneAfterAnother, Samples, component_type
-from .text import read_text, shown, to_number
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 

@@ -1,0 +1,1 @@
+"""Network protocols of radios."""

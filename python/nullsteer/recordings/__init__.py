@@ -1,0 +1,1 @@
+"""Sample formats, read and written."""

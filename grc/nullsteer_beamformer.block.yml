@@ -165,6 +165,16 @@ documentation: >-
   needs no direction. Each of More Looks adds an output.
 
 
+  Array is an Antenna Array block, and Frequency is the signal's on the air. Look Elevation is up
+  from the horizon. Method is best left automatic. Sample Rate lets each of the Sub-bands use the
+  model at its own frequency; 0 sub-bands leaves their number to the method. Nulls are the fixed
+  directions that LCMV nulls.
+
+
+  D3LS Form says which ways the line is read, and D3LS Taps is one more than its nulls; 0 is the
+  most. Look Constraints are offsets from the look direction at which D3LS and LCMV hold the gain.
+
+
   Message look: an azimuth in degrees, as a number or as a pair (name . number) from a slider or
   edit box, or a dictionary with look_az_deg and look_el_deg. An rx_freq tag moves the model at
   that sample.

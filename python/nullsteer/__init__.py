@@ -35,6 +35,8 @@ _HOMES = {
         "weight_applier",
     ),
     "blocks.passband_combiner": ("passband_combiner",),
+    "blocks.demodulator": ("demodulator",),
+    "blocks.rtl_tcp_sink": ("rtl_tcp_sink",),
     "blocks.direction_finder": ("direction_finder",),
     "blocks.live_calibrator": ("live_calibrator",),
     "blocks.null_steerer": ("null_steerer",),

@@ -104,6 +104,12 @@ def test_every_public_block_has_a_documented_file():
         assert all(f"Message {port}" in file["documentation"] for port in ports), name
 
 
+def test_the_beamformers_documentation_names_every_field():
+    file = FILES["nullsteer_beamformer"]
+    labels = [each["label"].split(" (")[0] for each in file["parameters"][:-1]]
+    assert [label for label in labels if label not in file["documentation"]] == []
+
+
 def test_the_beamformers_menu_has_every_method():
     (field,) = (
         each for each in FILES["nullsteer_beamformer"]["parameters"] if each["id"] == "method"

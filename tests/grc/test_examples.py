@@ -1,5 +1,3 @@
-import json
-import os
 import re
 import socket
 import subprocess
@@ -8,47 +6,12 @@ import sys
 import numpy as np
 import pytest
 from gnuradio import nullsteer
-from support.files import ROOT, cli, read_output, refusal
+from support.examples import EXAMPLES, compiled, drive
+from support.files import ROOT, read_output, refusal
 from support.heimdall import RATE_HZ, Heimdall
 from support.signals import db, mixture, noise
 
-EXAMPLES = sorted(path.stem for path in (ROOT / "examples").glob("*.grc"))
 KRAKEN = nullsteer.load_array(ROOT / "examples/kraken.yaml")
-
-
-@pytest.fixture(autouse=True)
-def own_home(here, monkeypatch, tmp_path_factory):
-    monkeypatch.setenv("HOME", str(tmp_path_factory.getbasetemp()))  # shared, for GRC's cache
-    monkeypatch.setenv("XDG_RUNTIME_DIR", str(here))
-
-
-def compiled(name):
-    printed = cli("grc", ROOT / f"examples/{name}.grc", "--compile").stdout
-    assert f"{name}.py" in printed
-    return f"{name}.py"
-
-
-def drive(name, tapped, count, *settings, display=False, **environment):
-    compiled(name)
-    command = [
-        sys.executable,
-        ROOT / "tests/support/drive_example.py",
-        name,
-        tapped,
-        str(count),
-        *settings,
-    ]
-    wrapper = ["xvfb-run", "-a", "-s", "-screen 0 1440x1024x24 -nolisten tcp"] if display else []
-    environment = {
-        **os.environ,
-        **environment,
-        "QT_QPA_PLATFORM": "xcb" if display else "offscreen",
-    }
-    done = subprocess.run(
-        [*wrapper, *command], env=environment, capture_output=True, text=True, check=False
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return json.loads(done.stdout.splitlines()[-1]), np.load("tap.npy")
 
 
 def free_address():

@@ -2,6 +2,7 @@
 
 It saves that block's first samples as tap.npy and the window as window.png, and prints what the
 views show. With CLICK_AZIMUTH set, it first clicks there on the pattern with the real pointer.
+TURNS is a JSON list of [control, value, block]: it saves what each block gives after that turn.
 """
 
 import ast
@@ -36,8 +37,14 @@ def main(name, tapped, count, *settings):
     is_real = getattr(graph, tapped).output_signature().sizeof_stream_item(0) == 4
     tap = blocks.vector_sink_f() if is_real else blocks.vector_sink_c()
     graph.connect(getattr(graph, tapped), tap)
+    turns = json.loads(os.environ.get("TURNS", "[]"))
+    taps = {block: blocks.vector_sink_c() for _, _, block in turns}
+    for block, sink in taps.items():
+        graph.connect(getattr(graph, block), sink)
+    mismatches = blocks.message_debug()
+    if hasattr(graph, "calibrator"):
+        graph.msg_connect(graph.calibrator, "mismatch", mismatches, "store")
     graph.start()
-    graph.resize(1400, 980)
     graph.show()
     views = [getattr(graph, view) for view in ("pattern", "waterfall") if hasattr(graph, view)]
     pump_until(application, lambda: all(len(view.trace.getData()[0]) for view in views))
@@ -50,14 +57,29 @@ def main(name, tapped, count, *settings):
             ["xdotool", "mousemove", str(point.x()), str(point.y()), "click", "1"], check=True
         )
         pump_until(application, lambda: graph.beamformer.look() != before)
+    content = graph.top_widget
+    assert content.width() <= graph.width() <= 1280, (content.size(), graph.size())
+    assert content.height() <= graph.height() <= 720, (content.size(), graph.size())
+    ends = []
+    for control, value, block in turns:
+        getattr(graph, f"set_{control}")(value)
+        ends.append(taps[block].nitems_read(0) + int(count))
+        pump_until(application, lambda block=block: taps[block].nitems_read(0) >= ends[-1])
+    pump_until(application, lambda: mismatches.num_messages() or "measuring" not in str(turns))
     graph.stop()
     graph.wait()
+    given = {block: np.array(sink.data()) for block, sink in taps.items()}
+    np.save(
+        "turns.npy",
+        [given[turn[2]][end - 16384 : end] for turn, end in zip(turns, ends, strict=True)],
+    )
     np.save("tap.npy", tap.data()[: int(count)])
     shown = (
         {key: label.text() for key, label in graph.status.labels.items()}
         if hasattr(graph, "status")
         else {}
     )
+    shown["mismatches"] = mismatches.num_messages()
     print(
         json.dumps(
             {**shown, "look": graph.beamformer.look() if hasattr(graph, "beamformer") else None}

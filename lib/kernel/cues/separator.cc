@@ -16,6 +16,20 @@ constexpr double over_floor = 8, not_noise = 1.3;
 // The overlap of two signatures that are one source's, while there are outputs to spare.
 constexpr double same_source = 0.9;
 
+// While its outputs stay uncorrelated, an answer serves for up to this many windows.
+constexpr int oldest = 8;
+
+bool still_parts(const cmatrix& unmixing, const cmatrix& covariance)
+{
+    if (unmixing.size() == 0)
+        return false;
+    const cmatrix outputs = unmixing * covariance * unmixing.adjoint();
+    const rvector scales = outputs.diagonal().real().cwiseSqrt().cwiseInverse();
+    const cmatrix correlations = scales.asDiagonal() * outputs * scales.asDiagonal();
+    return ((correlations - cmatrix::Identity(scales.size(), scales.size())).array().abs() < 0.04)
+        .all();
+}
+
 size_t checked(long long sources, size_t channels)
 {
     require(0 <= sources && sources <= Index(channels), channels, " antennas can separate up to ",
@@ -53,7 +67,7 @@ void separator::forget()
     d_signatures.clear();
 }
 
-std::vector<separator::source> separator::find_sources(planes samples, bool& are_alike)
+void separator::find_sources(planes samples)
 {
     // The analysis takes stretches from all over a long span.
     const size_t pieces = samples.count > most_snapshots ? 16 : 1,
@@ -62,11 +76,15 @@ std::vector<separator::source> separator::find_sources(planes samples, bool& are
     cmatrix seen = cmatrix::Zero(d_channels, d_channels);
     for (size_t n = 0; n < pieces; ++n)
         seen += covariance(piece(n)) / pieces;
+    if (d_pace.window == d_pace.span && ++d_age < oldest && still_parts(d_unmixing, seen))
+        return;
+    d_age = 0;
+    d_sources.clear();
     const cmatrix all_rows = whitener_of(seen);
     const Index real = (all_rows.rowwise().squaredNorm().array() > 0).count();
     const Index size = std::min(real, std::max<Index>(most_components, d_told));
     if (size == 0)
-        return {};
+        return;
     const cmatrix whitener = all_rows.bottomRows(size), colouring = seen * whitener.adjoint();
     const size_t margin = d_finder.margin();
     const planes padded = d_white.reshape(size, pieces * length + 2 * margin),
@@ -120,17 +138,15 @@ std::vector<separator::source> separator::find_sources(planes samples, bool& are
     };
     std::sort(order.begin(), order.end(),
               [&](Index a, Index b) { return mixing.col(a).norm() > mixing.col(b).norm(); });
-    std::vector<source> sources;
     int ambiguous = 0;
     for (const Index n : order)
-        if (sources.size() < outputs() &&
+        if (d_sources.size() < outputs() &&
             (is_source(n) || (d_told == d_channels && d_signatures.empty()))) {
-            sources.push_back({mixing.col(n), d_unmixing.row(n).adjoint()});
+            d_sources.push_back({mixing.col(n), d_unmixing.row(n).adjoint()});
             taken.push_back(n);
             ambiguous += found.is_ambiguous[n];
         }
-    are_alike = ambiguous > 1;
-    return sources;
+    d_are_alike = ambiguous > 1;
 }
 
 std::vector<size_t> separator::assign(const std::vector<source>& sources)
@@ -164,8 +180,8 @@ verdict separator::combine(const span& in, planes out)
     const dc_offset offset(samples);
     offset.remove_from(samples);
     const cmatrix r = sampled_covariance(samples);
-    bool are_alike = false;
-    const std::vector<source> sources = find_sources(samples, are_alike);
+    find_sources(samples);
+    const std::vector<source>& sources = d_sources;
     const std::vector<size_t> places = assign(sources);
 
     // A source that pauses keeps its beam, with nulls on those that are there now.
@@ -195,7 +211,7 @@ verdict separator::combine(const span& in, planes out)
         for (size_t time = 0; carrier != 0.0 && time < out.count; ++time)
             out.set(k, time, out.at(k, time) + cfloat(carrier));
     }
-    if (are_alike)
+    if (d_are_alike)
         result.warnings.emplace_back("some sources cannot be told apart, since they are Gaussian, "
                                      "steady and alike in spectrum; their outputs are mixtures. "
                                      "Give a direction or a frequency to `nullsteer run`");

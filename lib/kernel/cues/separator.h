@@ -21,8 +21,7 @@ private:
     };
 
     verdict combine(const span& in, planes out) override;
-    // Strongest first, with signatures at their own levels. Says whether two are alike.
-    std::vector<source> find_sources(planes samples, bool& are_alike);
+    void find_sources(planes samples);
     // For each source, its output.
     std::vector<size_t> assign(const std::vector<source>& sources);
 
@@ -30,6 +29,9 @@ private:
     component_finder d_finder;
     frame d_samples, d_white;
     cmatrix d_unmixing;
+    std::vector<source> d_sources; // strongest first, with signatures at their own levels
+    bool d_are_alike = false;
+    int d_age = 0;
     std::vector<cvector> d_signatures; // of each output that is taken
 };
 

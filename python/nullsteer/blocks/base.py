@@ -26,7 +26,7 @@ def channel_ports(channels: int, interleaved: bool) -> list[Any]:
 def widen_buffers(block: Any, samples: int | None = None) -> None:
     """Port by port, since the call for all ports writes to the log."""
     signature = block.output_signature()
-    for port in range(signature.max_streams()):
+    for port in range(signature.min_streams()):
         block.set_min_output_buffer(
             port, samples or BUFFER_BYTES // signature.sizeof_stream_item(port)
         )
@@ -48,6 +48,8 @@ class StreamBlock(gr.sync_block):
     def work(self, input_items: list[Complexes], output_items: list[Complexes]) -> int:
         try:
             count = self.move(input_items, output_items)
+        except BrokenPipeError:  # the reader has had enough
+            return WORK_DONE
         except Exception as error:
             self.fail(error)
             return WORK_DONE
@@ -132,7 +134,7 @@ class ChannelSink(StreamBlock):
         marks: dict[int, Tags] = {}
         for tag in sorted(self.get_tags_in_window(0, 0, len(snapshots)), key=lambda t: t.offset):
             key = pmt.write_string(tag.key)
-            if (value := _known_tag(key, tag.value)) is not None:
+            if (value := known_tag(key, tag.value)) is not None:
                 sample = tag.offset - self.nitems_read(0) + self.position
                 marks.setdefault(sample, {})[key] = value
         self.take(snapshots.reshape(-1, self.channels), marks)
@@ -145,7 +147,7 @@ def _to_pmt(value: Any) -> Any:
     return pmt.to_pmt(value)
 
 
-def _known_tag(key: str, value: Any) -> Any:
+def known_tag(key: str, value: Any) -> Any:
     """The value of a tag that this module knows, or None if it is another or is malformed."""
     if key == "rx_time":
         if not (pmt.is_tuple(value) and pmt.length(value) == 2):

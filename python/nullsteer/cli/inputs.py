@@ -15,7 +15,7 @@ from ..blocks.base import BUFFER_BYTES, widen_buffers
 from ..blocks.limiter import Limiter
 from ..blocks.probes import Excerpts, Listener
 from ..blocks.radios import CLOCKS
-from ..errors import InputError, counted
+from ..errors import InputError, counted, warn
 from ..model.array import Array
 from ..model.geometry import Complexes
 from . import options
@@ -104,6 +104,20 @@ class Input:
         if not self.frequency_hz:
             raise InputError(f"{self.name} does not give its radio frequency; add --frequency HZ")
         return self.frequency_hz
+
+    @property
+    def can_retune(self) -> bool:
+        return hasattr(self._origin, "set_frequency")
+
+    def retune(self, frequency_hz: float) -> None:
+        """While the stream runs, so a refusal is only a warning."""
+        try:
+            self._origin.set_frequency(frequency_hz)
+        except (InputError, RuntimeError) as error:
+            warn(str(error))
+
+    def failure(self) -> Exception | None:
+        return getattr(self._origin, "failure", None)
 
     def rate_for(self, purpose: str) -> float:
         if not self.sample_rate_hz:

@@ -16,6 +16,7 @@ from ..installation import explain_import_failure
 # Listed here so that --help need not import GNU Radio.
 VERBS = {
     "demo": "Null a 60 dB jammer on simulated, coupled dipoles.",
+    "listen": "Tune, null and hear a signal in one window.",
     "run": "Turn a multichannel input into one clean stream.",
     "separate": "Give each source its own stream.",
     "doa": "Find the directions of the signals.",

@@ -1,4 +1,4 @@
-"""Where a stream goes: a SigMF recording, or ZeroMQ."""
+"""Runs a flowgraph into its destination."""
 
 from __future__ import annotations
 
@@ -10,21 +10,22 @@ from typing import Any
 import click
 from gnuradio import blocks, gr
 
+from ..blocks.demodulator import SOUND_RATE_HZ, demodulator, speaker
 from ..blocks.limiter import Limiter
-from ..blocks.recording_sink import WriterSink
+from ..blocks.recording_sink import SoundSink, WriterSink
 from ..errors import InputError, counted, warn
 from ..io.text import about
 from ..recordings.sigmf_writer import SigmfWriter
+from ..recordings.stream_writer import StreamWriter
+from ..recordings.writer import Writer
+from .destination import Destination
 from .inputs import Input
 from .passband import Stream
-from .sources import zeromq_end
+from .sources import host_and_port, zeromq_end
 
 # What is still queued gets this long to leave before the socket closes.
 _LINGER_S = 2.0
-
-option = click.option(
-    "--output", required=True, metavar="OUT", help="A SigMF recording, or zmq://[HOST]:PORT."
-)
+_LIVE_LOOK_AHEAD_S, _LOOK_AHEAD_S = 0.05, 2.0
 
 
 def deliver(
@@ -32,23 +33,27 @@ def deliver(
     stream: Stream,
     ports: Sequence[Any],
     channels: int,
-    output: str,
+    output: Destination,
     protected: Iterable[Path | None],
 ) -> str:
     """Runs the flowgraph, and says where its result went: these ports, made from `stream`."""
-    if output.startswith("zmq://"):
-        return _send(given, ports, channels, stream.length, output)
-    writer = SigmfWriter(
-        Path(output),
-        channels,
-        stream.sample_rate_hz,
-        stream.frequency_hz,
-        (*given.files, *protected),
-    )
-    with closing(writer):
-        sink = WriterSink(writer, interleaved=len(ports) == 1)
-        for index, port in enumerate(ports):
-            given.graph.connect(port, (sink, index))
+    if output.mode:
+        sounds = [
+            demodulator(output.mode, stream.sample_rate_hz or 0, stream.width_hz or 0)
+            for _ in ports
+        ]
+        for port, sound in zip(ports, sounds, strict=True):
+            given.graph.connect(port, sound)
+        ports = sounds
+    if output.scheme == "zmq":
+        return _send(given, ports, channels, stream.length, output.name)
+    if output.scheme == "audio":
+        return _play(given, ports, output.name)
+    if output.scheme == "rtl_tcp":
+        return _serve(given, stream, ports[0], channels, output.name)
+    with closing(_writer(given, stream, channels, output, (*given.files, *protected))) as writer:
+        sink = SoundSink(writer) if output.mode else WriterSink(writer, len(ports) == 1)
+        _connect(given, ports, sink)
         try:
             given.run(sink)
         except InputError as error:
@@ -64,9 +69,62 @@ def deliver(
             f"the input had {counted(writer.gaps, 'gap')}, in which {writer.lost:,} samples were "
             "lost" + (" at the output's rate" if stream.decimation > 1 else "")
         )
-    if sink.was_overdriven:
+    if isinstance(sink, WriterSink) and sink.was_overdriven:
         warn("the receiver was overdriven; lower its gain")
-    return f"{writer.meta_path}, {writer.length:,} samples"
+    lasting = f"{writer.length / SOUND_RATE_HZ:.1f} s of sound"
+    return f"{writer.name}, {lasting if output.mode else f'{writer.length:,} samples'}"
+
+
+def _writer(
+    given: Input, stream: Stream, channels: int, output: Destination, inputs: Sequence[Path | None]
+) -> Writer:
+    rate_hz = SOUND_RATE_HZ if output.mode else stream.sample_rate_hz
+    if not output.encoding:
+        return SigmfWriter(Path(output.name), channels, rate_hz, stream.frequency_hz, inputs)
+    target: Path | int = Path(output.name) if output.descriptor is None else output.descriptor
+    ahead_s = _LIVE_LOOK_AHEAD_S if given.is_live else _LOOK_AHEAD_S
+    return StreamWriter(
+        target, output.encoding, channels, rate_hz, stream.frequency_hz, ahead_s, inputs
+    )
+
+
+def _connect(given: Input, ports: Sequence[Any], sink: Any) -> None:
+    for index, port in enumerate(ports):
+        given.graph.connect(port, (sink, index))
+
+
+def _play(given: Input, ports: Sequence[Any], url: str) -> str:
+    if len(ports) > 2:
+        raise InputError(f"a speaker plays one or two streams, not {len(ports)}; write a .wav file")
+    _connect(given, ports, speaker(url.partition("://")[2]))
+    given.run()
+    return "the speaker"
+
+
+def _serve(given: Input, stream: Stream, port: Any, channels: int, url: str) -> str:
+    from ..blocks.rtl_tcp_sink import rtl_tcp_sink
+    from ..radios.rtl_tcp import DEFAULT_PORT
+
+    if channels > 1:
+        raise InputError(f"rtl_tcp:// carries one stream, not {channels}")
+    given.rate_for("rtl_tcp://")
+    with about(url):
+        host, number = host_and_port(url.replace("_", "", 1))
+        sink = rtl_tcp_sink(
+            stream.sample_rate_hz or 0,
+            stream.frequency_hz or 0,
+            host,
+            DEFAULT_PORT if number is None else number,
+            live=given.is_live,
+            retunes=given.can_retune and not stream.width_hz,
+        )
+    given.graph.connect(port, sink)
+    given.listen(sink, "warning", warn)
+    given.listen(sink, "tune", lambda pair: given.retune(pair[1]))
+    address = f"rtl_tcp://{host}:{sink.port()}"
+    click.echo(f"serving {address}; connect to it as to an RTL-SDR", err=True)
+    given.run(sink)
+    return f"{address}, {sink.position:,} samples"
 
 
 def _send(given: Input, ports: Sequence[Any], channels: int, length: int | None, url: str) -> str:
@@ -74,8 +132,7 @@ def _send(given: Input, ports: Sequence[Any], channels: int, length: int | None,
         sink = zeromq_end("push_sink", url, channels)
     address, lingerer = sink.last_endpoint(), Limiter(channels, length, _LINGER_S)
     joint = blocks.streams_to_vector(gr.sizeof_gr_complex, channels) if len(ports) > 1 else None
-    for index, port in enumerate(ports):
-        given.graph.connect(port, (joint or lingerer, index))
+    _connect(given, ports, joint or lingerer)
     given.graph.connect(*filter(None, (joint, lingerer, sink)))
     given.run()
     return f"{address}, {sink.nitems_read(0):,} samples"

@@ -11,6 +11,7 @@ import click
 
 from .. import native
 from ..blocks.base import widen_buffers
+from ..blocks.demodulator import MODES, Mode
 from ..errors import InputError, warn
 from ..model.array import Array
 from . import options
@@ -60,9 +61,24 @@ def passband_flags(verb: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(verb)
     def with_flags(**arguments: Any) -> None:
         values = [arguments.pop(name) for name in ("tune", "offset", "width", "decimate")]
-        verb(passband=_checked(*values), **arguments)
+        mode = click.get_current_context().params.get("demodulate")
+        verb(passband=_heard(MODES[mode], *values) if mode else _checked(*values), **arguments)
 
     return with_flags
+
+
+def _heard(
+    mode: Mode,
+    tune_hz: float | None,
+    offset_hz: float | None,
+    width_hz: float | None,
+    decimation: int | None,
+) -> Passband | None:
+    """The flags give the carrier, which is the input's centre if they do not."""
+    width_hz = width_hz or mode.width_hz
+    if offset_hz is not None or not tune_hz:
+        offset_hz = mode.centre_of(offset_hz or 0, width_hz)
+    return _checked(tune_hz and mode.centre_of(tune_hz, width_hz), offset_hz, width_hz, decimation)
 
 
 def _checked(

@@ -84,7 +84,7 @@ def zeromq_end(kind: str, url: str, channels: int) -> Any:
     """One end of a PUSH/PULL link that keeps tags. With no host in the URL it stays on loopback."""
     from gnuradio import zeromq
 
-    host, port = _host_and_port(url)
+    host, port = host_and_port(url)
     if port is None:
         raise InputError("it names no port, as zmq://:5555 does")
     try:
@@ -95,7 +95,7 @@ def zeromq_end(kind: str, url: str, channels: int) -> Any:
         raise InputError(str(error)) from None
 
 
-def _host_and_port(url: str) -> tuple[str, int | None]:
+def host_and_port(url: str) -> tuple[str, int | None]:
     try:
         parts = urlsplit(url)
         host = parts.hostname or "localhost"
@@ -105,7 +105,7 @@ def _host_and_port(url: str) -> tuple[str, int | None]:
 
 
 def _kraken(url: str, flags: InputFlags) -> Opened:
-    host, port = _host_and_port(url)
+    host, port = host_and_port(url)
     client = KrakenClient(
         host, DEFAULT_PORT if port is None else port, complain=lambda message: None
     )

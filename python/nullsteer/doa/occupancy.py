@@ -16,7 +16,9 @@ def short_spectra(samples: Complexes, length: int) -> tuple[Reals, Complexes]:
     stretches = np.nan_to_num(samples[: len(samples) // length * length], posinf=0, neginf=0)
     window = np.kaiser(length, 14).reshape(-1, *[1] * (samples.ndim - 1))
     windowed = stretches.reshape(-1, length, *samples.shape[1:]) * window / np.linalg.norm(window)
-    return np.fft.fftshift(np.fft.fftfreq(length)), np.fft.fftshift(np.fft.fft(windowed, axis=1), 1)
+    return np.fft.fftshift(np.fft.fftfreq(length, np.array(1.0))), np.fft.fftshift(
+        np.fft.fft(windowed, axis=1), 1
+    )
 
 
 def occupied_band(frequencies: Reals, powers: Reals) -> tuple[float, float]:

@@ -14,13 +14,12 @@ from ..io.text import about
 from ..model.geometry import Complexes
 from .recording import Tags
 from .sigmf_reader import sigmf_pair
+from .writer import Writer, write_all
 
 _META_ROOM_BYTES = 2**18
 
 
-class SigmfWriter:
-    """Nothing takes the recording's name until publish(); close() drops what was not published."""
-
+class SigmfWriter(Writer):
     def __init__(
         self,
         path: Path,
@@ -33,10 +32,8 @@ class SigmfWriter:
         protected = list(inputs)
         check_output(self.meta_path, protected)
         check_output(self._data_path, protected)
-        self.channels = channels
-        self.length = 0
+        super().__init__(str(self.meta_path), channels)
         self._sample_rate_hz = sample_rate_hz
-        self.gaps = self.lost = 0
         self._captures: list[dict[str, Any]] = [{"core:sample_start": 0}]
         if frequency_hz:
             self.mark(0, {"rx_freq": frequency_hz})
@@ -45,18 +42,15 @@ class SigmfWriter:
             self._file = self._draft.open("wb", buffering=0)
 
     def write(self, samples: Complexes) -> None:
-        rest = samples.astype("<c8", copy=False).reshape(-1).view("u1").data
         with about(f"cannot write {self._data_path}"):
-            while len(rest):
-                rest = rest[self._file.write(rest) :]
+            write_all(self._file, samples.astype("<c8", copy=False).reshape(-1).view("u1"))
         self.length += len(samples)
 
     def mark(self, sample: int, tags: Tags) -> None:
         """A retune, a gap or a time stamp starts a new capture."""
         last = self._captures[-1]
         self._sample_rate_hz = self._sample_rate_hz or tags.get("rx_rate")
-        self.gaps += "gap" in tags
-        self.lost += tags.get("gap", 0)
+        super().mark(sample, tags)
         frequency_hz = tags.get("rx_freq", last.get("core:frequency"))
         if frequency_hz == last.get("core:frequency") and not tags.keys() & {"gap", "rx_time"}:
             return

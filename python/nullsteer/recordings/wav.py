@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _COMPONENTS = {
     (_FLOAT, 64): "<f8",
 }
 _MOST_CHUNKS = 1000
+_UNKNOWN = 2**32 - 1
 
 
 def read_wav(path: Path) -> Recording:
@@ -70,3 +72,32 @@ def _chunks(path: Path) -> tuple[bytes, tuple[int, int]]:
                 large_size = int.from_bytes(file.read(16)[8:], "little")
             file.seek(end)
     raise InputError("it has no chunk of samples")
+
+
+def wav_header(
+    component: np.dtype[Any],
+    tracks: int,
+    rate_hz: int,
+    size: int | None,
+    frequency_hz: float | None,
+    can_grow: bool,
+) -> bytes:
+    """For `size` bytes of samples, or an unknown number. If it `can_grow`, it has room for RF64."""
+
+    def chunk(name: bytes, body: bytes) -> bytes:
+        return name + struct.pack("<I", len(body)) + body
+
+    frame, kind = tracks * component.itemsize, _FLOAT if component.kind == "f" else _PCM
+    speed = min(rate_hz * frame, _UNKNOWN)
+    layout = struct.pack("<HHIIHH", kind, tracks, rate_hz, speed, frame, 8 * component.itemsize)
+    chunks = chunk(b"fmt ", layout)
+    if frequency_hz and frequency_hz < _UNKNOWN:
+        chunks += chunk(b"auxi", struct.pack("<32xII124x", round(frequency_hz), rate_hz))
+    whole = 12 + 36 * can_grow + len(chunks) + (size or 0)
+    if size is None or whole < _UNKNOWN:
+        start, large = b"RIFF", chunk(b"JUNK", bytes(28)) * can_grow
+    else:
+        start, large = b"RF64", chunk(b"ds64", struct.pack("<QQQI", whole, size, size // frame, 0))
+    sizes = (_UNKNOWN, _UNKNOWN) if size is None or whole >= _UNKNOWN else (whole, size)
+    riff, data = (struct.pack("<I", each) for each in sizes)
+    return start + riff + b"WAVE" + large + chunks + b"data" + data

@@ -9,7 +9,7 @@ from ..errors import InputError, require_choice
 from ..io.text import about
 from ..model.array import Array
 
-WAVEFORMS = ("noise", "tone", "bpsk", "qpsk", "fm")
+WAVEFORMS = ("noise", "tone", "bpsk", "qpsk", "fm", "melody")
 MAX_LEVEL_DB = 300
 MAX_SPREAD_SAMPLES = 1000
 MAX_BITS = 24

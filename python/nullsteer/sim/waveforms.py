@@ -16,6 +16,7 @@ PULSE_SYMBOLS = 8  # on each side of the peak
 FM_TONE_HZ = 1000.0
 FM_BANDWIDTH_HZ = 12_500.0
 _CONSTELLATIONS = {"bpsk": (1, -1), "qpsk": (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j)}
+_NOTE_S, _NOTES_HZ = 0.25, (392.0, 440.0, 523.3, 587.3, 659.3, 784.0, 880.0)
 _PAGE = 4096
 
 
@@ -55,6 +56,8 @@ def waveform(
         # Carson's rule: bandwidth = 2·(deviation + tone)
         deviation_hz = max((source.bandwidth_hz or FM_BANDWIDTH_HZ) / 2 - FM_TONE_HZ, 0)
         values = np.exp(1j * deviation_hz / FM_TONE_HZ * np.sin(2 * np.pi * FM_TONE_HZ * time_s))
+    elif source.waveform == "melody":
+        values = _melody(source.bandwidth_hz or FM_BANDWIDTH_HZ, randomness, time_s)
     else:
         values = _keyed(source, randomness, start, count)
     return values * np.exp(2j * np.pi * source.offset_hz * time_s) if source.offset_hz else values
@@ -76,6 +79,17 @@ def _noise(share: float, randomness: Randomness, start: int, count: int) -> Comp
     taps = np.sinc(share * np.arange(-half, half + 1)) * np.blackman(2 * half + 1)
     white = randomness.gaussian(start - half, count + 2 * half)
     return np.convolve(white, taps / np.linalg.norm(taps), "valid")
+
+
+def _melody(bandwidth_hz: float, randomness: Randomness, time_s: Reals) -> Complexes:
+    """Plucked notes of a pentatonic scale, in FM. Each fades out, so the phase never jumps."""
+    beats, age = np.divmod(time_s / _NOTE_S, 1)
+    first = int(beats[0])
+    picks = randomness.uniform(first, int(beats[-1]) - first + 1)[beats.astype(int) - first]
+    pitch_hz = np.array(_NOTES_HZ)[(picks * len(_NOTES_HZ)).astype(int)]
+    loudness = np.minimum(30 * age, 1) * (1 - age)
+    index = loudness * max(0.4 * bandwidth_hz - _NOTES_HZ[-1], 0) / pitch_hz
+    return np.exp(1j * index * np.sin(2 * np.pi * pitch_hz * age * _NOTE_S))
 
 
 def _keyed(source: Source, randomness: Randomness, start: int, count: int) -> Complexes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import Any
 
 import pmt
@@ -15,6 +16,7 @@ from ..model.angles import CONVENTIONS, from_azimuth
 # Each reads well on both a light and a dark background.
 TRACE, LOOK, BEARING = "#2f86eb", "#2ea043", "#e5534b"
 _REDRAW_MS = 50
+_FRAME, _FILLING_S = QtCore.QSize(24, 24), 10.0
 
 
 def require_application() -> None:
@@ -28,6 +30,29 @@ def add_curve(plot: Any, color: str, width: float, connect: str = "all") -> Any:
     return curve
 
 
+class _WindowFitter(QtCore.QObject):
+    """GRC's window opens small, and scrolls. This makes room for its content as that fills in."""
+
+    def eventFilter(self, view: Any, event: Any) -> bool:
+        if event.type() == QtCore.QEvent.Type.Show:
+            view.removeEventFilter(self)
+            self._window, self._began_at = view.window(), time.monotonic()
+            if area := self._window.findChild(QtWidgets.QScrollArea):
+                self._grow_to(QtCore.QSize(1240, 680).boundedTo(view.screen().availableSize()))
+                area.widget().installEventFilter(self)
+                self._grow_to(area.widget().minimumSizeHint() + _FRAME)
+        elif event.type() == QtCore.QEvent.Type.Resize and view is not self.parent():
+            needed = (view.size() + _FRAME).boundedTo(view.screen().availableSize())
+            needed = needed.expandedTo(view.minimumSizeHint() + _FRAME)
+            is_cut = view.size().expandedTo(view.parent().size()) != view.parent().size()
+            if is_cut and time.monotonic() - self._began_at < _FILLING_S:
+                self._grow_to(needed)
+        return False
+
+    def _grow_to(self, size: Any) -> None:
+        self._window.resize(self._window.size().expandedTo(size))
+
+
 class MessageView(gr.basic_block):
     """Keeps the latest message of each port, and calls show_PORT with it on the GUI's thread."""
 
@@ -37,6 +62,7 @@ class MessageView(gr.basic_block):
         for port in ports:
             self.message_port_register_in(pmt.intern(port))
             self.set_msg_handler(pmt.intern(port), getattr(self, f"handle_{port}"))
+        widget.installEventFilter(_WindowFitter(widget))
         self._timer = QtCore.QTimer(widget)
         self._timer.timeout.connect(self.redraw)
         self._timer.start(_REDRAW_MS)
@@ -74,9 +100,12 @@ class Canvas(pg.GraphicsLayoutWidget):
         self._angles, self._plots = angles, list[Any]()
         self.labels: list[Any] = []
         super().__init__()
-        self.setMinimumSize(320, 300)
+        self.setMinimumSize(300, 260)
         growing = QtWidgets.QSizePolicy.Policy.Expanding
         self.setSizePolicy(growing, growing)
+
+    def sizeHint(self) -> Any:
+        return self.minimumSize()
 
     def name_of(self, azimuth_deg: float) -> str:
         return f"{from_azimuth(azimuth_deg, self._angles):.0f}°"

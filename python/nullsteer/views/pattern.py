@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,7 @@ class pattern_sink(MessageView):
         self._bearings = add_curve(self._plot, BEARING, 1, "pairs")
         self._look = add_curve(self._plot, LOOK, 1, "pairs")
         self.trace = add_curve(self._plot, TRACE, 2)
+        self.on_click: Callable[[float], None] = self._send_look
         canvas.scene().sigMouseClicked.connect(self._clicked)
 
     def show_weights(self, message: tuple[dict[str, Any], Any]) -> None:
@@ -105,5 +106,8 @@ class pattern_sink(MessageView):
         point = self._plot.vb.mapSceneToView(event.scenePos())
         turn = np.degrees(np.arctan2(point.y(), point.x()) - self._turn) % 360
         azimuth_deg = float(turn if self._polar else np.clip(point.x(), 0, self._azimuths[-1]))
+        self.on_click(azimuth_deg)
+
+    def _send_look(self, azimuth_deg: float) -> None:
         message = pmt.cons(pmt.intern("look_az_deg"), pmt.from_double(azimuth_deg))
         self.message_port_pub(pmt.intern("look"), message)

@@ -4,6 +4,7 @@ import click
 
 from ...errors import counted
 from .. import outputs
+from ..destination import Destination, output_flags
 from ..inputs import Input, input_flags
 from ..passband import Passband, passband_flags, select
 from ..sources import InputFlags
@@ -13,9 +14,9 @@ from ..sources import InputFlags
 @click.argument("names", metavar="INPUT...", nargs=-1, required=True)
 @input_flags
 @passband_flags
-@outputs.option
+@output_flags(sound=False)
 def command(
-    names: tuple[str, ...], flags: InputFlags, passband: Passband | None, output: str
+    names: tuple[str, ...], flags: InputFlags, passband: Passband | None, output: Destination
 ) -> None:
     """Save all channels of INPUT with its gaps and retunes, or send them to another machine.
 

@@ -10,6 +10,7 @@ from ...blocks.probes import Excerpts
 from ...io.output import check_output
 from .. import options, outputs
 from ..cues import Cue, combine, cue_flags
+from ..destination import Destination, output_flags
 from ..inputs import Input, input_flags
 from ..passband import Passband, passband_flags
 from ..sources import InputFlags
@@ -29,7 +30,7 @@ _SPECTRUM_LENGTH = 512
 @options.angles
 @input_flags
 @options.plot
-@outputs.option
+@output_flags(sound=True)
 def command(
     names: tuple[str, ...],
     cue: Cue,
@@ -40,7 +41,7 @@ def command(
     flags: InputFlags,
     passband: Passband | None,
     plot: Path | None,
-    output: str,
+    output: Destination,
 ) -> None:
     """Turn a multichannel INPUT into one clean stream.
 

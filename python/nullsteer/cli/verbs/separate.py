@@ -22,6 +22,7 @@ from ...model.geometry import Complexes
 from ...model.pattern import decibels
 from .. import options, outputs
 from ..cues import require_several_channels
+from ..destination import Destination, output_flags
 from ..inputs import Input, input_flags
 from ..passband import Passband, Stream, array_for, passband_flags, select
 from ..sources import InputFlags
@@ -40,7 +41,7 @@ _SPECTRUM_LENGTH = 512
 @options.angles
 @input_flags
 @options.as_json
-@outputs.option
+@output_flags(sound=True)
 def command(
     names: tuple[str, ...],
     passband: Passband | None,
@@ -50,16 +51,17 @@ def command(
     angles: str,
     flags: InputFlags,
     as_json: bool,
-    output: str,
+    output: Destination,
 ) -> None:
     """Give each source in INPUT its own output channel. With an array, find its bearing too."""
     array = options.array_if_given(array_path, calibration)
     given = Input(names, flags, array)
     summary = Summary()
     stream = _separated(given, array, passband, sources, summary)
-    finder = array and Finder(
-        array_for(array, given, passband), given.frequency() + stream.offset_hz, sources=1
-    )
+    finder = None
+    if array:
+        frequency_hz = given.frequency() + stream.offset_hz
+        finder = Finder(array_for(array, given, passband), frequency_hz, sources=1)
     protected = (*given.files, array_path, calibration)
     # A radio cannot be heard twice, so it gets an output for each antenna.
     count = sources or (given.channels if given.is_live else _count(names, flags, array, passband))
@@ -140,7 +142,7 @@ def _describe(
 
 
 def _echo_sources(found: list[dict[str, Any]], angles: str) -> None:
-    columns = {
+    columns: dict[str, tuple[str, Any]] = {
         "power_db": ("level", "{:.1f} dB".format),
         "offset_hz": ("off centre", hertz),
         "bandwidth_hz": ("bandwidth", hertz),

@@ -1,6 +1,9 @@
-"""Each bearing estimator's rms error over the Cramér–Rao bound, beside pyargus's."""
+"""Bearings on real paths, and each estimator against the Cramér–Rao bound: bearings [paths]."""
 
 from __future__ import annotations
+
+import sys
+from functools import partial
 
 from common import print_table
 
@@ -8,11 +11,14 @@ from common import print_table
 import numpy as np
 from pyargus import directionEstimation
 from scipy.signal import find_peaks
+from support.bearings import apart_deg, on_real_paths
+from support.cues import CIRCLE
 from support.nec import FREQUENCY_HZ, dipole_line
 from support.signals import line_phases, mixture
 
-from gnuradio.nullsteer import Array
+from gnuradio.nullsteer import Array, find_directions
 from gnuradio.nullsteer.doa.finder import METHODS, Finder
+from gnuradio.nullsteer.doa.moments import Moments
 
 WIRES = dipole_line(8)
 TRUTH = np.array([72.3, 95.6])
@@ -38,7 +44,33 @@ def pyargus_music(samples: np.ndarray) -> np.ndarray:
     return np.array([-fit[1] / fit[0] / 2 for fit in fits])
 
 
-def main() -> None:
+def azimuths_by(finder: Finder, samples: np.ndarray) -> list[float]:
+    """The estimator alone, on the plain covariance."""
+    covariance = Moments(samples.shape[1]).add(samples).covariance(with_dc=True)
+    return [source.azimuth_deg for source in finder.of_covariance(covariance, len(samples)).sources]
+
+
+def real_paths(trials: int) -> None:
+    rows, array = [], CIRCLE.model()
+    for sources in (1, 2, 3):
+        misses, doubts, plain = [], [], []
+        for seed in range(trials):
+            samples, truth = on_real_paths(seed, sources)
+            found = find_directions(samples, array, FREQUENCY_HZ).sources
+            music = azimuths_by(Finder(array, FREQUENCY_HZ, sources=sources), samples)
+            for azimuth in truth:
+                nearest = min(found, key=lambda each: apart_deg(each.azimuth_deg, azimuth))
+                misses.append(apart_deg(nearest.azimuth_deg, azimuth))
+                doubts.append(nearest.uncertainty_deg)
+                plain.append(min(apart_deg(each, azimuth) for each in music))
+        ours, theirs = (f"{np.sqrt(np.mean(np.square(each))):.1f}°" for each in (misses, plain))
+        within = np.mean(np.array(misses) <= 2 * np.array(doubts))
+        rows.append([str(sources), f"{within:.0%}", f"{np.median(doubts):.1f}°", ours, theirs])
+    titles = ["Within twice the uncertainty", "Median uncertainty", "rms error", "Plain MUSIC"]
+    print_table(["Sources on one frequency", *titles], rows)
+
+
+def plane_waves() -> None:
     cases = {
         "ideal": (Array(WIRES.positions), lambda az: np.array([line_phases(8, one) for one in az])),
         "NEC-2": (WIRES.model(), WIRES.voltages),
@@ -47,7 +79,7 @@ def main() -> None:
     for name, (array, truth) in cases.items():
         finders = [Finder(array, FREQUENCY_HZ, method, 2, (0, 180)) for method in METHODS]
         estimators = [
-            *(lambda x, f=f: [source.azimuth_deg for source in f.find(x).sources] for f in finders),
+            *(partial(azimuths_by, f) for f in finders),
             pyargus_music,
         ]
         signatures, slopes = truth(TRUTH), (truth(TRUTH + 1e-3) - truth(TRUTH - 1e-3)) / 2e-3
@@ -63,4 +95,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    real_paths(120)
+    if sys.argv[1:] != ["paths"]:
+        plane_waves()

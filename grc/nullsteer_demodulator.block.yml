@@ -19,11 +19,13 @@ parameters:
   default: '0'
 
 inputs:
-- domain: stream
+- label: in
+  domain: stream
   dtype: complex
 
 outputs:
-- domain: stream
+- label: out
+  domain: stream
   dtype: float
 
 asserts:

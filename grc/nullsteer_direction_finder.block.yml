@@ -66,6 +66,24 @@ parameters:
   default: '0'
   category: Advanced
   hide: part
+- id: offset_hz
+  label: Passband Offset (Hz)
+  dtype: real
+  default: '0'
+  category: Passband
+  hide: part
+- id: width_hz
+  label: Passband Width (Hz)
+  dtype: real
+  default: '0'
+  category: Passband
+  hide: part
+- id: sample_rate_hz
+  label: Sample Rate (Hz)
+  dtype: real
+  default: '0'
+  category: Passband
+  hide: part
 - id: interleaved
   label: Channels as One Vector
   dtype: bool
@@ -102,6 +120,7 @@ templates:
   make: |-
     nullsteer.direction_finder(
         ${array}, ${frequency_hz}, ${snapshots}, ${interval}, interleaved=${interleaved},
+        sample_rate_hz=${sample_rate_hz}, width_hz=${width_hz}, offset_hz=${offset_hz},
         method=${method}, sources=${sources}, sector_deg=nullsteer.to_sector(${sector_deg}, ${angles}),
         elevations_deg=${elevations_deg}, forward_backward=${forward_backward}, subarray=${subarray})
   callbacks:
@@ -116,6 +135,10 @@ documentation: >-
   Sources of 0 counts them. Only bearings inside Sector are reported, which settles a line's
   mirror. MUSIC and Capon take any layout; the others need a line, real or virtual, and the pencil
   parts coherent sources.
+
+
+  It watches every sample, and also reports when something comes on within an interval. With a
+  Passband Width and the Sample Rate, it looks only at that slice of the band.
 
 
   Message bearings: a dictionary with the vectors azimuths_deg, elevations_deg, powers_db and

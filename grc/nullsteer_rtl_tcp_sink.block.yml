@@ -34,7 +34,8 @@ parameters:
   option_labels: ['No', 'Yes']
 
 inputs:
-- domain: stream
+- label: in
+  domain: stream
   dtype: complex
 
 outputs:

@@ -50,7 +50,7 @@ std::string sample_offset_warning(planes window, double explained)
         if (peak > over_rival * rival) {
             return text("channel ", n, " is ", apart, apart == 1 ? " sample " : " samples ",
                         lag == apart ? "behind" : "ahead of",
-                        " channel 0, which spoils the nulls; ",
+                        " channel 0, which spoils nulls and bearings; ",
                         "align them with `nullsteer calibrate --common`");
         }
     }

@@ -18,7 +18,8 @@ _HOMES = {
     "sim.scene": ("ReceiverErrors", "Scene", "Source"),
     "sim.scene_file": ("load_scene",),
     "sim.synthesis": ("simulate",),
-    "doa.finder": ("Bearing", "Bearings", "find_directions"),
+    "doa.bearings": ("Bearing", "Bearings"),
+    "directions": ("find_directions",),
     "kernels": (
         *("align", "beamform", "d3ls_weights", "select_passband"),
         *("cancel_sensed", "combine_bursts", "combine_passband", "separate"),

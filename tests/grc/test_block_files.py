@@ -59,7 +59,7 @@ def test_each_field_feeds_the_argument_of_its_name(name):
     if name == "direction_finder":
         from gnuradio.nullsteer.doa.finder import Finder
 
-        more = arguments_of(Finder.__init__)
+        more = arguments_of(Finder.__init__)[:-1]
     call = rendered(file["templates"]["make"], fields)
     assert ast.unparse(call.func) == f"nullsteer.{name}"
     given = bound(call, names)

@@ -37,12 +37,12 @@ TURNS = {
     "by_sense": [("hash_db", 45, "delay", 4, 6), ("cable", 12, "combiner", -41, -37)],
     "separated": [("second_db", 15, "antenna", -12, 5), ("second_db", -15, "antenna", -28, -12)],
     "receiver": [
-        ("heard", 0, "selector", 3, 20),
+        ("heard", 0, "selector", -2, 2),
         ("heard", 1, "selector", -25, -8),
-        ("offset", -50e3, "selector", -8, 5),
-        ("heard", 3, "selector", -15, 0),
-        ("offset", 60e3, "antenna", 6, 14),
-        ("width_hz", 5e3, "antenna", 0, 9),
+        ("offset", -50e3, "selector", -4, 2),
+        ("heard", 3, "selector", -15, -5),
+        ("offset", 60e3, "antenna", -1, 1),
+        ("width_hz", 5e3, "antenna", -5, -3),
     ],
 }
 ON_A_RADIO = {

@@ -6,7 +6,8 @@ from support.files import ROOT
 PACKAGE = ROOT / "python/nullsteer"
 # Each part may import only those after it.
 ORDER = (
-    *("__main__", "cli", "views", "blocks", "plots", "reproduce", "kernels", "native"),
+    *("__main__", "cli", "views", "blocks", "plots", "reproduce"),
+    *("health", "directions", "kernels", "native"),
     *("design", "doa", "calibrate", "sim"),
     *("radios", "recordings", "io", "model", "installation", "errors"),
 )

@@ -10,7 +10,7 @@ namespace gr::nullsteer::kernel {
 namespace {
 
 constexpr Index most_components = 16;
-constexpr size_t most_snapshots = 32768;
+constexpr size_t most_snapshots = 32768, faded_samples = 96;
 // A source is this much over the weakest mode, or has this much of Fisher's information.
 constexpr double over_floor = 8, not_noise = 1.3;
 // The overlap of two signatures that are one source's, while there are outputs to spare.
@@ -180,7 +180,11 @@ verdict separator::combine(const span& in, planes out)
     const dc_offset offset(samples);
     offset.remove_from(samples);
     const cmatrix r = sampled_covariance(samples);
-    find_sources(samples);
+    // A passband fades at the stream's ends, and there even noise would seem to pause.
+    const size_t edge = samples.count > 8 * faded_samples ? faded_samples : 0;
+    const size_t first = d_signatures.empty() || in.past() + in.fresh < d_pace.span ? edge : 0,
+                 last = in.around.after ? 0 : edge;
+    find_sources(samples.during(first, samples.count - first - last));
     const std::vector<source>& sources = d_sources;
     const std::vector<size_t> places = assign(sources);
 

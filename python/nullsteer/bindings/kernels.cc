@@ -3,6 +3,7 @@
 #include "blocks/messages.h"
 #include "kernel/channel_aligner.h"
 #include "kernel/d3ls_estimator.h"
+#include "kernel/sample_offsets.h"
 
 namespace gr::nullsteer::bindings {
 namespace {
@@ -43,13 +44,24 @@ samples align(const samples& in, const std::vector<double>& delays_samples,
     return run(aligner, in, [] {});
 }
 
-std::vector<std::pair<kernel::Index, std::string>> channel_faults(const samples& in)
+kernel::frame frame_of(const samples& in)
 {
     kernel::require(in.ndim() == 2, "the samples must be (time, channel)");
     kernel::require(size_t(in.shape(1)) <= kernel::max_channels, "there are ", in.shape(1),
                     " channels and the limit is ", kernel::max_channels);
-    const kernel::frame all(in.shape(1), in.shape(0));
+    kernel::frame all(in.shape(1), in.shape(0));
     kernel::load(kernel::streams<const cfloat>::interleaved(in.data(), in.shape(1)), 0, all.view());
+    return all;
+}
+
+std::string sample_offset_warning(const samples& in, double explained)
+{
+    return in.size() ? kernel::sample_offset_warning(frame_of(in).view(), explained) : "";
+}
+
+std::vector<std::pair<kernel::Index, std::string>> channel_faults(const samples& in)
+{
+    const kernel::frame all = frame_of(in);
     std::vector<std::pair<kernel::Index, std::string>> faults;
     for (const auto& fault : kernel::channel_faults(kernel::covariance(all.view())))
         faults.emplace_back(fault.channel, fault.warning);
@@ -69,6 +81,7 @@ void bind_kernels(py::module_& module)
             return std::pair(look.azimuth_deg, look.elevation_deg);
         });
     module.def("channel_faults", &channel_faults);
+    module.def("sample_offset_warning", &sample_offset_warning);
     module.def("method_names", &kernel::method_names);
     module.def("vector_targets", &kernel::simd::targets);
     module.def("force_vector_target", &kernel::simd::force_target);

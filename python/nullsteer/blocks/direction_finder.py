@@ -5,18 +5,25 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ..doa.finder import Bearings, Finder
+from ..directions import bearings_of
+from ..doa.bearings import Bearings
+from ..doa.finder import Finder
+from ..doa.moments import Moments, scrubbed
 from ..errors import InputError
+from ..kernels import select_passband
 from ..model.array import Array
 from ..model.geometry import Complexes
 from ..recordings.recording import Tags
 from .base import ChannelSink
 
 SPECTRUM_POINTS = 720
+_LEAST_WATCHED, _MOST_BATCH = 4096, 2**20
+_MOST_ONSETS = 32  # in one interval
 
 
 class direction_finder(ChannelSink):
-    """Publishes `bearings` and a `spectrum` from the first `snapshots` of every `interval`.
+    """Publishes `bearings` and a `spectrum` from the first `snapshots` of every `interval`, and
+    from any later ones in which something comes on. With a width, it looks only in that passband.
 
     Further keywords are the settings of find_directions.
     """
@@ -28,45 +35,85 @@ class direction_finder(ChannelSink):
         snapshots: int = 4096,
         interval: int = 262144,
         interleaved: bool = False,
+        *,
+        sample_rate_hz: float = 0.0,
+        width_hz: float = 0.0,
+        offset_hz: float = 0.0,
         **settings: Any,
     ) -> None:
-        if not 1 <= snapshots <= min(interval, 2**20):
-            raise InputError(f"snapshots must be from 1 to the interval, and at most {2**20}")
+        if not 1 <= snapshots <= min(interval, _MOST_BATCH):
+            raise InputError(f"snapshots must be from 1 to the interval, and at most {_MOST_BATCH}")
+        self._band = (sample_rate_hz, width_hz, offset_hz) if width_hz else None
+        if self._band:
+            select_passband(np.zeros(1), *self._band)  # it refuses what cannot be
+            snapshots = min(round(snapshots * sample_rate_hz / width_hz), interval, _MOST_BATCH)
         super().__init__("direction_finder", len(array), interleaved)
         self._array, self._settings = array, settings
         self._snapshots, self._interval = snapshots, interval
-        self._batch: list[Complexes] = []
-        self._batch_start = 0
+        self._restart(0)
         self.set_frequency(frequency_hz)
         for port in ("bearings", "spectrum"):
             self.message_port_register_out(pmt.intern(port))
 
     def set_frequency(self, frequency_hz: float) -> None:
-        self._tuning = (frequency_hz, Finder(self._array, frequency_hz, **self._settings))
+        tuned_hz = frequency_hz + (self._band[2] if self._band else 0)
+        self._tuning = (frequency_hz, Finder(self._array, tuned_hz, **self._settings))
         self.warn_once(self._array.caution(frequency_hz))
 
     def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
-        done = self.position
+        done = 0
         for sample, tags in marks.items():
             if tags.get("rx_freq", self._tuning[0]) != self._tuning[0]:
-                self._gather(snapshots, done, sample)
-                done, self._batch_start, self._batch = sample, sample, []
+                self._gather(snapshots[done : (done := sample - self.position)])
+                self._restart(sample)
                 with self.logging_refusals():
                     self.set_frequency(tags["rx_freq"])
-        self._gather(snapshots, done, self.position + len(snapshots))
+        self._gather(snapshots[done:])
 
-    def _gather(self, snapshots: Complexes, start: int, end: int) -> None:
-        while self._batch_start < end:
-            first, last = max(self._batch_start, start), self._batch_start + self._snapshots
-            self._batch.append(
-                snapshots[first - self.position : min(last, end) - self.position].copy()
-            )
-            if last > end:
-                return
+    def _restart(self, sample: int) -> None:
+        self._batch: list[Complexes] = []
+        self._batch_start = self._origin = sample
+        self._before: Complexes | None = None
+        self._onsets = 0
+
+    def _gather(self, snapshots: Complexes) -> None:
+        while len(snapshots):
+            within = (self._batch_start - self._origin) % self._interval
+            size = max(self._snapshots, _LEAST_WATCHED) if within else self._snapshots
+            size = min(size, self._interval - within)
+            piece, snapshots = np.split(snapshots, [size - sum(map(len, self._batch))])
+            self._batch.append(piece.copy())
+            if sum(map(len, self._batch)) == size:
+                with self.logging_refusals():
+                    self._look_at(np.concatenate(self._batch), is_due=not within)
+                self._batch_start, self._batch = self._batch_start + size, []
+
+    def _look_at(self, batch: Complexes, is_due: bool) -> None:
+        moments = Moments(self.channels)
+        if self._band:
+            batch, rate_hz = select_passband(scrubbed(batch), *self._band)
+            moments = Moments(self.channels, 0, -self._band[2] / rate_hz, self._band[1] / rate_hz)
+        moments.add(batch)
+        self._onsets *= not is_due
+        is_onset = self._is_onset(moments) and self._onsets < _MOST_ONSETS
+        self._onsets += is_onset
+        if is_due or is_onset:
             frequency_hz, finder = self._tuning
-            with self.logging_refusals():
-                self._publish(finder.find(np.concatenate(self._batch)), frequency_hz)
-            self._batch_start, self._batch = self._batch_start + self._interval, []
+            found = bearings_of(finder, moments, None)
+            self._publish(found, frequency_hz)
+            for warning in found.warnings:
+                self.warn_once(warning.split(":")[0])
+
+    def _is_onset(self, moments: Moments) -> bool:
+        """Whether some direction holds more than chance could add to the batch before."""
+        if moments.independent < 8 * self.channels:
+            return False
+        now = moments.covariance(with_dc=True)
+        before, self._before = self._before, now + 1e-12 * now.trace() * np.eye(len(now))
+        if before is None:
+            return False
+        chance = (1 + np.sqrt(self.channels / moments.independent)) ** 5
+        return bool(abs(np.linalg.eigvals(np.linalg.solve(before, now))).max() > 1.3 * chance)
 
     def _publish(self, found: Bearings, frequency_hz: float) -> None:
         context = {"offset": self._batch_start, "frequency_hz": float(frequency_hz)}
@@ -74,6 +121,7 @@ class direction_finder(ChannelSink):
             "azimuths_deg": [source.azimuth_deg for source in found.sources],
             "elevations_deg": [source.elevation_deg for source in found.sources],
             "powers_db": [source.power_db for source in found.sources],
+            "uncertainties_deg": [source.uncertainty_deg for source in found.sources],
             "ambiguities_deg": [twin[0] for source in found.sources for twin in source.ambiguities],
         }
         bearings = pmt.to_pmt(context)

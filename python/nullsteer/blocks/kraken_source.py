@@ -26,14 +26,6 @@ class FrameSource(ChannelSource):
         self._client, self._frame, self._used = client, first, 0
         self._patience_s, self._heard_at = patience_s, time.monotonic()
 
-    def set_frequency(self, frequency_hz: float | None) -> None:
-        if frequency_hz:
-            self._client.control.set_frequency(frequency_hz)
-
-    def set_gain(self, gain_db: float | None) -> None:
-        if gain_db is not None:
-            self._client.control.set_gain(gain_db)
-
     def start(self) -> bool:
         self._client.start()
         return True
@@ -78,3 +70,11 @@ class kraken_source(FrameSource):
         super().__init__(KrakenClient(host, port, self.warn_once), channels, interleaved)
         self.set_frequency(frequency_hz)
         self.set_gain(gain_db)
+
+    def set_frequency(self, frequency_hz: float | None) -> None:
+        if frequency_hz:
+            self._client.control.set_frequency(frequency_hz)
+
+    def set_gain(self, gain_db: float | None) -> None:
+        if gain_db is not None:
+            self._client.control.set_gain(gain_db)

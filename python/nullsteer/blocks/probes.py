@@ -35,8 +35,19 @@ class Excerpts(ChannelSink):
 
     def snapshots(self) -> Complexes:
         """The stretches end to end. A stream that was short enough is here in full."""
-        pieces = [piece for stretch in self._pieces.values() for piece in stretch]
+        pieces = [piece for stretch in [*self._pieces.values()] for piece in stretch]
         return np.concatenate(pieces) if pieces else np.empty((0, self.channels), np.complex64)
+
+
+class Follower(ChannelSink):
+    """Hands every snapshot to a function, which must not keep the array."""
+
+    def __init__(self, channels: int, take: Callable[[Complexes], object]) -> None:
+        super().__init__("follower", channels, interleaved=True)
+        self._take = take
+
+    def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
+        self._take(snapshots)
 
 
 class Listener(gr.basic_block):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ BAND_EDGE = 0.4
 LEAST_COHERENCE = 0.1
 # A signal whose rms bandwidth is under this many bins is a tone, and shows no delay.
 TONE_BINS = 1.5
+_TRUSTED_ERROR, _LEAST_AGREEMENT = 0.05, 0.8
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,26 @@ class Mismatch:
     gains: Complexes
     coherence: Reals  # with channel 0, once aligned
     is_tone: bool
+    delay_errors: Reals  # standard deviations, in samples
+    # How well one delay and one gain explain each channel's phases across the band, from 0 to 1.
+    agreement: Reals
+    modes: Reals  # the aligned channels' eigenvalues, rising
+
+    @property
+    def has_delay(self) -> Any:
+        """For each channel, whether its delay is the receiver's, and not the signals' own doing."""
+        is_sharp = (self.delay_errors < _TRUSTED_ERROR) & (self.agreement > _LEAST_AGREEMENT)
+        return is_sharp & (self.coherence > LEAST_COHERENCE) & (not self.is_tone)
+
+    def doubt(self) -> str:
+        """Why this may not be one signal that all channels share, or else nothing."""
+        second = self.modes[-2] > max(10 * self.modes[0], 0.02 * self.modes[-1])
+        if second or self.agreement.min() < _LEAST_AGREEMENT:
+            return (
+                "it does not hold one common signal, but several from different directions; feed "
+                "every channel the same noise through a splitter, or use --source"
+            )
+        return ""
 
     def as_receiver(self, frequency_hz: float, sample_rate_hz: float) -> Receiver:
         return Receiver(frequency_hz, self.delays_samples / sample_rate_hz, self.gains)
@@ -46,13 +68,15 @@ def measure_mismatch(samples: Complexes) -> Mismatch:
     spectra, frequencies = band_spectra(samples)
     power = np.mean(abs(spectra[..., 0]) ** 2, axis=0)
     is_tone = _rms_bandwidth(frequencies, power**2) < TONE_BINS * (frequencies[1] - frequencies[0])
-    delays = np.zeros(samples.shape[1])
+    delays, errors = np.zeros((2, samples.shape[1]))
+    agreement = np.ones(samples.shape[1])
     if not is_tone:
         whole = whole_delays(samples)
         first, last = -whole.min(), len(samples) - whole.max()
         shifted = [samples[first + lag : last + lag, n] for n, lag in enumerate(whole)]
         spectra, frequencies = band_spectra(np.column_stack(shifted))
-        fractions = np.array([_fraction(spectra, frequencies, n) for n in range(len(whole))])
+        fits = [_fraction(spectra, frequencies, n) for n in range(len(whole))]
+        fractions, errors, agreement = np.transpose(fits)
         spectra = spectra * np.exp(2j * np.pi * np.outer(frequencies, fractions))
         delays = whole + fractions
 
@@ -60,7 +84,8 @@ def measure_mismatch(samples: Complexes) -> Mismatch:
     covariance = snapshots.T @ snapshots.conj()
     powers = covariance.diagonal().real + 1e-300
     coherence = abs(covariance[:, 0]) ** 2 / (powers * powers[0] + 1e-300)
-    return Mismatch(delays, _gains(covariance), coherence, bool(is_tone))
+    modes = np.linalg.eigvalsh(covariance / np.sqrt(np.outer(powers, powers)))
+    return Mismatch(delays, _gains(covariance), coherence, bool(is_tone), errors, agreement, modes)
 
 
 def require_common(mismatch: Mismatch) -> None:
@@ -69,6 +94,8 @@ def require_common(mismatch: Mismatch) -> None:
             f"channel {channel} shares only {mismatch.coherence[channel]:.0%} of its power with "
             "channel 0; feed every channel the same signal, for four times the longest delay"
         )
+    if doubt := mismatch.doubt():
+        raise InputError(doubt)
 
 
 def whole_delays(samples: Complexes) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
@@ -97,10 +124,13 @@ def _rms_bandwidth(frequencies: Reals, weights: Reals) -> float:
     return float(np.sqrt(np.average((frequencies - centre) ** 2, weights=weights)))
 
 
-def _fraction(spectra: Complexes, frequencies: Reals, channel: int) -> float:
-    """The slope of the cross-spectrum's phase, each bin weighted by γ²/(1 − γ²)."""
+def _fraction(spectra: Complexes, frequencies: Reals, channel: int) -> tuple[float, float, float]:
+    """The slope of the cross-spectrum's phase, each bin weighted by γ²/(1 − γ²).
+
+    Its standard deviation and the bins' agreement follow.
+    """
     if channel == 0:
-        return 0.0
+        return 0.0, 0.0, 1.0
     own, reference = spectra[..., channel], spectra[..., 0]
     cross = np.sum(own * reference.conj(), axis=0)
     coherence = abs(cross) ** 2 / (
@@ -110,7 +140,15 @@ def _fraction(spectra: Complexes, frequencies: Reals, channel: int) -> float:
     weights = np.maximum(coherence - 4 / len(spectra), 1e-9) / (1 + 1e-6 - coherence)
     turn = np.angle(np.sum(weights * np.exp(1j * np.angle(cross))))
     phases = np.angle(cross * np.exp(-1j * turn))
-    return float(-np.polyfit(frequencies, phases, 1, w=np.sqrt(weights))[0] / (2 * np.pi))
+    line = np.polyfit(frequencies, phases, 1, w=np.sqrt(weights))
+    votes = np.where(coherence > 0.05 + 8 / len(spectra), coherence, 1e-9)
+    agreement = abs(
+        np.average(np.exp(1j * (phases - np.polyval(line, frequencies))), weights=votes)
+    )
+    # No filter's phase is straight to better than a degree or so.
+    precisions = 1 / (1 / (weights * len(spectra)) + 0.02**2)
+    error = 1 / (2 * np.pi * _rms_bandwidth(frequencies, precisions) * np.sqrt(precisions.sum()))
+    return float(-line[0] / (2 * np.pi)), float(error), float(agreement)
 
 
 def _gains(covariance: Complexes) -> Complexes:

@@ -29,6 +29,11 @@ def pilot_signature(samples: Complexes) -> Complexes:
     """The main eigenvector: the response to the one source in these samples."""
     snapshots = samples[np.isfinite(samples).all(axis=1)].astype(complex)
     if len(snapshots) >= LEAST_SAMPLES:
+        # A receiver's DC offset is no part of the pilot, unless the pilot is a carrier on 0 Hz.
+        varying = snapshots - snapshots.mean(axis=0)
+        modes = np.linalg.eigvalsh(varying.T @ varying.conj())
+        if modes[-1] > LEAST_PILOT_RATIO * modes[-2]:
+            snapshots = varying
         # The channels are aligned only over the middle of the band; use that if the pilot is in it.
         middle = band_spectra(snapshots)[0].reshape(-1, snapshots.shape[1])
         if np.mean(abs(middle) ** 2) > 0.1 * np.mean(abs(snapshots) ** 2):

@@ -10,7 +10,7 @@ from typing import Any
 import click
 from gnuradio import blocks, gr
 
-from .. import native
+from .. import health, native
 from ..blocks.base import BUFFER_BYTES, widen_buffers
 from ..blocks.limiter import Limiter
 from ..blocks.probes import Excerpts, Listener
@@ -61,17 +61,22 @@ class Input:
         flags: InputFlags,
         array: Array | None = None,
         glimpse: bool = False,
+        endless: bool = False,
     ) -> None:
-        """A `glimpse` ends at a recording's first retune, and after a moment of a radio."""
+        """A `glimpse` ends at a recording's first retune, and unless `endless` after a moment of a
+        radio.
+        """
         if array and not (flags.channels or flags.use):
             flags = dataclasses.replace(flags, channels=len(array))
         opened = open_source(names, flags, one_frequency=glimpse)
         self.name, self.files, self.channels = names[0], opened.files, opened.channels
         self.sample_rate_hz, self.frequency_hz = opened.sample_rate_hz, opened.frequency_hz
         self.is_live = not opened.files
-        self.length = opened.length or flags.samples or (GLIMPSE_SAMPLES if glimpse else None)
+        self.length = (
+            opened.length or flags.samples or (GLIMPSE_SAMPLES if glimpse and not endless else None)
+        )
         self.graph = gr.top_block()
-        self._listeners: list[Listener] = []  # the flowgraph does not keep Python blocks alive
+        self._listeners: list[Any] = []  # the flowgraph does not keep Python blocks alive
         self.source = self._origin = opened.block
         if opened.length is None:
             self.source = Limiter(self.channels, self.length)
@@ -140,9 +145,11 @@ class Input:
         self._listeners.append(Listener(hear))
         self.graph.msg_connect(block, port, self._listeners[-1], "in")
 
-    def excerpts(self, array: Array) -> Complexes:
-        """Aligned snapshots from all over the input, in bounded memory."""
-        return self.collect(self.aligned(array), Excerpts(self.channels, 4096, 64))
+    def watch(self, block: Any, length: int = 16384, most: int = 8) -> Excerpts:
+        """Excerpts of a block's channels, for after the run."""
+        self._listeners.append(excerpts := Excerpts(self.channels, length, most))
+        self.graph.connect(block, excerpts)
+        return excerpts
 
     def collect(self, block: Any, sink: Excerpts) -> Complexes:
         self.graph.connect(block, sink)
@@ -158,3 +165,10 @@ class Input:
             self.length,
             self.finish,
         )
+
+
+def warn_of_clipping(excerpts: Excerpts) -> None:
+    """The blocks report the other faults themselves."""
+    if len(snapshots := excerpts.snapshots()):
+        for warning in [*health.check(snapshots).clipped.values()][:1]:
+            warn(warning)

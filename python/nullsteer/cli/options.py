@@ -84,6 +84,7 @@ def array_if_given(path: Path | None, calibration: Path | None) -> Array | None:
 
 CHANNELS = Parsed("N[,N]", _parse_channels)
 NUMBER = Parsed("NUMBER", parse_number)
+SECONDS = Parsed("SECONDS", _parse_positive)
 HERTZ = Parsed("HZ", _parse_positive)
 SIGNED_HERTZ = Parsed("HZ", parse_number)
 COUNT = Parsed("N", _parse_count)

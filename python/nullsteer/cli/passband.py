@@ -12,6 +12,7 @@ import click
 from .. import native
 from ..blocks.base import widen_buffers
 from ..blocks.demodulator import MODES, Mode
+from ..doa.moments import Moments
 from ..errors import InputError, warn
 from ..model.array import Array
 from . import options
@@ -156,3 +157,9 @@ def array_for(array: Array, given: Input, passband: Passband | None) -> Array:
     if caution := replace(array.calibration, antennas=()).caution(given.frequency()):
         warn(caution)
     return replace(array, calibration=replace(array.calibration, receiver=()))
+
+
+def moments_for(stream: Stream, channels: int, bands: int = 0) -> Moments:
+    rate_hz = stream.sample_rate_hz or 1.0
+    occupancy = (stream.width_hz or rate_hz) / rate_hz
+    return Moments(channels, bands, -stream.offset_hz / rate_hz, occupancy)

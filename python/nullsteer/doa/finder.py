@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,32 +15,16 @@ from ..model.line_mapping import LineMapping, map_to_line
 from ..model.pattern import decibels
 from . import poles
 from .ambiguity import MOST_TWINS, in_sector, twins_of
+from .bearings import Bearing, Bearings
 from .search import Direction, Grid, Level, angle_between
 from .subspace import Subspaces, smoothed
+from .uncertainty import STEP_DEG, judge
 
 POLE_METHODS = {"pencil": poles.pencil, "root-music": poles.root_music, "esprit": poles.esprit}
 METHODS = ("music", "capon", *POLE_METHODS)
 # A virtual line with this error moves a bearing by about a degree.
 BEARING_LINE_ERROR_DB = -25.0
-
-
-@dataclass(frozen=True)
-class Bearing:
-    azimuth_deg: float
-    elevation_deg: float
-    power_db: float
-    # Other directions in the sector that look the same: a line's mirror, and grating lobes.
-    ambiguities: tuple[Direction, ...]
-
-
-@dataclass(frozen=True)
-class Bearings:
-    sources: list[Bearing]  # strongest first
-    amplitudes: Complexes  # (time, source), at element 0
-    azimuths_deg: Reals
-    elevations_deg: Reals
-    spectrum_db: Reals  # (elevation, azimuth), 0 at its peak
-    note: str  # on the virtual line, if one was used
+_TRUSTED_LEAK_DB = -20.0
 
 
 class Finder:
@@ -56,9 +40,14 @@ class Finder:
         elevations_deg: tuple[float, float] = (0.0, 0.0),
         forward_backward: bool | None = None,
         subarray: int | None = None,
+        *,
+        without: Sequence[int] = (),
     ) -> None:
+        """`without` names channels to leave out."""
         require_choice("method", method, METHODS)
         self._array, self._frequency_hz, self._method = array, frequency_hz, method
+        self.channels = len(array)
+        self.kept = [n for n in range(len(array)) if n not in without]
         self._sources, self._sector, self._subarray = sources or None, sector_deg, subarray or None
         self._forward_backward = (
             method in POLE_METHODS if forward_backward is None else forward_backward
@@ -68,26 +57,56 @@ class Finder:
             array.coupling(frequency_hz, elevation)
         self._elevation_deg, self._axis = low, line_axis(array.positions_m)
         self._line = self._choose_line(on_sky=low < high)
-        size = len(array) if self._line is None else len(self._line)
+        size = len(self.kept) if self._line is None else len(self._line)
         if self._subarray and not 2 <= self._subarray <= size:
             raise InputError(f"a sub-array has 2 to {size} elements here, not {subarray}")
         self._require_room(self._subarray or size)
         aperture = wavenumber(frequency_hz) * np.linalg.norm(np.ptp(array.positions_m, axis=0))
         self._grid = Grid(360 / float(aperture), (low, high))
 
-    def find(self, samples: ArrayLike) -> Bearings:
-        given = np.atleast_2d(np.asarray(samples, dtype=complex))
-        if given.ndim != 2 or given.shape[1] != len(self._array):
-            raise InputError(
-                f"the samples must be (time, channel) with {len(self._array)} channels"
-            )
-        usable = np.isfinite(given).all(axis=1) & given.any(axis=1)
-        snapshots = given[usable]
-        if not len(snapshots):
-            raise InputError("the samples are all zero or not finite")
-        covariance = snapshots.T @ snapshots.conj() / len(snapshots)
-        spaces = self._subspaces(covariance, len(snapshots))
-        count = self._sources or spaces.count_sources()
+    @property
+    def is_plain(self) -> bool:
+        """Whether it searches the azimuths alone, on the channels as they are."""
+        return self._line is None and len(self._grid.elevations_deg) == 1
+
+    @property
+    def told(self) -> int | None:
+        """The number of sources, unless they are to be counted."""
+        return self._sources
+
+    @property
+    def method(self) -> str:
+        return self._method
+
+    def least_misfit(self, signature: Complexes) -> float:
+        """The share of this unit vector on the kept channels that no azimuth explains."""
+        return float(1 - np.max(abs(self._horizon @ signature.conj()) ** 2))
+
+    @cached_property
+    def _horizon(self) -> Complexes:
+        all_round = self._steering(self._grid.azimuths_deg, np.array(self._elevation_deg), 0)
+        return all_round / (np.linalg.norm(all_round, axis=1, keepdims=True) + 1e-300)
+
+    def of_signature(self, signature: ArrayLike, snapshots: int = 4096) -> Bearings:
+        """For one source's gains on the channels."""
+        gains = np.asarray(signature, dtype=complex)
+        return self.of_covariance(np.outer(gains, gains.conj()), snapshots, sources=1)
+
+    def of_covariance(
+        self,
+        covariance: Complexes,
+        snapshots: int,
+        background: Complexes | None = None,
+        sources: int | None = None,
+    ) -> Bearings:
+        """The mean of x·xᴴ over so many independent snapshots. The sources come on top of a
+        `background`, which is white noise unless given.
+        """
+        kept = np.ix_(self.kept, self.kept)
+        covariance = covariance[kept]
+        noise = np.eye(len(covariance), dtype=complex) if background is None else background[kept]
+        spaces = self._subspaces(covariance, noise, snapshots)
+        count = sources or self._sources or spaces.count_sources()
         level = self._spectrum(spaces, count)
         levels = self._grid.evaluate(level)
         if self._line is not None and self._method in POLE_METHODS:
@@ -97,14 +116,27 @@ class Finder:
             ]
         else:
             found = self._distinct_peaks(level, levels, count)
-        sources, unmixing = self._bearings(found, covariance)
+        excess = covariance if background is None else covariance - noise
+        bearings, unmixing = self._bearings(found, excess, spaces, count)
         return Bearings(
-            sources,
-            np.where(usable[:, None], given, 0) @ unmixing.T,
+            bearings,
+            np.zeros((0, len(bearings)), complex),
             self._grid.azimuths_deg,
             self._grid.elevations_deg,
             decibels(levels / levels.max()),
             self._line.note if self._line else "",
+            self._line_warnings(bearings),
+            unmixing @ np.eye(self.channels)[self.kept],
+        )
+
+    def _line_warnings(self, bearings: list[Bearing]) -> tuple[str, ...]:
+        """The mapping's error on a strong source is as a source of its own to a weak one."""
+        span_db = bearings[0].power_db - bearings[-1].power_db if bearings else 0
+        if self._line is None or span_db + self._line.error_db < _TRUSTED_LEAK_DB:
+            return ()
+        return (
+            f"{self._method} cannot be trusted for the weaker sources, since this layout fits a "
+            f"line only to {self._line.error_db:.0f} dB; use plain music",
         )
 
     def _choose_line(self, on_sky: bool) -> LineMapping | None:
@@ -115,6 +147,8 @@ class Finder:
         if not (self._forward_backward or self._subarray or self._method in POLE_METHODS):
             return None
         needy = self._method if self._method in POLE_METHODS else "smoothing"
+        if len(self.kept) < self.channels:
+            raise InputError(f"{needy} needs every channel to work; use plain music")
         if on_sky:
             raise InputError(f"{needy} works at one elevation; plain music or capon search the sky")
         positions_m = self._array.positions_m
@@ -137,10 +171,10 @@ class Finder:
                 "give more samples, or use pencil, which finds up to 2N/3 in one snapshot"
             )
 
-    def _subspaces(self, covariance: Complexes, snapshots: int) -> Subspaces:
+    def _subspaces(self, covariance: Complexes, noise: Complexes, snapshots: int) -> Subspaces:
         if self._line is None:
             self._require_room(len(covariance), snapshots)
-            return Subspaces.of(covariance, np.eye(len(covariance), dtype=complex), snapshots)
+            return Subspaces.of(covariance, noise, snapshots)
         size = len(self._line)
         length = self._subarray or size
         if self._method == "pencil" and not self._subarray:
@@ -151,7 +185,7 @@ class Finder:
         to_line = self._line.matrix @ np.linalg.pinv(coupling)
         signal, noise = (
             smoothed(to_line @ inner @ to_line.conj().T, length, self._forward_backward)
-            for inner in (covariance, np.eye(len(covariance)))
+            for inner in (covariance, noise)
         )
         return Subspaces.of(signal, noise, rows)
 
@@ -168,16 +202,19 @@ class Finder:
         part, whole = spaces.projector(weights).T, spaces.projector(np.ones(size)).T
 
         def level(azimuths: Reals, elevations: Reals) -> Reals:
-            if self._line is None:
-                # Wires hear nothing from the very zenith, so stop just short of it.
-                steep = np.clip(elevations, -89.999, 89.999)
-                steering = self._array.steering(self._frequency_hz, azimuths, steep)
-            else:
-                steering = np.exp(1j * self._line.phase_step(azimuths)[..., None] * np.arange(size))
+            steering = self._steering(azimuths, elevations, size)
             inside, total = (np.sum(abs(steering @ each) ** 2, axis=-1) for each in (part, whole))
             return total / (inside + 1e-15 * weights.max() * total)
 
         return level
+
+    def _steering(self, azimuths: Reals, elevations: Reals, size: int) -> Complexes:
+        """On the channels that are kept, or on a line of that size."""
+        if self._line is not None:
+            return np.exp(1j * self._line.phase_step(azimuths)[..., None] * np.arange(size))
+        # Wires hear nothing from the very zenith, so stop just short of it.
+        steep = np.clip(elevations, -89.999, 89.999)
+        return self._array.steering(self._frequency_hz, azimuths, steep)[..., self.kept]
 
     def _distinct_peaks(self, level: Level, levels: Reals, count: int) -> list[list[Direction]]:
         found: list[list[Direction]] = []
@@ -190,39 +227,31 @@ class Finder:
         return found
 
     def _twins(self, direction: Direction) -> list[Direction]:
-        return twins_of(direction, self._array.positions_m, self._frequency_hz, self._grid)
+        return twins_of(
+            direction, self._array.positions_m[self.kept], self._frequency_hz, self._grid
+        )
 
     def _bearings(
-        self, found: list[list[Direction]], covariance: Complexes
+        self, found: list[list[Direction]], covariance: Complexes, spaces: Subspaces, count: int
     ) -> tuple[list[Bearing], Complexes]:
         """Amplitudes by least squares over all the sources; then the sector picks among them."""
         inside = [[twin for twin in twins if in_sector(twin[0], self._sector)] for twins in found]
         chosen = np.reshape(
             [(kept or twins)[0] for kept, twins in zip(inside, found, strict=True)], (-1, 2)
         )
-        steering = self._array.steering(self._frequency_hz, chosen[:, 0], chosen[:, 1]).T
+        steering = self._array.steering(self._frequency_hz, chosen[:, 0], chosen[:, 1]).T[self.kept]
         unmixing = np.linalg.pinv(steering)
         rest = np.trace(covariance - steering @ unmixing @ covariance).real
         noise = rest / (len(covariance) - len(found))
         total = np.sum(unmixing @ covariance * unmixing.conj(), axis=1).real
         # A source under the noise keeps a small power, so that it still has a level in dB.
-        powers = np.maximum(total - noise * np.sum(abs(unmixing) ** 2, axis=1), 1e-3 * total)
+        powers = np.maximum(total - noise * np.sum(abs(unmixing) ** 2, axis=1), 1e-3 * abs(total))
         order = [n for n in np.argsort(-powers) if inside[n]]
-        sources = [
-            Bearing(
-                inside[n][0][0], inside[n][0][1], float(decibels(powers[n])), tuple(inside[n][1:])
-            )
-            for n in order
-        ]
+        sources, echoes = [], self._horizon[::16] if self._line is None else None
+        for n in order:
+            (azimuth, elevation), *twins = inside[n]
+            azimuths = azimuth + STEP_DEG * np.arange(-1, 2)
+            around = self._steering(azimuths, np.array(elevation), len(spaces.values))
+            level_db, doubts = float(decibels(powers[n])), judge(spaces, count, around, echoes)
+            sources.append(Bearing(azimuth, elevation, level_db, tuple(twins), *doubts))
         return sources, unmixing[order]
-
-
-def find_directions(
-    samples: ArrayLike, array: Array, frequency_hz: float, **settings: Any
-) -> Bearings:
-    """Where the signals in aligned (time, channel) samples come from.
-
-    Settings: `method`, `sources` (counted if not given), `sector_deg` and `elevations_deg` (each a
-    pair), `forward_backward`, and `subarray`, the length for spatial smoothing.
-    """
-    return Finder(array, frequency_hz, **settings).find(samples)

@@ -21,6 +21,7 @@ class Subspaces:
     vectors: Complexes
     colour: Complexes  # takes a white vector back to the original channels
     snapshots: int
+    hidden: int = 0  # dimensions that interference in the noise takes up
 
     @classmethod
     def of(cls, covariance: Complexes, noise_shape: Complexes, snapshots: int) -> Subspaces:
@@ -30,7 +31,10 @@ class Subspaces:
         white = np.linalg.solve(colour, np.linalg.solve(colour, covariance).conj().T)
         values, vectors = np.linalg.eigh(white)
         floored = np.maximum(values[::-1], 1e-13 * values[-1])
-        return cls(floored, vectors[:, ::-1], colour, snapshots)
+        shape = np.linalg.eigvalsh(noise_shape)
+        return cls(
+            floored, vectors[:, ::-1], colour, snapshots, int(np.sum(shape > 100 * shape[0]))
+        )
 
     def count_sources(self) -> int:
         """Minimum description length (Wax and Kailath)."""

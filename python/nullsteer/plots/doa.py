@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..doa.finder import Bearings
+from ..doa.bearings import Bearing, Bearings
 from ..model.angles import from_azimuth
 from .panels import label_azimuths, orient_polar
-from .style import AFTER, INTERFERENCE, figure_file
+from .style import AFTER, BEFORE, INTERFERENCE, figure_file
 
 
 def plot_bearings(path: Path, found: Bearings, method: str, angles: str) -> None:
@@ -21,6 +21,26 @@ def plot_bearings(path: Path, found: Bearings, method: str, angles: str) -> None
             f"Bearings by {method}"
             + ", with the MUSIC spectrum" * (method not in ("music", "capon"))
         )
+
+
+def plot_sightings(
+    path: Path, sightings: list[tuple[Bearing, dict[str, float]]], angles: str
+) -> None:
+    """Bearing against frequency or time, whichever their places hold."""
+    in_time = not sightings or "time_s" in sightings[0][1]
+    keys, unit = (("time_s", "length_s"), 1) if in_time else (("frequency_hz", "bandwidth_hz"), 1e6)
+    at, extents = (np.array([place.get(key, 0) for _, place in sightings]) / unit for key in keys)
+    at = at + extents / 2 * in_time
+    bearings = [from_azimuth(source.azimuth_deg, angles) for source, _ in sightings]
+    doubts = [source.uncertainty_deg for source, _ in sightings]
+    with figure_file(path, 9, 4.5) as figure:
+        axes = figure.subplots()
+        axes.errorbar(at, bearings, doubts, extents / 2, "none", ecolor=BEFORE, zorder=1)
+        dots = axes.scatter(at, bearings, c=[source.power_db for source, _ in sightings], s=24)
+        figure.colorbar(dots, label="power (dB)")
+        axes.set(xlabel="time (s)" if in_time else "frequency (MHz)", ylabel=f"{angles} (°)")
+        axes.ticklabel_format(useOffset=False)
+        axes.set_title("Bearings, with one standard deviation")
 
 
 def _draw_azimuths(figure: Any, found: Bearings, angles: str) -> Any:

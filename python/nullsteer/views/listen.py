@@ -189,7 +189,9 @@ class ListenWindow(QtWidgets.QWidget):
     def _bearings(self) -> list[float]:
         if not (finder := self._finder):
             return []
-        return [finder.find(each).sources[0].azimuth_deg for each in self.receiver.signatures()]
+        return [
+            finder.of_signature(each).sources[0].azimuth_deg for each in self.receiver.signatures()
+        ]
 
     def _redraw(self) -> None:
         if self._ticks % _REDRAWS_IN_A_REPORT == 0:

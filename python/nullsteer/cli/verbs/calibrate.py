@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 import numpy as np
 
+from ... import health
 from ...blocks.probes import Excerpts
 from ...calibrate import antennas
 from ...calibrate.common_signal import measure_mismatch, require_common
@@ -21,9 +22,11 @@ from ...io.touchstone import read_impedances
 from ...model.angles import to_azimuth
 from ...model.array import Array
 from ...model.calibration import Antennas, Calibration, Receiver
+from ...model.geometry import Complexes
 from ...model.pattern import decibels
 from .. import options
 from ..inputs import GLIMPSE_SAMPLES, Input, input_flags
+from ..passband import Passband, passband_flags, select
 from ..sources import InputFlags
 from ..tables import echo_table
 
@@ -59,6 +62,7 @@ def _parse_pilot(text: str) -> NamedPilot:
 @click.option("--touchstone", type=options.FILE, help="The array's S-parameters.")
 @click.option("--calibration", type=options.FILE, help="An earlier calibration to add to.")
 @options.angles
+@passband_flags
 @input_flags
 @click.option("--output", type=options.FILE, required=True, help="The calibration file to write.")
 def command(
@@ -70,6 +74,7 @@ def command(
     touchstone: Path | None,
     calibration: Path | None,
     angles: str,
+    passband: Passband | None,
     flags: InputFlags,
     output: Path,
 ) -> None:
@@ -78,6 +83,8 @@ def command(
         raise InputError(
             "there is nothing to calibrate from; add --common, --source, --table or --touchstone"
         )
+    if passband and not pilots:
+        raise InputError("a passband picks out a pilot; it needs --source")
     if table and touchstone:
         raise InputError("--table and --touchstone both give B; choose one")
     check_output(output, (array_path, table, touchstone))
@@ -99,7 +106,7 @@ def command(
         result = _with_described(result, points, f"{touchstone}, by the open-circuit method")
     if pilots:
         placed = [(name, (to_azimuth(az, angles), el)) for name, (az, el) in pilots]
-        result = _with_pilots(result, array, placed, flags, output)
+        result = _with_pilots(result, array, placed, passband, flags, output)
     write_calibration(output, result)
     click.echo(f"wrote {output}")
 
@@ -107,6 +114,15 @@ def command(
 def _files_of(name: str) -> list[str]:
     """One recording of several files, one for each channel, is named with commas between them."""
     return [name] if "://" in name or Path(name).exists() else name.split(",")
+
+
+def _check_health(name: str, snapshots: Complexes) -> None:
+    found = health.check(snapshots)
+    for fault in found.useless.values():
+        if "dead" in fault:
+            raise InputError(fault)
+    for fault in [*found.clipped.values()][:1]:
+        warn(f"{name}: {fault}")
 
 
 def _measure_common(name: str, array: Array, flags: InputFlags, output: Path) -> Receiver:
@@ -118,8 +134,11 @@ def _measure_common(name: str, array: Array, flags: InputFlags, output: Path) ->
     with about(name):
         mismatch = measure_mismatch(snapshots)
         require_common(mismatch)
+        _check_health(name, snapshots)
     if mismatch.is_tone:
         warn(f"{name} holds only a tone, which shows no delays; they are taken as 0")
+    elif not mismatch.has_delay.all():
+        warn(f"{name} is too narrow or too weak to show the delays well; use wide noise")
     click.echo(f"Channels at {frequency_hz / 1e6:g} MHz, from {name}:")
     measured = zip(mismatch.delays_samples, mismatch.gains, mismatch.coherence, strict=True)
     rows = [
@@ -147,7 +166,12 @@ def _with_described(result: Calibration, points: list[Antennas], origin: str) ->
 
 
 def _with_pilots(
-    result: Calibration, array: Array, pilots: Sequence[NamedPilot], flags: InputFlags, output: Path
+    result: Calibration,
+    array: Array,
+    pilots: Sequence[NamedPilot],
+    passband: Passband | None,
+    flags: InputFlags,
+    output: Path,
 ) -> Calibration:
     """A table's or a Touchstone file's B is the pilots' starting point, and then gives way."""
     described = tuple(point for point in result.antennas if point.origin != antennas.PILOTS)
@@ -159,10 +183,15 @@ def _with_pilots(
         frequency_hz = given.frequency()
         if caution := start.caution(frequency_hz):
             warn(f"{name}: {caution}")
-        snapshots = given.excerpts(start)
+        stream = select(given, given.aligned(start), passband)
+        raw = given.watch(given.source)
+        snapshots = given.collect(stream.block, Excerpts(len(array), 4096, 64))
         with about(name):
+            if stream.offset_hz and 2 * abs(stream.offset_hz) < (stream.width_hz or 0):
+                warn(f"{name}: the passband holds the receiver's DC offset; tune the radio aside")
+            _check_health(name, raw.snapshots())
             pilot = antennas.Pilot(name, *direction, pilot_signature(snapshots))
-        by_frequency.setdefault(frequency_hz, []).append(pilot)
+        by_frequency.setdefault(frequency_hz + stream.offset_hz, []).append(pilot)
 
     points = [point for point in result.antennas if point.origin == antennas.PILOTS]
     for frequency_hz, group in by_frequency.items():

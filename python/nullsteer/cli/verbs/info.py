@@ -5,9 +5,10 @@ from typing import Any
 import click
 import numpy as np
 
-from ... import native
+from ... import health
 from ...blocks.probes import Excerpts
-from ...calibrate.common_signal import LEAST_COHERENCE, LEAST_SAMPLES, measure_mismatch
+from ...calibrate.common_signal import LEAST_SAMPLES, measure_mismatch
+from ...doa.moments import scrubbed
 from ...io.json_file import to_json
 from ...model.geometry import Complexes
 from ...model.pattern import decibels
@@ -17,8 +18,6 @@ from ..sources import InputFlags
 from ..tables import echo_table
 
 _STRETCH, _STRETCHES = 65536, 4
-# A signal that is not clipped meets each of its extremes about once.
-_CLIPPED_SHARE, _CLIPPED_COUNT = 1e-4, 8
 
 
 @click.command()
@@ -66,34 +65,27 @@ def command(names: tuple[str, ...], flags: InputFlags, as_json: bool) -> None:
 
 def _describe(snapshots: Complexes) -> list[dict[str, Any]]:
     """Coherence and delay are against the first channel that works."""
-    is_finite = np.isfinite(snapshots)
-    samples = np.where(is_finite, snapshots, 0).astype(complex)
-    faults = dict(native.module.channel_faults(samples))
-    described: list[dict[str, Any]] = []
-    for n, channel in enumerate(samples.T):
-        parts = np.concatenate([channel.real, channel.imag])
-        extremes = np.sum((parts == parts.max()) | (parts == parts.min())) if np.ptp(parts) else 0
-        found = [faults[n]] if n in faults else [] if channel.any() else ["silent"]
-        if extremes > _CLIPPED_COUNT + _CLIPPED_SHARE * len(parts):
-            found.append(f"clipped in {extremes / len(parts):.2%} of its values")
-        if not is_finite[:, n].all():
-            found.append("holds NaN or infinity")
-        level_db = decibels(np.mean(abs(channel) ** 2))
-        described.append(
-            {"level_db": level_db, "coherence": None, "delay_samples": None, "faults": found}
-        )
-
+    found, samples = health.check(snapshots), scrubbed(snapshots).astype(complex)
+    described: list[dict[str, Any]] = [
+        {
+            "level_db": decibels(np.mean(abs(channel) ** 2)),
+            "coherence": None,
+            "delay_samples": None,
+            "faults": [fault.removeprefix(f"channel {n} ") for fault in found.of_channel(n)],
+        }
+        for n, channel in enumerate(samples.T)
+    ]
     first = samples[:_STRETCH]
     live = [
-        n for n in range(len(described)) if first[:, n].any() and "dead" not in faults.get(n, "")
+        n
+        for n in range(len(described))
+        if first[:, n].any() and "dead" not in found.useless.get(n, "")
     ]
     if len(live) > 1 and len(first) >= LEAST_SAMPLES:
         mismatch = measure_mismatch(first[:, live])
-        for n, coherence, delay in zip(
-            live, mismatch.coherence, mismatch.delays_samples, strict=True
-        ):
-            is_known = coherence > LEAST_COHERENCE and not mismatch.is_tone
-            described[n].update(
-                coherence=coherence, delay_samples=delay + 0.0 if is_known else None
-            )
+        is_receivers = not mismatch.doubt() and mismatch.has_delay[1:].any()
+        for index, n in enumerate(live):
+            described[n]["coherence"] = mismatch.coherence[index]
+            if is_receivers and mismatch.has_delay[index]:
+                described[n]["delay_samples"] = mismatch.delays_samples[index] + 0.0
     return described

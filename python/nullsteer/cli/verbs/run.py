@@ -11,7 +11,7 @@ from ...io.output import check_output
 from .. import options, outputs
 from ..cues import Cue, combine, cue_flags
 from ..destination import Destination, output_flags
-from ..inputs import Input, input_flags
+from ..inputs import Input, input_flags, warn_of_clipping
 from ..passband import Passband, passband_flags
 from ..sources import InputFlags
 from ..summary import Summary
@@ -72,7 +72,9 @@ def command(
         given.graph.connect(stream.block, after)
 
     ports = [(stream.block, n) for n in range(stream.block.output_signature().min_streams())]
+    raw = given.watch(given.source, 4096)
     delivered = outputs.deliver(given, stream, ports, len(ports), output, protected)
+    warn_of_clipping(raw)
     echo_table([("output", delivered), *stream.rows(), *summary.rows()])
 
     if plot and len(after.snapshots()):

@@ -23,7 +23,7 @@ from ...model.pattern import decibels
 from .. import options, outputs
 from ..cues import require_several_channels
 from ..destination import Destination, output_flags
-from ..inputs import Input, input_flags
+from ..inputs import Input, input_flags, warn_of_clipping
 from ..passband import Passband, Stream, array_for, passband_flags, select
 from ..sources import InputFlags
 from ..summary import Summary
@@ -68,7 +68,9 @@ def command(
     excerpts = [Excerpts(1, _SPECTRUM_LENGTH, 256) for _ in range(count)]
     _connect(given, stream, excerpts)
     ports = [(stream.block, n) for n in range(count)]
+    raw = given.watch(given.source, 4096)
     delivered = outputs.deliver(given, stream, ports, count, output, protected)
+    warn_of_clipping(raw)
 
     found = [
         _describe(each.snapshots()[:, 0], signature, stream, finder)
@@ -136,8 +138,10 @@ def _describe(
         inside = abs(frequencies * rate_hz) <= (stream.width_hz or rate_hz) / 2
         centre_hz, width_hz = occupied_band(frequencies[inside] * rate_hz, powers[inside])
         source |= {"offset_hz": stream.offset_hz + centre_hz, "bandwidth_hz": width_hz}
-    for bearing in finder.find(signature).sources if finder else ():
-        source |= {"azimuth_deg": bearing.azimuth_deg, "elevation_deg": bearing.elevation_deg}
+    for bearing in finder.of_signature(signature).sources if finder else ():
+        source |= {
+            key: vars(bearing)[key] for key in ("azimuth_deg", "elevation_deg", "uncertainty_deg")
+        }
     return source
 
 
@@ -147,6 +151,7 @@ def _echo_sources(found: list[dict[str, Any]], angles: str) -> None:
         "offset_hz": ("off centre", hertz),
         "bandwidth_hz": ("bandwidth", hertz),
         "azimuth_deg": (angles, lambda azimuth: f"{from_azimuth(round(azimuth), angles):.0f}°"),
+        "uncertainty_deg": ("uncertainty", "±{:.1f}°".format),
     }
     shown = {key: column for key, column in columns.items() if found and key in found[0]}
     rows = [

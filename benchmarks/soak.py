@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,7 @@ from support.files import COMMAND, write_array, write_sigmf
 from support.heimdall import RATE_HZ, Heimdall
 from support.nec import whip_circle
 from support.signals import mixture
+from support.suite import Suite
 
 WIRES = whip_circle(5, 0.33)
 FRAME = 2**20
@@ -47,11 +49,20 @@ def main(seconds: int = 600) -> None:
             write_sigmf(folder / "in.sigmf-meta", np.tile(samples, (repeats, 1)))
             peak = memory_while_running(folder, folder / "in")[-1]
             rows.append([f"Recording of {repeats * len(samples):,} samples", "", f"{peak:.0f} MB"])
-        with Heimdall(samples, FRAME, paced=True) as server:
-            peaks = memory_while_running(folder, server.url, "--samples", seconds * RATE_HZ)
-    growth = f"{peaks[len(peaks) // 10]:.0f} MB after a tenth, {peaks[-1]:.0f} MB at the end"
-    rows.append([f"5 × 2.4 MS/s for {seconds} s", f"{server.dropped} of {server.counter}", growth])
-    print_table(["Input to `run`", "Frames dropped", "Peak memory"], rows)
+        stand_ins = {
+            "Heimdall": Heimdall(samples, FRAME, paced=True),
+            "Suite V2": Suite(samples * 0.3 / samples.std()),
+        }
+        for firmware, stand_in in stand_ins.items():
+            with stand_in as server:
+                peaks = memory_while_running(folder, server.url, "--samples", seconds * RATE_HZ)
+            last = json.loads((folder / "out.sigmf-meta").read_text())["captures"][-1]
+            lost = last.get("core:global_index", 0) - last["core:sample_start"]
+            growth = (
+                f"{peaks[len(peaks) // 10]:.0f} MB after a tenth, {peaks[-1]:.0f} MB at the end"
+            )
+            rows.append([f"{firmware}, 5 × 2.4 MS/s for {seconds} s", f"{lost:,}", growth])
+    print_table(["Input to `run`", "Samples lost", "Peak memory"], rows)
 
 
 if __name__ == "__main__":

@@ -55,7 +55,8 @@ templates:
   - set_gain(${gain_db})
 
 documentation: >-
-  Reads a KrakenSDR's Heimdall firmware, which needs out_data_iface_type = eth. Outputs: one for
+  Reads a KrakenSDR's Heimdall firmware, which needs out_data_iface_type = eth, or with Port 8091
+  its Suite V2. Outputs: one for
   each channel. Only calibrated frames pass, and it reconnects by itself. It has not been tried on
   a real receiver.
 

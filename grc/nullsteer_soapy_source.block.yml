@@ -22,8 +22,26 @@ parameters:
   default: samp_rate
 - id: gain_db
   label: Gain (dB)
-  dtype: real
+  dtype: raw
   default: '20'
+- id: antenna
+  label: Antenna
+  dtype: string
+  default: ''
+  category: Advanced
+  hide: part
+- id: bandwidth_hz
+  label: Bandwidth (Hz)
+  dtype: real
+  default: '0'
+  category: Advanced
+  hide: part
+- id: stream_args
+  label: Stream Arguments
+  dtype: string
+  default: ''
+  category: Advanced
+  hide: part
 - id: interleaved
   label: Channels as One Vector
   dtype: bool
@@ -48,7 +66,8 @@ asserts:
 templates:
   imports: from gnuradio import nullsteer
   make: |-
-    nullsteer.soapy_source(${device}, ${channels}, ${frequency_hz}, ${sample_rate_hz}, ${gain_db}, interleaved=${interleaved})
+    nullsteer.soapy_source(${device}, ${channels}, ${frequency_hz}, ${sample_rate_hz}, ${gain_db}, interleaved=${interleaved},
+        antenna=${antenna}, bandwidth_hz=${bandwidth_hz}, stream_args=${stream_args})
   callbacks:
   - set_frequency(${frequency_hz})
   - set_gain(${gain_db})
@@ -59,6 +78,11 @@ documentation: >-
   radio.
 
 
-  SoapySDR sends no rx_freq tags, so give the other blocks the same frequency variable.
+  Tags: rx_freq, rx_rate, and gap after an overflow. An RSPduo (driver=sdrplay) is put in dual-tuner
+  mode, and a LimeSDR aligns its phases.
+
+
+  Gain is one number, or a list with one for each channel. Antenna is one name, or names joined by
+  commas. A Bandwidth of 0 and empty fields leave the choice to the driver.
 
 file_format: 1

@@ -22,13 +22,44 @@ parameters:
   default: samp_rate
 - id: gain_db
   label: Gain (dB)
-  dtype: real
+  dtype: raw
   default: '20'
 - id: clock
   label: Clock and Time
   dtype: string
   default: internal
   options: [internal, external, gpsdo]
+- id: antenna
+  label: Antenna
+  dtype: string
+  default: ''
+  category: Advanced
+  hide: part
+- id: bandwidth_hz
+  label: Bandwidth (Hz)
+  dtype: real
+  default: '0'
+  category: Advanced
+  hide: part
+- id: stream_args
+  label: Stream Arguments
+  dtype: string
+  default: ''
+  category: Advanced
+  hide: part
+- id: subdevice
+  label: Subdevice
+  dtype: string
+  default: ''
+  category: Advanced
+  hide: part
+- id: lo_sharing
+  label: LO Sharing
+  dtype: string
+  default: auto
+  options: [auto, 'on', 'off']
+  category: Advanced
+  hide: part
 - id: interleaved
   label: Channels as One Vector
   dtype: bool
@@ -54,7 +85,8 @@ templates:
   imports: from gnuradio import nullsteer
   make: |-
     nullsteer.usrp_source(
-        ${device}, ${channels}, ${frequency_hz}, ${sample_rate_hz}, ${gain_db}, clock=${clock}, interleaved=${interleaved})
+        ${device}, ${channels}, ${frequency_hz}, ${sample_rate_hz}, ${gain_db}, clock=${clock}, interleaved=${interleaved},
+        antenna=${antenna}, bandwidth_hz=${bandwidth_hz}, stream_args=${stream_args}, subdevice=${subdevice}, lo_sharing=${lo_sharing})
   callbacks:
   - set_frequency(${frequency_hz})
   - set_gain(${gain_db})
@@ -67,5 +99,10 @@ documentation: >-
 
   Several boards need an external 10 MHz and PPS, or GPS. Most USRPs still need a calibration
   after each start.
+
+
+  Gain is one number, or a list with one for each channel. Antenna is one name, or names joined by
+  commas. A Bandwidth of 0 and empty fields leave the choice to the driver.
+  LO Sharing on auto shares the LO of TwinRX boards. An overflow gives a gap tag.
 
 file_format: 1

@@ -32,6 +32,12 @@ def arguments(function):
     return [f"{position} {argument}" for position, argument in enumerate(listed)]
 
 
+def own_names(kind):
+    """With those of its bases in this module."""
+    bases = (base for base in kind.__mro__ if "nullsteer" in base.__module__)
+    return {name for base in bases for name in vars(base)}
+
+
 def python_names():
     for module in (nullsteer, nullsteer.design):
         for name in module.__all__:
@@ -46,7 +52,7 @@ def python_names():
                 f"python {name}() {each}"
                 for each in arguments(thing.__init__ if is_compiled else thing)
             )
-            for setter in (each for each in vars(thing) if each.startswith(("set_", "with_"))):
+            for setter in (each for each in own_names(thing) if each.startswith(("set_", "with_"))):
                 yield from (
                     f"python {name}.{setter}() {each}" for each in arguments(getattr(thing, setter))
                 )

@@ -68,7 +68,7 @@ def test_the_commands_and_code_run(page, workplace, here, soapy_environment):
     with Heimdall(workplace, 2**16) as server:
         stand_ins = {
             "kraken://krakensdr.local": server.url,
-            "soapy://driver=lime": "soapy://driver=tones",
+            "soapy://driver=lime": "soapy://driver=lime",
         }
         for words in commands_of(page, "sh"):
             assert all("://" not in word or word in stand_ins for word in words)

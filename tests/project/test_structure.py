@@ -8,8 +8,8 @@ PACKAGE = ROOT / "python/nullsteer"
 ORDER = (
     *("__main__", "cli", "views", "blocks", "plots", "reproduce"),
     *("health", "directions", "kernels", "native"),
-    *("design", "doa", "calibrate", "sim"),
-    *("radios", "recordings", "io", "model", "installation", "errors"),
+    *("design", "doa", "radios", "calibrate", "sim"),
+    *("recordings", "io", "model", "installation", "errors"),
 )
 QT_AND_RADIO_FREE = ORDER[ORDER.index("design") :]
 SOURCES = [

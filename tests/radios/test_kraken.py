@@ -13,8 +13,11 @@ from support.flowgraphs import collect, wait_until
 from support.heimdall import EPOCH_MS, RATE_HZ, Heimdall
 from support.nec import FREQUENCY_HZ, whip_circle
 from support.signals import mixture, noise, sinr_db
+from support.suite import LENGTH as PACKET
+from support.suite import Suite
 
 from gnuradio.nullsteer.radios import kraken
+from gnuradio.nullsteer.radios.heimdall import Heimdall as Protocol
 
 LENGTH = 4096
 pytestmark = pytest.mark.usefixtures("here")
@@ -57,10 +60,11 @@ def test_a_bad_frame_becomes_a_tagged_gap(samples, monkeypatch, fault):
     expected = [
         (0, "rx_freq", FREQUENCY_HZ),
         (0, "rx_rate", RATE_HZ),
-        (0, "rx_time", (EPOCH_MS // 1000, 0)),
     ]
     expected += [(2 * LENGTH, "gap", LENGTH), (3 * LENGTH, "overdrive", 5)]
     assert all(tag in result.tags for tag in expected)
+    (seconds, fraction), *_ = (value for _, key, value in result.tags if key == "rx_time")
+    assert seconds - EPOCH_MS // 1000 + fraction == pytest.approx(0, abs=1e-3)
     assert server.commands == []
 
 
@@ -107,7 +111,6 @@ def test_a_recording_keeps_gaps_and_retunes_and_replay_gives_them_back(samples):
     assert {
         (LENGTH, "gap", 2 * LENGTH),
         (2 * LENGTH, "rx_freq", 868e6),
-        (0, "rx_time", (EPOCH_MS // 1000, 0)),
     } <= set(tags)
 
 
@@ -165,10 +168,10 @@ def test_a_slow_sink_holds_few_frames_and_the_overrun_is_tagged(samples):
     with Heimdall(samples, LENGTH, paced=True) as server:
         client = kraken.KrakenClient("127.0.0.1", server.port, print)
         client.start()
-        wait_until(client._frames.full)
+        wait_until(lambda: client._frames.qsize() == Protocol.queued)
         time.sleep(0.3)
-        assert server.counter - server.dropped <= kraken.QUEUED_FRAMES + 2
-        frames = [client.next_frame(30) for _ in range(kraken.QUEUED_FRAMES + 3)]
+        assert server.counter - server.dropped <= Protocol.queued + 2
+        frames = [client.next_frame(30) for _ in range(Protocol.queued + 3)]
         client.stop()
     skipped = frames[-1].header.counter - frames[0].header.counter + 1 - len(frames)
     assert sum(frame.tags.get("gap", 0) for frame in frames) == skipped * LENGTH > 0
@@ -178,7 +181,9 @@ def test_ctrl_c_on_a_stalled_receiver_leaves_a_whole_recording(samples, here):
     with Heimdall(samples, LENGTH, dict.fromkeys(range(3, 1000), "stall")) as server:
         process = subprocess.Popen([*COMMAND, "record", server.url, "--output", "x"])
         wait_until(
-            lambda: any(part.stat().st_size == 3 * LENGTH * 40 for part in here.glob(".*.part"))
+            lambda: any(
+                part.stat().st_size == 3 * LENGTH * 40 for part in here.glob("*.sigmf-data")
+            )
         )
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 0
@@ -198,3 +203,83 @@ def test_a_full_disk_is_reported_and_what_the_radio_gave_is_kept(samples, here):
     kept = read_output(here / "x", 5)
     assert len(kept) > 0
     assert np.array_equal(kept, np.tile(samples, (2, 1))[: len(kept)])
+
+
+@pytest.mark.parametrize("words", [("--samples", 300_000), ("--use", "7")], ids=["end", "mistake"])
+def test_the_firmware_outlives_the_command(rng, words):
+    with Heimdall(noise(rng, 2**18, 5), 2**18, paced=True) as server:
+        cli("record", server.url, *words, "--output", "x", status=2 * ("--use" in words))
+        wait_until(lambda: server.goodbyes == 1)
+    assert not server.is_dead
+
+
+def test_the_two_old_frames_are_left_out(samples):
+    with Heimdall(samples, LENGTH, stale=True) as server:
+        result = received(server, 2)
+    first = (2 + 3600 * RATE_HZ // LENGTH) % 16 * LENGTH
+    assert np.array_equal(result.samples[:LENGTH], samples[first : first + LENGTH])
+
+
+def test_a_calibrations_short_frames_do_not_swell_the_gap(rng):
+    length = 240_000  # 100 ms, where each of the eight frames between lasts 25 ms
+    script = {n: {"kind": 3, "end_ms": EPOCH_MS + 300 + 25 * (n - 2)} for n in range(3, 11)}
+    with Heimdall(
+        noise(rng, length, 2), length, script | {11: {"end_ms": EPOCH_MS + 600}}
+    ) as server:
+        done = cli("record", server.url, "--samples", 4 * length, "--output", "x")
+    assert "480,000 samples were lost" in done.stderr
+
+
+def test_the_settings_come_back_after_a_restart(samples):
+    with Heimdall(samples, LENGTH, paced=False) as server:
+        client = kraken.KrakenClient("127.0.0.1", server.port, print)
+        client.control.set_frequency(868e6)
+        client.start()
+        frames = [client.next_frame(30)]
+        server._script[server.counter + 9] = "restart"
+        while server.commands.count(b"FREQ") < 2 or len(frames) < 20:
+            frames.append(client.next_frame(30))
+        client.stop()
+    assert {frame.header.frequency_hz for frame in frames} == {868e6}
+
+
+def test_a_lasting_loss_of_sync_is_reported(samples, monkeypatch):
+    monkeypatch.setattr(kraken, "CALIBRATION_S", 0.3)
+    complaints = []
+    with Heimdall(samples, LENGTH, {n: {"aligned": 0} for n in range(9999)}, paced=True) as server:
+        client = kraken.KrakenClient("127.0.0.1", server.port, complaints.append)
+        client.start()
+        wait_until(lambda: complaints)
+        client.stop()
+    assert complaints == ["the receiver is calibrating, or has lost its sync; waiting"]
+
+
+def test_a_frame_may_last_longer_than_the_usual_silence(rng, monkeypatch):
+    monkeypatch.setattr(kraken, "SILENCE_S", 0.3)
+    complaints = []
+    with Heimdall(noise(rng, 2**21, 1), 2**21, paced=True) as server:
+        client = kraken.KrakenClient("127.0.0.1", server.port, complaints.append)
+        client.start()
+        frames = [client.next_frame(30) for _ in range(3)]
+        client.stop()
+    assert (all(frames), complaints) == (True, [])
+
+
+@pytest.mark.parametrize("fault", [{"state": 2}, {"noise": 1}, {"retune": 1}, {"spread": 2e6}])
+def test_the_suite_is_recognised_and_its_bad_packets_become_gaps(rng, here, fault):
+    sent = 0.2 * noise(rng, 8 * PACKET, 5)
+    with Suite(sent, {2: fault}) as server:
+        done = cli("record", server.url, "--samples", 4 * PACKET, "--output", "x")
+    expected = np.delete(sent, np.s_[2 * PACKET : 3 * PACKET], 0)[: 4 * PACKET]
+    assert abs(read_output(here / "x", 5) - expected).max() < 0.006
+    assert "16,384 samples were lost" in done.stderr
+
+
+def test_the_suite_is_tuned_and_its_refusal_is_passed_on(rng):
+    words = ("--samples", 1000, "--output", "x", "--frequency")
+    with Suite(0.2 * noise(rng, PACKET, 5)) as server:
+        cli("record", server.url, *words, "1090.0125M", "--gain", 49.6)
+        assert server.settings == {"frequency": 1090012500, "gain": 49.6}
+        assert "out of range" in refusal("record", server.url, *words, "3G")
+    tuned_hz = sigmf.sigmffile.fromfile("x.sigmf-meta").get_captures()[0]["core:frequency"]
+    assert tuned_hz == pytest.approx(1090012500, abs=64)

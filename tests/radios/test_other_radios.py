@@ -1,14 +1,21 @@
 import json
+import os
 import socket
 import subprocess
+import sys
+import time
 from unittest import mock
 
 import numpy as np
+import pmt
 import pytest
-from gnuradio import blocks, gr, nullsteer, uhd
+from gnuradio import blocks, gr, iio, nullsteer, uhd, zeromq
 from support.files import COMMAND, cli, read_output, refusal, write_array, write_sigmf
+from support.flowgraphs import collect, tag, wait_until
 from support.nec import FREQUENCY_HZ, dipole_line
 from support.signals import error_db, mixture
+
+from gnuradio.nullsteer.cli.sources import InputFlags, open_source
 
 SOAPY = ("record", "soapy://driver=tones", "--rate", "1M", "--frequency", "100M", "--output", "x")
 
@@ -31,6 +38,7 @@ def usrp(monkeypatch):
     calls = mock.create_autospec(uhd.usrp_source, instance=True)
     calls.get_time_now.return_value = uhd.time_spec(5.0)
     calls.get_samp_rate.return_value, calls.get_num_mboards.return_value = 1e6, 2
+    calls.get_usrp_info.return_value = {"rx_subdev_name": "UBX RX"}
     calls.to_basic_block = blocks.null_source(gr.sizeof_gr_complex).to_basic_block
     monkeypatch.setattr(uhd, "usrp_source", mock.Mock(return_value=calls))
     return calls
@@ -68,10 +76,6 @@ def test_zeromq_carries_channels_and_tags_between_two_processes(here, rng):
             "run",
             url,
             *settings,
-            "--frequency",
-            FREQUENCY_HZ,
-            "--samples",
-            300000,
             "--output",
             "far",
             timeout=20,
@@ -83,3 +87,119 @@ def test_zeromq_carries_channels_and_tags_between_two_processes(here, rng):
     assert error_db(read_output(here / "far"), read_output(here / "near")) < -60
     far, near = (json.loads((here / f"{name}.sigmf-meta").read_text()) for name in ("far", "near"))
     assert far == near
+
+
+def test_an_rspduos_streams_stay_aligned_over_an_overflow(here, soapy_environment):
+    words = (SOAPY[0], "soapy://driver=sdrplay", *SOAPY[2:], "--channels", 2, "--samples", 500_000)
+    said = cli(*words, env=soapy_environment).stderr
+    first, second = read_output(here / "x", 2).T
+    assert np.array_equal(first, second)
+    assert (said.count("overflowed"), "1 gap" in said) == (1, True)
+
+
+def test_a_lime_is_coherent_by_default_and_takes_each_channels_gain(here, soapy_environment):
+    words = (SOAPY[0], "soapy://driver=lime", *SOAPY[2:], "--channels", 2, "--samples", 99)
+    cli(*words, "--gains", "2,5", env=soapy_environment)
+    assert abs(read_output(here / "x", 2)[0]) == pytest.approx([2, 5])
+    for flags, cause in {
+        "--antenna LNAH": "not coherent on LNAH",
+        "--stream-args alignPhase=false": "not coherent",
+        "--antenna RX2": "only LNAH, LNAL, LNAW",
+        "--gain 99": "0 to 50 dB",
+        "--subdevice A:0": "no --subdevice",
+    }.items():
+        assert cause in refusal(*words, *flags.split(), env=soapy_environment)
+
+
+def test_twinrx_shares_its_lo_and_the_time_is_the_date(usrp):
+    usrp.get_usrp_info.return_value = {"rx_subdev_name": "TwinRX RX0"}
+    usrp.get_num_mboards.return_value = 1
+    nullsteer.usrp_source("type=x300", 4, 915e6, 1e6, [1, 2, 3, 4], subdevice="A:0 A:1 B:0 B:1")
+
+    def firsts(call):
+        return [each.args[0] for each in call.call_args_list]
+
+    assert firsts(usrp.set_lo_source) == ["internal", "companion", "external", "external"]
+    assert (firsts(usrp.set_antenna), firsts(usrp.set_gain)) == (["RX1", "RX2"] * 2, [1, 2, 3, 4])
+    assert usrp.set_lo_export_enabled.call_args.args == (True, "all", 0)
+    assert firsts(usrp.set_time_unknown_pps)[0].get_real_secs() == pytest.approx(
+        time.time(), abs=60
+    )
+
+
+def test_a_usrps_overflow_becomes_a_gap(usrp):
+    moments = [pmt.make_tuple(pmt.from_uint64(9), pmt.from_double(part)) for part in (0.3, 0.802)]
+    tags = [tag(at, "rx_time", moment) for at, moment in zip((0, 2000), moments, strict=True)]
+    usrp.to_basic_block = blocks.vector_source_c([1] * 4000, False, 1, tags).to_basic_block
+    source = nullsteer.usrp_source("type=b200", 1, 915e6, 1e6, clock="external")
+    assert (2000, "gap", 500_000) in collect(gr.top_block(), source).tags
+
+
+def test_a_pluto_gives_both_receivers_with_fixed_gains(monkeypatch):
+    calls = mock.create_autospec(iio.fmcomms2_source_fc32, instance=True)
+    calls.to_basic_block = blocks.null_source(gr.sizeof_gr_complex).to_basic_block
+    monkeypatch.setattr(iio, "fmcomms2_source_fc32", mock.Mock(return_value=calls))
+    opened = open_source(["pluto://ip:pluto"], InputFlags(915e6, 2e6, gain_db=30), False)
+    assert (opened.channels, iio.fmcomms2_source_fc32.call_args.args[1]) == (2, [True] * 4)
+    assert [each.args for each in calls.set_gain_mode.call_args_list] == [
+        (0, "manual"),
+        (1, "manual"),
+    ]
+
+
+@pytest.mark.parametrize("where", ["start", "work"])
+def test_a_block_that_fails_ends_the_command_with_the_cause(here, where):
+    program = f"""
+import numpy as np
+from gnuradio.nullsteer.cli import main
+
+def open_source(*arguments, **more):
+    class Radio(inputs.gr.sync_block):
+        def work(self, given, outputs):
+            return len(outputs[0])
+
+        def {where}(self, *ports):
+            if "{where}" == "work" and self.nitems_written(0) < 10**6:
+                return len(ports[1][0])
+            raise RuntimeError("the cable fell out")
+
+    return sources.Opened(Radio("radio", [], [(np.complex64, 2)]), 2, 1e6, 1e8)
+
+from gnuradio.nullsteer.cli import inputs, sources
+inputs.open_source = open_source
+main.main()
+"""
+    environment = {**os.environ, "GR_CONF_LOG_LOG_FILE": "stderr"}
+    command = [sys.executable, "-c", program, "record", "uhd://", "--output", "x"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, "the cable fell out" in done.stderr) == (2, True)
+    assert (here / "x.sigmf-meta").exists() == (where == "work")
+
+
+@pytest.mark.parametrize(("has_tags", "channels"), [(False, 2), (True, 2), (True, 3)])
+def test_a_stock_sender_is_served_or_its_mismatch_is_named(here, has_tags, channels):
+    graph, sink = gr.top_block(), zeromq.push_sink(8, 2, "tcp://127.0.0.1:*", 100, has_tags, 4)
+    graph.connect(blocks.vector_source_c([1, 2j], True, 2), sink)
+    graph.start()
+    words = ("record", sink.last_endpoint().replace("tcp", "zmq"), "--channels", channels)
+    done = cli(*words, "--samples", 50000, "--output", "x", status=2 * (channels == 3))
+    graph.stop()
+    graph.wait()
+    if channels == 3:
+        assert "gives 2 channels, not 3" in done.stderr
+    else:
+        assert np.array_equal(read_output(here / "x", 2), np.tile([1, 2j], (50000, 1)))
+
+
+def test_a_slow_stock_receiver_gets_every_sample(here):
+    write_sigmf(here / "in.sigmf-meta", np.ones((1_500_000, 2)))
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        address = f"127.0.0.1:{probe.getsockname()[1]}"
+    graph, end = gr.top_block(), blocks.null_sink(16)
+    source = zeromq.pull_source(8, 2, f"tcp://{address}", 100, True, 2)
+    graph.connect(source, blocks.throttle(16, 300e3), end)
+    graph.start()
+    cli("record", "in", "--output", f"zmq://{address}")
+    wait_until(lambda: end.nitems_read(0) == 1_500_000, 20)
+    graph.stop()
+    graph.wait()

@@ -22,7 +22,9 @@ def header(channels, length, counter=0, frequency_hz=FREQUENCY_HZ, gain=157, **f
     for offset, value in words.items():
         struct.pack_into("<I", raw, offset, value)
     struct.pack_into("<3Q", raw, 40, round(frequency_hz), RATE_HZ, RATE_HZ)
-    struct.pack_into("<Q", raw, 72, EPOCH_MS + 1000 * counter * length // RATE_HZ)
+    struct.pack_into(
+        "<Q", raw, 72, faults.get("end_ms", EPOCH_MS + 1000 * (counter + 1) * length // RATE_HZ)
+    )
     struct.pack_into(f"<{channels}I", raw, 108, *[gain] * channels)
     return bytes(raw)
 
@@ -43,17 +45,21 @@ def neighbouring_listeners():
 
 class Heimdall:
     """Serves `samples` round and round. `script` maps a frame's number to what goes wrong with it:
-    "drop", "close", "nonsense", "stall", or header fields. With `paced`, frames come in real time
-    and are dropped if nobody asks for them."""
+    "drop", "close", "nonsense", "stall", "restart", or header fields. With `paced`, frames come in
+    real time and are dropped if nobody asks for them.
 
-    def __init__(self, samples, length, script=(), paced=False, obeys=True):
+    As the firmware does, it dies if a client leaves with a request outstanding. With `stale`, its
+    first two frames are an hour old.
+    """
+
+    def __init__(self, samples, length, script=(), paced=False, obeys=True, stale=False):
         pieces = samples.reshape(-1, length, samples.shape[1])
         self._payloads = [piece.T.astype("<c8").tobytes() for piece in pieces]
         self._shape, self._script = (samples.shape[1], length), dict(script)
         self._paced, self._obeys, self._started = paced, obeys, None
         self.settings = {"frequency_hz": FREQUENCY_HZ, "gain": 157}
         self.counter = self.dropped = self.connections = 0
-        self.commands = []
+        self.commands, self.is_dead, self.goodbyes, self._stale = [], False, 0, stale
         self.data, self.control = neighbouring_listeners()
         self.port = self.data.getsockname()[1]
         self.url = f"kraken://127.0.0.1:{self.port}"
@@ -93,8 +99,10 @@ class Heimdall:
     def _serve_samples(self, link):
         self.connections += 1
         expected = b"streaming"
-        while link.recv(1024) == expected:
+        while (request := link.recv(1024)) == expected:
             expected = b"IQDownload"
+            if self._stale and self.counter == 2:
+                self.counter += 3600 * RATE_HZ // self._shape[1]
             while self._script.get(self.counter) == "drop":
                 self.counter += 1
             if self._paced:
@@ -110,13 +118,20 @@ class Heimdall:
             if fault == "nonsense":
                 link.sendall(np.random.default_rng(0).bytes(5000))
                 continue
+            if fault == "restart":
+                self.settings = {"frequency_hz": FREQUENCY_HZ, "gain": 157}
+                return
+            self.is_dead = True  # until the frame has gone whole
             link.sendall(
                 header(*self._shape, number, **self.settings | ({} if fault == "close" else fault))
             )
             if fault == "close":
                 link.sendall(payload[: len(payload) // 3])
                 return
-            link.sendall(payload)
+            link.sendall(payload[:4096])
+            link.sendall(payload[4096:])
+            self.is_dead = False
+        self.goodbyes += request == b"q"
 
     def _serve_control(self, link):
         while request := link.recv(128):

@@ -5,6 +5,9 @@
 #include <SoapySDR/Registry.hpp>
 
 #include <complex>
+#include <cstdint>
+#include <stdexcept>
+#include <utility>
 
 namespace {
 
@@ -56,9 +59,95 @@ private:
     double d_rate = 0, d_frequencies[channel_count] = {}, d_gains[channel_count] = {};
 };
 
+// An RSPduo as SoapySDRPlay3 shows it: two channels only in dual-tuner mode, a stream for each, and
+// buffers that empty at the first read after an activation or an overflow. Both tuners hear the
+// same noise. Tuner 1 overflows once, and a packet comes between the two streams' restarts.
+class duo_device : public SoapySDR::Device {
+public:
+    explicit duo_device(bool is_dual) : d_channels(is_dual ? 2 : 1) {}
+    size_t getNumChannels(const int) const override { return d_channels; }
+    SoapySDR::Stream* setupStream(const int, const std::string&,
+                                  const std::vector<size_t>& channels,
+                                  const SoapySDR::Kwargs&) override
+    {
+        if (channels.size() != 1)
+            throw std::runtime_error("one channel for each stream");
+        return reinterpret_cast<SoapySDR::Stream*>(&d_tuners[channels[0]]);
+    }
+    int activateStream(SoapySDR::Stream* stream, const int, const long long, const size_t) override
+    {
+        reinterpret_cast<tuner*>(stream)->must_empty = true;
+        return 0;
+    }
+    int deactivateStream(SoapySDR::Stream*, const int, const long long) override { return 0; }
+    int readStream(SoapySDR::Stream* stream, void* const* buffers, size_t count, int&, long long&,
+                   const long wait_us) override
+    {
+        tuner& own = *reinterpret_cast<tuner*>(stream);
+        if (&own == &d_tuners[1] && own.time > 200'000 && !d_has_overflowed) {
+            d_has_overflowed = true;
+            own.time = d_now += 500'000;
+            return SOAPY_SDR_OVERFLOW;
+        }
+        if (std::exchange(own.must_empty, false))
+            own.time = d_now += d_has_overflowed ? packet : 0;
+        if (wait_us == 0)
+            return SOAPY_SDR_TIMEOUT;
+        count = std::min<size_t>(count, 20 * packet);
+        for (size_t n = 0; n < count; ++n) {
+            uint64_t bits = ++own.time * 0x9E3779B97F4A7C15;
+            bits = (bits ^ bits >> 31) * 0xBF58476D1CE4E5B9;
+            static_cast<std::complex<float>*>(buffers[0])[n] = std::polar(1.0, (bits >> 40) * 1e-3);
+        }
+        d_now = std::max(d_now, own.time);
+        return count;
+    }
+
+private:
+    static constexpr size_t packet = 1008;
+    struct tuner {
+        uint64_t time = 0;
+        bool must_empty = false;
+    } d_tuners[2];
+    size_t d_channels;
+    uint64_t d_now = 0;
+    bool d_has_overflowed = false;
+};
+
+// It streams only with its phases aligned and its wideband port chosen.
+class lime_device : public tone_device {
+public:
+    std::vector<std::string> listAntennas(const int, const size_t) const override
+    {
+        return {"LNAH", "LNAL", "LNAW"};
+    }
+    void setAntenna(const int, const size_t, const std::string& name) override { d_antenna = name; }
+    SoapySDR::Stream* setupStream(const int direction, const std::string& format,
+                                  const std::vector<size_t>& channels,
+                                  const SoapySDR::Kwargs& args) override
+    {
+        if (!args.count("alignPhase") || args.at("alignPhase") != "true" || d_antenna != "LNAW")
+            throw std::runtime_error("not coherent on " + d_antenna);
+        return tone_device::setupStream(direction, format, channels, args);
+    }
+
+private:
+    std::string d_antenna = "LNAL";
+};
+
+SoapySDR::KwargsList find_one(const SoapySDR::Kwargs&) { return {{}}; }
+
+const SoapySDR::Registry duo(
+    "sdrplay", find_one,
+    [](const SoapySDR::Kwargs& args) -> SoapySDR::Device* {
+        return new duo_device(args.count("mode") && args.at("mode") == "DT");
+    },
+    SOAPY_SDR_ABI_VERSION);
+const SoapySDR::Registry lime(
+    "lime", find_one, [](const SoapySDR::Kwargs&) -> SoapySDR::Device* { return new lime_device; },
+    SOAPY_SDR_ABI_VERSION);
 const SoapySDR::Registry registry(
-    "tones", [](const SoapySDR::Kwargs&) { return SoapySDR::KwargsList{{}}; },
-    [](const SoapySDR::Kwargs&) -> SoapySDR::Device* { return new tone_device; },
+    "tones", find_one, [](const SoapySDR::Kwargs&) -> SoapySDR::Device* { return new tone_device; },
     SOAPY_SDR_ABI_VERSION);
 
 } // namespace

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,11 +13,13 @@ from gnuradio import gr
 
 from ..errors import InputError
 from ..model.geometry import Complexes
-from ..recordings.recording import Tags
+from ..recordings.recording import Stopwatch, Tags
 
 # A call into Python costs tens of microseconds, so each should move many samples.
 BUFFER_BYTES = 2**21
 WORK_DONE = -1
+# Of any Python block, so that the command line can end with the cause.
+FAILURES: deque[Exception] = deque(maxlen=16)
 
 
 def channel_ports(channels: int, interleaved: bool) -> list[Any]:
@@ -75,6 +78,7 @@ class StreamBlock(gr.sync_block):
 
     def fail(self, error: Exception) -> None:
         self.failure = self.failure or error
+        FAILURES.append(error)
         gr.logger(self.name()).error(str(error))
 
 
@@ -113,7 +117,7 @@ class ChannelSource(StreamBlock):
                 port[:count] = snapshots[:count, index]
             for key, value in tags.items():
                 self.add_item_tag(
-                    index, self.nitems_written(index), pmt.intern(key), _to_pmt(value)
+                    index, self.nitems_written(index), pmt.intern(key), tag_value(value)
                 )
         return count
 
@@ -123,7 +127,7 @@ class ChannelSink(StreamBlock):
 
     def __init__(self, name: str, channels: int, interleaved: bool) -> None:
         super().__init__(name, channel_ports(channels, interleaved), [])
-        self.channels = channels
+        self.channels, self._stopwatch = channels, Stopwatch()
 
     def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
         """`marks` holds the first port's tags, by their sample in the whole stream."""
@@ -137,11 +141,16 @@ class ChannelSink(StreamBlock):
             if (value := known_tag(key, tag.value)) is not None:
                 sample = tag.offset - self.nitems_read(0) + self.position
                 marks.setdefault(sample, {})[key] = value
+        for sample, tags in marks.items():
+            # UHD's way of showing an overflow
+            if tags.keys() >= {"rx_time", "rx_rate"}:
+                lost = self._stopwatch.lost_before(sample, tags["rx_time"], tags["rx_rate"])
+                tags.update({"gap": lost} if lost and "gap" not in tags else {})
         self.take(snapshots.reshape(-1, self.channels), marks)
         return len(snapshots)
 
 
-def _to_pmt(value: Any) -> Any:
+def tag_value(value: Any) -> Any:
     if isinstance(value, tuple):  # a time, in UHD's form
         return pmt.make_tuple(pmt.from_uint64(value[0]), pmt.from_double(value[1]))
     return pmt.to_pmt(value)

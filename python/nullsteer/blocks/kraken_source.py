@@ -26,13 +26,17 @@ class FrameSource(ChannelSource):
         self._client, self._frame, self._used = client, first, 0
         self._patience_s, self._heard_at = patience_s, time.monotonic()
 
+    def set_frequency(self, frequency_hz: float | None) -> None:
+        if frequency_hz:
+            self._client.control.set_frequency(frequency_hz)
+
     def start(self) -> bool:
         self._client.start()
         return True
 
     def stop(self) -> bool:
         self._client.stop()
-        return True
+        return super().stop()
 
     def fill(self, into: Complexes, *extra: Complexes) -> tuple[int, Tags]:
         if not self._frame or self._used == self._frame.header.length:
@@ -53,7 +57,7 @@ class FrameSource(ChannelSource):
 
 
 class kraken_source(FrameSource):
-    """A KrakenSDR's calibrated frames, over the network. It reconnects by itself.
+    """A KrakenSDR's calibrated frames, from Heimdall or the Suite. It reconnects by itself.
 
     A frequency or gain that is left out stays as the receiver has it.
     """
@@ -70,10 +74,6 @@ class kraken_source(FrameSource):
         super().__init__(KrakenClient(host, port, self.warn_once), channels, interleaved)
         self.set_frequency(frequency_hz)
         self.set_gain(gain_db)
-
-    def set_frequency(self, frequency_hz: float | None) -> None:
-        if frequency_hz:
-            self._client.control.set_frequency(frequency_hz)
 
     def set_gain(self, gain_db: float | None) -> None:
         if gain_db is not None:

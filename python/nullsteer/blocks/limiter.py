@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import math
-import time
 from typing import Any
 
 from gnuradio import gr
@@ -12,13 +11,13 @@ from .base import WORK_DONE, channel_ports, widen_buffers
 class Limiter(gr.basic_block):
     """Ends a stream after `length` snapshots, or at finish(), even if no more input ever comes.
 
-    GNU Radio's head block ends only on the sample after its last. `linger_s` delays the end.
+    GNU Radio's head block ends only on the sample after its last.
     """
 
-    def __init__(self, channels: int, length: int | None, linger_s: float = 0.0) -> None:
+    def __init__(self, channels: int, length: int | None) -> None:
         ports = channel_ports(channels, interleaved=True)
         super().__init__(name="limiter", in_sig=ports, out_sig=ports)
-        self._left, self._linger_s, self._finishing = length or math.inf, linger_s, False
+        self._left, self._finishing = length or math.inf, False
         widen_buffers(self)
 
     def finish(self) -> None:
@@ -29,7 +28,6 @@ class Limiter(gr.basic_block):
 
     def general_work(self, input_items: list[Any], output_items: list[Any]) -> int:
         if self._finishing or not self._left:
-            time.sleep(self._linger_s)
             return WORK_DONE
         count = int(min(len(input_items[0]), len(output_items[0]), self._left))
         output_items[0][:count] = input_items[0][:count]

@@ -1,26 +1,42 @@
-"""GNU Radio's own SoapySDR and UHD sources, set up so that their channels stay together."""
+"""GNU Radio's own UHD and IIO sources, set up so that their channels stay together."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
 from typing import Any
 
+import numpy as np
+import pmt
 from gnuradio import blocks, gr
 
-from ..errors import InputError, require_choice
+from ..errors import require_choice
+from ..model.geometry import Complexes
+from ..recordings.recording import Stopwatch
+from .base import StreamBlock, known_tag, widen_buffers
+from .radio_settings import Gains, driver_errors, for_each_channel
 
 CLOCKS = ("internal", "external", "gpsdo")
+LO_SHARING = ("auto", "on", "off")
 # A timed command must reach every board before it is due.
 COMMAND_LEAD_S = 0.1
+_PLUTO_BUFFER = 2**16
 
 
-@contextmanager
-def _driver_errors(device: str) -> Iterator[None]:
-    try:
-        yield
-    except (RuntimeError, ValueError, LookupError) as error:
-        raise InputError(f"the radio '{device}': {' '.join(str(error).split())}") from None
+class GapTagger(StreamBlock):
+    """UHD shows an overflow only by a fresh `rx_time`. This adds the `gap`."""
+
+    def __init__(self, sample_rate_hz: float) -> None:
+        super().__init__("gap_tagger", [np.complex64], [np.complex64])
+        self._stopwatch, self._rate_hz = Stopwatch(), sample_rate_hz
+        widen_buffers(self)
+
+    def move(self, inputs: list[Complexes], outputs: list[Complexes]) -> int:
+        outputs[0][:] = inputs[0]
+        for tag in self.get_tags_in_window(0, 0, len(inputs[0]), pmt.intern("rx_time")):
+            moment = known_tag("rx_time", tag.value)
+            if moment and (lost := self._stopwatch.lost_before(tag.offset, moment, self._rate_hz)):
+                self.add_item_tag(0, tag.offset, pmt.intern("gap"), pmt.from_long(lost))
+        return len(inputs[0])
 
 
 class _Radio(gr.hier_block2):
@@ -28,54 +44,22 @@ class _Radio(gr.hier_block2):
         ports, width = (1, channels) if interleaved else (channels, 1)
         outputs = gr.io_signature(ports, ports, gr.sizeof_gr_complex * width)
         super().__init__(name, gr.io_signature(0, 0, 0), outputs)
-        self.radio, self._channels = radio, range(channels)
-        joint = blocks.streams_to_vector(gr.sizeof_gr_complex, channels) if interleaved else self
-        for channel in self._channels:
-            self.connect((radio, channel), (joint, channel))
-        if interleaved:
+        self.radio, self._channels, self._interleaved = radio, range(channels), interleaved
+
+    def _wire(self, *after_first: Any) -> None:
+        joint = self
+        if self._interleaved:
+            joint = blocks.streams_to_vector(gr.sizeof_gr_complex, len(self._channels))
             self.connect(joint, self)
-
-
-class soapy_source(_Radio):
-    """Any number of channels of one SoapySDR device, tuned alike, with automatic gain off."""
-
-    def __init__(
-        self,
-        device: str,
-        channels: int,
-        frequency_hz: float,
-        sample_rate_hz: float,
-        gain_db: float | None = None,
-        interleaved: bool = False,
-    ) -> None:
-        from gnuradio import soapy
-
-        if "driver=" not in device:
-            raise InputError("name the SoapySDR driver, as in driver=lime")
-        with _driver_errors(device):
-            radio = soapy.source(device, "fc32", channels, "", "", [""] * channels, [""] * channels)
-            super().__init__("soapy_source", radio, channels, interleaved)
-            for channel in self._channels:
-                radio.set_sample_rate(channel, sample_rate_hz)
-                if radio.has_gain_mode(channel):  # it would move each channel's gain on its own
-                    radio.set_gain_mode(channel, False)
-            self.set_frequency(frequency_hz)
-            self.set_gain(gain_db)
-            self.sample_rate_hz = float(radio.get_sample_rate(0))
-
-    def set_frequency(self, frequency_hz: float) -> None:
         for channel in self._channels:
-            self.radio.set_frequency(channel, frequency_hz)
-
-    def set_gain(self, gain_db: float | None) -> None:
-        for channel in self._channels if gain_db is not None else ():
-            self.radio.set_gain(channel, gain_db)
+            self.connect((self.radio, channel), *after_first * (not channel), (joint, channel))
 
 
 class usrp_source(_Radio):
     """USRP channels on one clock and one time, tuned at the same instant.
 
-    Several boards need an external or GPS clock. gr-uhd itself times the start.
+    Several boards need an external or GPS clock. gr-uhd itself times the start. The gain and the
+    antenna are one for all channels, or one for each. `auto` shares the LO of TwinRX boards.
     """
 
     def __init__(
@@ -84,27 +68,48 @@ class usrp_source(_Radio):
         channels: int,
         frequency_hz: float,
         sample_rate_hz: float,
-        gain_db: float | None = None,
+        gain_db: Gains = None,
         clock: str = "internal",
         interleaved: bool = False,
+        antenna: str = "",
+        bandwidth_hz: float = 0.0,
+        stream_args: str = "",
+        subdevice: str = "",
+        lo_sharing: str = "auto",
     ) -> None:
         from gnuradio import uhd
 
         require_choice("clock", clock, CLOCKS)
+        require_choice("LO sharing", lo_sharing, LO_SHARING)
         self._uhd = uhd
-        with _driver_errors(device):
-            radio = uhd.usrp_source(device, uhd.stream_args("fc32", channels=list(range(channels))))
+        with driver_errors(device):
+            stream = uhd.stream_args("fc32", args=stream_args, channels=list(range(channels)))
+            radio = uhd.usrp_source(device, stream)
             super().__init__("usrp_source", radio, channels, interleaved)
             if clock == "internal" and radio.get_num_mboards() > 1:
                 raise ValueError("several boards must share a clock; choose external or gpsdo")
+            if subdevice:
+                radio.set_subdev_spec(subdevice, uhd.ALL_MBOARDS)
             if clock != "internal":
                 radio.set_clock_source(clock, uhd.ALL_MBOARDS)
                 radio.set_time_source(clock, uhd.ALL_MBOARDS)
             radio.set_samp_rate(sample_rate_hz)
-            radio.set_time_unknown_pps(uhd.time_spec(0))
+            # The time is set at the second PPS edge from now.
+            radio.set_time_unknown_pps(uhd.time_spec(float(int(time.time()) + 2)))
+            is_twin = "twinrx" in str(radio.get_usrp_info(0).get("rx_subdev_name", "")).lower()
+            usual = ["RX1", "RX2"] * channels if is_twin else []
+            names = for_each_channel("antenna", antenna, channels) or usual[:channels]
+            for channel, name in enumerate(names):
+                radio.set_antenna(name, channel)
+            for channel in self._channels if bandwidth_hz else ():
+                radio.set_bandwidth(bandwidth_hz, channel)
+            if lo_sharing == "on" or (lo_sharing == "auto" and is_twin):
+                self._share_lo(is_twin)
             self.set_frequency(frequency_hz)
             self.set_gain(gain_db)
             self.sample_rate_hz = float(radio.get_samp_rate())
+        self._tagger = GapTagger(self.sample_rate_hz)
+        self._wire(self._tagger)
 
     def set_frequency(self, frequency_hz: float) -> None:
         """Synthesisers that retune on the same clock edge come back with the same phases."""
@@ -113,6 +118,38 @@ class usrp_source(_Radio):
             self.radio.set_center_freq(self._uhd.tune_request(frequency_hz), channel)
         self.radio.clear_command_time()
 
-    def set_gain(self, gain_db: float | None) -> None:
-        for channel in self._channels if gain_db is not None else ():
-            self.radio.set_gain(gain_db, channel)
+    def set_gain(self, gain_db: Gains) -> None:
+        for channel, each in enumerate(for_each_channel("gain", gain_db, len(self._channels))):
+            self.radio.set_gain(each, channel)
+
+    def _share_lo(self, is_twin: bool) -> None:
+        """Channel 0 makes the LO. A TwinRX's second channel takes it inside the board."""
+        sources = ["internal", *["companion"] * is_twin, *["external"] * len(self._channels)]
+        for channel in self._channels:
+            self.radio.set_lo_source(sources[channel], "all", channel)
+        if "external" in sources[: len(self._channels)]:
+            self.radio.set_lo_export_enabled(True, "all", 0)
+
+
+class PlutoSource(_Radio):
+    """Both receivers of a Pluto whose firmware has them enabled. SoapyPlutoSDR gives only one."""
+
+    def __init__(
+        self, uri: str, frequency_hz: float, sample_rate_hz: float, gain_db: Gains
+    ) -> None:
+        from gnuradio import iio
+
+        with driver_errors(uri):
+            radio = iio.fmcomms2_source_fc32(uri, [True] * 4, _PLUTO_BUFFER)  # I and Q of each
+            super().__init__("pluto_source", radio, 2, interleaved=True)
+            self.set_frequency(frequency_hz)
+            radio.set_samplerate(round(sample_rate_hz))
+            for channel, each in enumerate(for_each_channel("gain", gain_db, 2) or [40.0] * 2):
+                radio.set_gain_mode(channel, "manual")
+                radio.set_gain(channel, each)
+            radio.set_filter_params("Auto", "", 0, 0)
+        self.sample_rate_hz = float(round(sample_rate_hz))
+        self._wire()
+
+    def set_frequency(self, frequency_hz: float) -> None:
+        self.radio.set_frequency(round(frequency_hz))

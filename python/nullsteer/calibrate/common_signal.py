@@ -107,6 +107,18 @@ def whole_delays(samples: Complexes) -> np.ndarray[tuple[int], np.dtype[np.intp]
     return np.array([lags[np.argmax(abs(correlation[lags]))] for correlation in correlations])
 
 
+def sharp_delays(samples: Complexes) -> Any:
+    """The same by Knapp and Carter's phase transform, or None unless each lag stands out alone."""
+    spectra = np.fft.fft(np.nan_to_num(samples) * np.hanning(len(samples))[:, None], axis=0)
+    cross = spectra * spectra[:, :1].conj()
+    powers = abs(np.fft.ifft(cross / (abs(cross) + 1e-300), axis=0)) ** 2
+    lags, half = np.argmax(powers, axis=0), len(samples) // 2
+    for channel, lag in enumerate(lags):
+        if powers[lag, channel] < 10 * np.roll(powers[:, channel], -lag)[16:-16].max():
+            return None
+    return (lags + half) % len(samples) - half
+
+
 def band_spectra(samples: Complexes) -> tuple[Complexes, Reals]:
     """(stretch, bin, channel) over the middle of the band, and each bin in cycles per sample."""
     length = min(512, 1 << (len(samples) // 16).bit_length() - 1)

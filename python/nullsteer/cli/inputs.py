@@ -14,7 +14,7 @@ from .. import health, native
 from ..blocks.base import BUFFER_BYTES, widen_buffers
 from ..blocks.limiter import Limiter
 from ..blocks.probes import Excerpts, Listener
-from ..blocks.radios import CLOCKS
+from ..blocks.radios import CLOCKS, LO_SHARING
 from ..errors import InputError, counted, warn
 from ..model.array import Array
 from ..model.geometry import Complexes
@@ -41,6 +41,19 @@ def input_flags(verb: Callable[..., None]) -> Callable[..., None]:
     @click.option("--variable", metavar="NAME", help="The matrix to take from a .mat file.")
     @click.option("--samples", type=options.COUNT, help="Stop after this many samples.")
     @click.option("--gain", "gain_db", type=options.NUMBER, metavar="DB", help="A radio's gain.")
+    @click.option("--gains", "gains_db", type=options.GAINS, help="Or one for each channel.")
+    @click.option("--antenna", default="", metavar="NAME[,NAME]", help="A radio's input ports.")
+    @click.option(
+        "--bandwidth", "bandwidth_hz", type=options.HERTZ, default=0.0, help="A radio's filter."
+    )
+    @click.option("--stream-args", default="", metavar="K=V,…", help="For a radio's driver.")
+    @click.option("--subdevice", default="", metavar="SPEC", help="A USRP's, such as 'A:0 B:0'.")
+    @click.option(
+        "--lo-sharing",
+        type=click.Choice(LO_SHARING),
+        default="auto",
+        help="Among a USRP's channels.",
+    )
     @click.option("--clock", type=click.Choice(CLOCKS), default="internal", help="A USRP's clock.")
     @click.option("--loop", is_flag=True, help="Replay a recording over and over.")
     @click.option("--real-time", is_flag=True, help="Replay it at its own speed.")
@@ -71,7 +84,8 @@ class Input:
         opened = open_source(names, flags, one_frequency=glimpse)
         self.name, self.files, self.channels = names[0], opened.files, opened.channels
         self.sample_rate_hz, self.frequency_hz = opened.sample_rate_hz, opened.frequency_hz
-        self.is_live = not opened.files
+        self.is_live, self.is_endless = not opened.files, opened.length is None
+        self.was_interrupted = False
         self.length = (
             opened.length or flags.samples or (GLIMPSE_SAMPLES if glimpse and not endless else None)
         )
@@ -157,14 +171,12 @@ class Input:
         return sink.snapshots()
 
     def run(self, *sinks: Any) -> None:
-        run_to_end(
-            self.graph,
-            self._origin,
-            sinks,
-            lambda: self.source.nitems_written(0),
-            self.length,
-            self.finish,
+        """Ctrl-C is the usual end of an endless input, but it cuts a recording short."""
+        self.was_interrupted = run_to_end(
+            self.graph, sinks, lambda: self.source.nitems_written(0), self.length, self.finish
         )
+        if self.was_interrupted and not self.is_endless:
+            raise KeyboardInterrupt
 
 
 def warn_of_clipping(excerpts: Excerpts) -> None:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import atexit
 import importlib
 import os
+import signal
 import sys
 import warnings
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
 from ..errors import InputError, InputWarning, suggest
 from ..installation import explain_import_failure
+from .leaving import INTERRUPTED, STOPPING_SIGNALS, Exit, say
 
 # Listed here so that --help need not import GNU Radio.
 VERBS = {
@@ -30,6 +33,7 @@ VERBS = {
     "doctor": "Check the installation.",
     "reproduce": "Work the five papers' results out again.",
 }
+_said: set[str] = set()
 
 
 class _Verbs(click.Group):
@@ -52,27 +56,47 @@ def nullsteer() -> None:
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
-    click.echo(f"warning: {message}", err=True)
+    if (text := str(message)) not in _said:
+        _said.add(text)
+        say(f"warning: {text}")
 
 
-def _refuse(message: str) -> NoReturn:
-    click.echo(f"error: {message}", err=True)
-    sys.exit(2)
+def _run(leaving: Exit) -> int:
+    try:
+        status = nullsteer.main(prog_name="nullsteer", standalone_mode=False)
+        sys.stdout.flush()
+        return status or 0
+    except (click.Abort, KeyboardInterrupt):
+        cause = ""
+    except InputError as error:
+        cause = str(error)
+    except click.ClickException as error:
+        cause = error.format_message()
+    except ImportError as error:
+        cause = f"{explain_import_failure(error)} (`nullsteer doctor` says more)"
+    except OSError as error:
+        cause = f"cannot write {error.filename or 'the output'}: {error.strerror}"
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try again as it exits
+    except Exception:  # a library that is interrupted while it loads raises what it likes
+        if not leaving.was_signalled:
+            raise
+    if leaving.was_signalled or not cause:
+        say("interrupted; any earlier output is as it was")
+        return INTERRUPTED
+    say(f"error: {cause}")
+    return 2
 
 
 def main() -> None:
-    # GNU Radio logs to standard output, which belongs to results; the verbs report for themselves.
+    leaving = Exit()
+    atexit.register(leaving.force_if_stuck)
+    for number in STOPPING_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, leaving.interrupt)
+    # GNU Radio logs to standard output, which belongs to results.
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
-    os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "critical")
+    os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
     warnings.showwarning = _show_warning
     warnings.simplefilter("default", InputWarning)
-    try:
-        sys.exit(nullsteer.main(prog_name="nullsteer", standalone_mode=False))
-    except InputError as error:
-        _refuse(str(error))
-    except click.ClickException as error:
-        _refuse(error.format_message())
-    except ImportError as error:
-        _refuse(f"{explain_import_failure(error)} (`nullsteer doctor` says more)")
-    except click.Abort:
-        sys.exit(130)
+    leaving.status = _run(leaving)
+    sys.exit(leaving.status)

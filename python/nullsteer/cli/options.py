@@ -82,6 +82,7 @@ def array_if_given(path: Path | None, calibration: Path | None) -> Array | None:
     return load_array(path, calibration) if path else None
 
 
+GAINS = Parsed("DB,DB", lambda text: tuple(map(parse_number, text.split(","))))
 CHANNELS = Parsed("N[,N]", _parse_channels)
 NUMBER = Parsed("NUMBER", parse_number)
 SECONDS = Parsed("SECONDS", _parse_positive)

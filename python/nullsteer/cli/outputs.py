@@ -11,7 +11,6 @@ import click
 from gnuradio import blocks, gr
 
 from ..blocks.demodulator import SOUND_RATE_HZ, demodulator, speaker
-from ..blocks.limiter import Limiter
 from ..blocks.recording_sink import SoundSink, WriterSink
 from ..errors import InputError, counted, warn
 from ..io.text import about
@@ -21,9 +20,9 @@ from ..recordings.writer import Writer
 from .destination import Destination
 from .inputs import Input
 from .passband import Stream
-from .sources import host_and_port, zeromq_end
+from .sources import host_and_port, zeromq_address
 
-# What is still queued gets this long to leave before the socket closes.
+# After Ctrl-C, what is still queued gets this long to leave.
 _LINGER_S = 2.0
 _LIVE_LOOK_AHEAD_S, _LOOK_AHEAD_S = 0.05, 2.0
 
@@ -46,7 +45,7 @@ def deliver(
             given.graph.connect(port, sound)
         ports = sounds
     if output.scheme == "zmq":
-        return _send(given, ports, channels, stream.length, output.name)
+        return _send(given, stream, ports, channels, output.name)
     if output.scheme == "audio":
         return _play(given, ports, output.name)
     if output.scheme == "rtl_tcp":
@@ -127,12 +126,17 @@ def _serve(given: Input, stream: Stream, port: Any, channels: int, url: str) -> 
     return f"{address}, {sink.position:,} samples"
 
 
-def _send(given: Input, ports: Sequence[Any], channels: int, length: int | None, url: str) -> str:
+def _send(given: Input, stream: Stream, ports: Sequence[Any], channels: int, url: str) -> str:
+    from ..blocks.zeromq import ZeromqSink
+
+    told = {"rx_rate": stream.sample_rate_hz, "rx_freq": stream.frequency_hz}
+    known = {key: float(value) for key, value in told.items() if value}
     with about(url):
-        sink = zeromq_end("push_sink", url, channels)
-    address, lingerer = sink.last_endpoint(), Limiter(channels, length, _LINGER_S)
-    joint = blocks.streams_to_vector(gr.sizeof_gr_complex, channels) if len(ports) > 1 else None
-    _connect(given, ports, joint or lingerer)
-    given.graph.connect(*filter(None, (joint, lingerer, sink)))
-    given.run()
-    return f"{address}, {sink.nitems_read(0):,} samples"
+        sink = ZeromqSink(zeromq_address(url), channels, known, given.is_endless)
+    joint = blocks.streams_to_vector(gr.sizeof_gr_complex, channels) if len(ports) > 1 else sink
+    _connect(given, ports, joint)
+    if joint is not sink:
+        given.graph.connect(joint, sink)
+    given.run(sink)
+    sink.conclude(_LINGER_S if given.was_interrupted else None)
+    return f"{sink.address}, {sink.sent:,} samples"

@@ -8,21 +8,27 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from gnuradio import gr
-
 from ..blocks.kraken_source import FrameSource
-from ..blocks.radios import soapy_source, usrp_source
+from ..blocks.radios import PlutoSource, usrp_source
 from ..blocks.recording_source import recording_source
+from ..blocks.soapy_source import soapy_source
 from ..errors import InputError, require_choice, warn
 from ..io.text import about
-from ..radios.kraken import DEFAULT_PORT, KrakenClient
+from ..radios.kraken import KrakenClient
 from ..recordings.formats import Hints, open_recording
 from ..recordings.samples import MAX_CHANNELS, Shortened
 
 CALIBRATION_WAIT_S = 120.0
 # A run that is to stop by itself waits this long for a lost KrakenSDR.
-RECONNECTION_WAIT_S = 30.0
-ZEROMQ_QUEUE = 16  # messages; it bounds the memory on both ends
+RECONNECTION_WAIT_S = 60.0
+_SOAPY_FLAGS = ("gains_db", "antenna", "bandwidth_hz", "stream_args")
+_RADIO_FLAGS = {
+    "kraken": (),
+    "soapy": _SOAPY_FLAGS,
+    "uhd": (*_SOAPY_FLAGS, "subdevice", "lo_sharing", "clock"),
+    "pluto": ("gains_db",),
+    "zmq": (),
+}
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,12 @@ class InputFlags:
     variable: str | None = None
     samples: int | None = None
     gain_db: float | None = None
+    gains_db: tuple[float, ...] | None = None
+    antenna: str = ""
+    bandwidth_hz: float = 0.0
+    stream_args: str = ""
+    subdevice: str = ""
+    lo_sharing: str = "auto"
     clock: str = "internal"
     loop: bool = False
     real_time: bool = False
@@ -55,44 +67,58 @@ class Opened:
 def open_source(names: Sequence[str], flags: InputFlags, one_frequency: bool) -> Opened:
     scheme, is_address, rest = names[0].partition("://")
     if not is_address:
+        _refuse_foreign_flags(flags, (), "a recording")
         return _recording(names, flags, one_frequency)
     with about(names[0]):
-        require_choice("kind of radio", scheme := scheme.lower(), ("kraken", "soapy", "uhd", "zmq"))
+        require_choice("kind of radio", scheme := scheme.lower(), _RADIO_FLAGS)
         if len(names) > 1:
             raise InputError("a radio must be the only INPUT")
+        _refuse_foreign_flags(flags, _RADIO_FLAGS[scheme], f"{scheme}://")
         if scheme == "kraken":
             return _kraken(names[0], flags)
-        if flags.use and not flags.channels and scheme != "zmq":
-            flags = replace(flags, channels=max(flags.use) + 1)
-        if not flags.channels or flags.channels > MAX_CHANNELS:
-            raise InputError(f"add --channels, up to {MAX_CHANNELS}")
         if scheme == "zmq":
-            block = zeromq_end("pull_source", names[0], flags.channels)
-            return Opened(block, flags.channels, flags.sample_rate_hz, flags.frequency_hz)
+            return _zeromq(names[0], flags)
+        channels = flags.channels or (max(flags.use) + 1 if flags.use else None)
+        channels = 2 if scheme == "pluto" else channels
+        if not channels or channels > MAX_CHANNELS:
+            raise InputError(f"add --channels, up to {MAX_CHANNELS}")
         if not (flags.frequency_hz and flags.sample_rate_hz):
             raise InputError("a radio needs --frequency HZ and --rate HZ")
-    settings = (rest, flags.channels, flags.frequency_hz, flags.sample_rate_hz, flags.gain_db)
-    radio = (
-        soapy_source(*settings, True)
-        if scheme == "soapy"
-        else usrp_source(*settings, flags.clock, True)
-    )
-    return Opened(radio, flags.channels, radio.sample_rate_hz, flags.frequency_hz)
+        if flags.gains_db and flags.gain_db is not None:
+            raise InputError("--gain and --gains both set the gain; give only one")
+    tuning = (flags.frequency_hz, flags.sample_rate_hz, flags.gains_db or flags.gain_db)
+    more = {name: getattr(flags, name) for name in _RADIO_FLAGS[scheme] if name != "gains_db"}
+    radio: Any
+    if scheme == "pluto":
+        radio = PlutoSource(rest, *tuning)
+    else:
+        kind = soapy_source if scheme == "soapy" else usrp_source
+        radio = kind(rest, channels, *tuning, interleaved=True, **more)
+    return Opened(radio, channels, radio.sample_rate_hz, flags.frequency_hz)
 
 
-def zeromq_end(kind: str, url: str, channels: int) -> Any:
-    """One end of a PUSH/PULL link that keeps tags. With no host in the URL it stays on loopback."""
-    from gnuradio import zeromq
+def _refuse_foreign_flags(flags: InputFlags, own: Sequence[str], kind: str) -> None:
+    for name in _RADIO_FLAGS["uhd"]:
+        if name not in (*own, "clock") and getattr(flags, name) != getattr(InputFlags, name):
+            flag = name.removesuffix("_hz").removesuffix("_db").replace("_", "-")
+            raise InputError(f"{kind} has no --{flag}")
 
+
+def _zeromq(url: str, flags: InputFlags) -> Opened:
+    from ..blocks.zeromq import ZeromqSource
+
+    block = ZeromqSource(zeromq_address(url), flags.channels, lambda text: warn(f"{url}: {text}"))
+    rate_hz = flags.sample_rate_hz or block.first_tags.get("rx_rate")
+    frequency_hz = block.first_tags.get("rx_freq") or flags.frequency_hz
+    return Opened(block, block.channels, rate_hz, frequency_hz)
+
+
+def zeromq_address(url: str) -> str:
+    """With no host in the URL it stays on loopback."""
     host, port = host_and_port(url)
     if port is None:
         raise InputError("it names no port, as zmq://:5555 does")
-    try:
-        return getattr(zeromq, kind)(
-            gr.sizeof_gr_complex, channels, f"tcp://{host}:{port}", 100, True, ZEROMQ_QUEUE
-        )
-    except RuntimeError as error:
-        raise InputError(str(error)) from None
+    return f"tcp://{host}:{port}"
 
 
 def host_and_port(url: str) -> tuple[str, int | None]:
@@ -105,19 +131,15 @@ def host_and_port(url: str) -> tuple[str, int | None]:
 
 
 def _kraken(url: str, flags: InputFlags) -> Opened:
-    host, port = host_and_port(url)
-    client = KrakenClient(
-        host, DEFAULT_PORT if port is None else port, complain=lambda message: None
-    )
+    client = KrakenClient(*host_and_port(url), complain=warn)
     if flags.frequency_hz:
         client.control.set_frequency(flags.frequency_hz)
     if flags.gain_db is not None:
         client.control.set_gain(flags.gain_db)
-    first = client.first_frame(CALIBRATION_WAIT_S)
-    client.complain = lambda message: warn(f"{url}: {message}")
+    first = client.first_frame(CALIBRATION_WAIT_S, lambda message: warn(f"{url}: {message}"))
     header = first.header
     if flags.sample_rate_hz not in (None, header.sample_rate_hz):
-        warn(f"--rate has no effect; Heimdall's own settings give {header.sample_rate_hz} Hz")
+        warn(f"--rate has no effect; the receiver's own settings give {header.sample_rate_hz} Hz")
     patience_s = RECONNECTION_WAIT_S if flags.samples else float("inf")
     block = FrameSource(client, header.channels, True, first, patience_s)
     return Opened(block, header.channels, header.sample_rate_hz, header.frequency_hz)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Burst:
     total: Complexes  # Σ x·xᴴ over those
     background: Complexes  # the covariance of the quiet around it
 
-    def direction(self) -> Complexes:
+    def direction(self) -> Any:
         whitener = np.linalg.inv(np.linalg.cholesky(self.background))
         return np.linalg.eigh(whitener @ self.total @ whitener.conj().T)[1][:, -1]
 
@@ -58,14 +59,14 @@ class BurstCutter:
         x, cells = piece[:, :-1], np.mean(abs(piece[:, -1].reshape(-1, _CELL)) ** 2, axis=1)
         powers = np.convolve(cells, np.ones(_CELLS_AVERAGED) / _CELLS_AVERAGED, "same")
         # A burst may fill the whole piece, so the floor follows only what is near it or lower.
-        if 0 < (low := np.quantile(powers, 0.1)) < 2 * self._floor:
+        if 0 < (low := float(np.quantile(powers, 0.1))) < 2 * self._floor:
             self._floor = low
         is_on = powers > _OVER_QUIET * self._floor
         if len(quiet := x[np.repeat(~is_on, _CELL)]) >= 64 * x.shape[1] and quiet.any():
             covariance = quiet.T @ quiet.conj() / len(quiet)
             self._background = covariance + 1e-12 * covariance.trace() * np.eye(x.shape[1])
         edges = np.flatnonzero(np.diff(is_on, prepend=False, append=False)).reshape(-1, 2)
-        for first, end in edges if self._background is not None else ():
+        for first, end in edges:
             # The average spreads a strong burst, so its own cells give its ends.
             loud = np.flatnonzero(cells[first:end] >= powers[first:end].max() / 4)
             if len(loud) and self._background is not None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import scipy.fft
 
@@ -67,13 +69,13 @@ class Moments:
         return max(round(self.count * self._occupancy), 1)
 
     @property
-    def dc(self) -> Complexes:
+    def dc(self) -> Any:
         return self._dc / self.count
 
     def covariance(self, with_dc: bool) -> Complexes:
         return self._sum / self.count - (not with_dc) * np.outer(self.dc, self.dc.conj())
 
-    def by_band(self, with_dc: bool) -> tuple[Reals, Complexes]:
+    def by_band(self, with_dc: bool) -> tuple[Reals, Any]:
         """Rising frequencies in cycles per sample, and covariances that add up to the whole."""
         bands = len(self._window)
         cycles = np.arange(bands) / bands - 0.5

@@ -104,7 +104,7 @@ def _belongs(piece: Signal, signal: Signal, widest_gap: float) -> bool:
     width = signal.high - signal.low
     is_skirt = pair[0].power_db < pair[1].power_db - 20
     apart_deg = angle_between(*((each.azimuth_deg, each.elevation_deg) for each in pair))
-    allowed_deg = 1 + min(3 * np.hypot(*(each.uncertainty_deg for each in pair)), 15)
+    allowed_deg = 1 + min(3 * np.hypot(pair[0].uncertainty_deg, pair[1].uncertainty_deg), 15)
     return gap <= widest_gap + width * (4 if is_skirt else 0) and apart_deg <= allowed_deg
 
 

@@ -21,7 +21,7 @@ Separation = Callable[[], Complexes]
 _LEAST_FOR_DC = 256  # snapshots
 # Misfits: of a wave that no DC offset would imitate, of a good fit, and of one past what echoes do.
 _EXACT, _GOOD, _POOR = 0.003, 0.04, 0.2
-_SAME_SOURCE = 0.97  # the likeness of two signatures, where separation has split a source
+_LOST_DEG = 45.0
 _MOST_SWAPPED = 12  # channels
 
 
@@ -56,9 +56,6 @@ def survey(
 
 def _parted(finder: Finder, music: Bearings, signatures: Complexes, snapshots: int) -> Bearings:
     """A source's own signature has more dimensions to fit than MUSIC leaves it."""
-    units = signatures / (np.linalg.norm(signatures, axis=1, keepdims=True) + 1e-300)
-    if (abs(np.triu(units @ units.conj().T, 1)) > _SAME_SOURCE).any():
-        return music
     each = [finder.of_signature(signature, snapshots).sources for signature in signatures]
     rows = sorted((n for n in range(len(each)) if each[n]), key=lambda n: -each[n][0].power_db)
     parted = [each[n][0] for n in rows]
@@ -66,12 +63,20 @@ def _parted(finder: Finder, music: Bearings, signatures: Complexes, snapshots: i
     is_all = all(source.misfit > _GOOD for source in music.sources[len(parted) :])
     if len(parted) < 2 or not is_all or finder.told not in (None, len(parted)):
         return music
+    # Separation has failed if it loses a source that MUSIC fits well.
+    for source in music.sources:
+        if source.misfit < 2 * _GOOD and min(_apart(source, each) for each in parted) > _LOST_DEG:
+            return music
     if len(parted) <= len(music.sources) and _spread(parted) > 2 * _spread(music.sources):
         return music
     unmixing = np.linalg.pinv(signatures.T)[rows]
     levels = np.array([10 ** (source.power_db / 20) for source in parted])
     phases = np.exp(1j * np.angle(signatures[rows, 0]))
     return replace(music, sources=parted, unmixing=unmixing * (levels * phases)[:, None])
+
+
+def _apart(first: Bearing, second: Bearing) -> float:
+    return abs((first.azimuth_deg - second.azimuth_deg + 180) % 360 - 180)
 
 
 def _spread(sources: list[Bearing]) -> float:

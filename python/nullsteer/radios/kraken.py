@@ -1,8 +1,10 @@
-"""A client for the KrakenSDR's sample port."""
+"""A client for a KrakenSDR's sample port, under either firmware."""
 
 from __future__ import annotations
 
+import atexit
 import queue
+import select
 import socket
 import threading
 import time
@@ -10,20 +12,22 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..errors import InputError
 from ..model.geometry import Complexes
-from ..recordings.heimdall_frames import HEADER_BYTES, FrameTagger, Header, parse_header
+from ..recordings.heimdall_frames import FrameTagger, Header, samples_between
 from ..recordings.recording import Tags
+from . import suite
+from .heimdall import Heimdall
 from .kraken_control import KrakenControl
+from .link import Packet
 
 DEFAULT_PORT = 5000
-# A frame is due at least every few seconds, even while the receiver calibrates.
-SILENCE_S = 5.0
+# A frame is due this often, or every few frames' time. Until one has come, its length is unknown.
+SILENCE_S, FIRST_SILENCES = 5.0, 4
+CALIBRATION_S = 10.0
 FIRST_RETRY_S, LAST_RETRY_S = 0.1, 5.0
-# With the queue full no frame is asked for, and the receiver's counter shows what it dropped.
-QUEUED_FRAMES = 4
+_STALE_S = 0.5
+_PUSH_WAIT_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -34,44 +38,55 @@ class Frame:
 
 
 class KrakenClient:
-    """Fetches good frames on its own thread, and reconnects for as long as it runs."""
+    """Fetches good frames on its own thread, and reconnects for as long as it runs.
 
-    def __init__(self, host: str, port: int, complain: Callable[[str], None]) -> None:
-        if not 0 < port < 65535:
+    With no port it tries each firmware's own.
+    """
+
+    def __init__(self, host: str, port: int | None, complain: Callable[[str], None]) -> None:
+        if port is not None and not 0 < port < 65535:
             raise InputError(f"{port} is not a port number")
         self.complain = complain
-        self.control = KrakenControl(host, port + 1, lambda message: self.complain(message))
+        self.control = KrakenControl(lambda message: self.complain(message))
         self.trouble = ""  # why no frames are coming, until one does
-        self._address = (host, port)
-        self._frames: queue.Queue[Frame] = queue.Queue(QUEUED_FRAMES)
-        self._tagger = FrameTagger()
+        self._host, self._ports = host, [port] if port else [DEFAULT_PORT, suite.DEFAULT_PORT]
+        self._frames: queue.Queue[Frame] = queue.Queue()
+        self._tagger, self._suite = FrameTagger(), suite.Suite()
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
         self._socket: socket.socket | None = None
-        self._has_heard = False
+        self._has_heard, self._frame_s, self._good_at = False, 0.0, 0.0
+        self._unproven: list[Packet] | None = []  # the first frames, until they prove fresh
+        self._counted = 0
 
     def start(self) -> None:
         if not self._thread:
-            self._stopping = threading.Event()
+            self._stopping, self._unproven, self._counted = threading.Event(), [], 0
             self._thread = threading.Thread(target=self._serve, args=(self._stopping,), daemon=True)
             self._thread.start()
+            atexit.register(self.stop)
 
     def stop(self) -> None:
+        """Waits for the frame that is on its way."""
         self._stopping.set()
-        with suppress(OSError):
-            if link := self._socket:
-                link.shutdown(socket.SHUT_RDWR)
         if thread := self._thread:
-            thread.join(0.5)  # one that is still connecting ends by itself
+            thread.join(1.5 + 1.5 * self._frame_s if self._frame_s or self.trouble else 8)
+            with suppress(OSError):
+                if thread.is_alive() and (link := self._socket):
+                    link.shutdown(socket.SHUT_RDWR)
         self._thread = None
+        atexit.unregister(self.stop)
 
     def next_frame(self, timeout_s: float) -> Frame | None:
         with suppress(queue.Empty):
             return self._frames.get(timeout=timeout_s)
         return None
 
-    def first_frame(self, patience_s: float) -> Frame:
+    def first_frame(self, patience_s: float, complain: Callable[[str], None]) -> Frame:
         """Refuses at once if nothing answers, but waits while the receiver calibrates."""
+        self.complain = lambda text: (
+            complain(text) if self._has_heard and not self.control.trouble else None
+        )
         self.start()
         deadline = time.monotonic() + patience_s
         while True:
@@ -79,62 +94,111 @@ class KrakenClient:
             trouble = self.control.trouble or ("" if self._has_heard else self.trouble)
             if trouble or (not frame and time.monotonic() > deadline):
                 self.stop()
-                raise InputError(
-                    trouble or self.trouble or "the receiver did not finish calibrating"
-                )
+                raise InputError(trouble or self.trouble)
             if frame:
+                self.complain = complain
                 return frame
 
     def _serve(self, stopping: threading.Event) -> None:
         delay_s = FIRST_RETRY_S
         while not stopping.is_set():
+            began_at = self._good_at = time.monotonic()
             try:
-                with socket.create_connection(self._address, SILENCE_S) as self._socket:
-                    request = b"streaming"
-                    while not stopping.is_set():
-                        self._socket.sendall(request)
-                        self._receive_frame(self._socket, stopping)
-                        request, delay_s, self.trouble = b"IQDownload", FIRST_RETRY_S, ""
+                with self._connect() as self._socket:
+                    self._follow(self._socket, stopping)
             except (OSError, InputError, UnicodeError) as error:
-                if not stopping.is_set() and not self.trouble:
-                    self.trouble = _explained(error)
-                    self.complain(f"{self.trouble}; trying again")
+                if not stopping.is_set():
+                    self._report(self._explained(error), "; trying again")
+            delay_s = FIRST_RETRY_S if self._good_at > began_at else delay_s
             stopping.wait(delay_s)
             delay_s = min(2 * delay_s, LAST_RETRY_S)
 
-    def _receive_frame(self, link: socket.socket, stopping: threading.Event) -> None:
-        header = parse_header(_received(link, HEADER_BYTES).tobytes())
-        self._has_heard = True
-        payload = _received(link, header.payload_bytes)
-        if not (self.control.accepts(header) and header.is_good):
-            return
-        frame = Frame(
-            header, payload.view("<c8").reshape(header.channels, -1), self._tagger.tags(header)
-        )
+    def _connect(self) -> socket.socket:
+        for port in self._ports[:-1]:
+            with suppress(ConnectionRefusedError):
+                return socket.create_connection((self._host, port), SILENCE_S)
+        return socket.create_connection((self._host, self._ports[-1]), SILENCE_S)
+
+    def _follow(self, link: socket.socket, stopping: threading.Event) -> None:
+        link.settimeout(self._silence_s)
+        asked_at, firmware = time.monotonic(), self._recognise(link)
+        self._ports = [link.getpeername()[1]]
+        self.control.doubt()
         while not stopping.is_set():
-            with suppress(queue.Full):
-                self._frames.put(frame, timeout=0.05)
+            packet = firmware.read(link)
+            header, self._has_heard = packet.header, True
+            self._frame_s = max(self._frame_s, header.duration_s * header.is_good)
+            link.settimeout(self._silence_s)
+            for fresh in self._fresh(
+                packet, time.monotonic() - asked_at, firmware.kept_from_before
+            ):
+                self._offer(fresh, firmware, stopping)
+            if time.monotonic() - self._good_at > CALIBRATION_S + 3 * self._frame_s:
+                self._report("the receiver is calibrating, or has lost its sync", "; waiting")
+            asked_at = time.monotonic()
+        firmware.leave(link)
+
+    def _recognise(self, link: socket.socket) -> Heimdall | suite.Suite:
+        """Heimdall says nothing unasked."""
+        heimdall = Heimdall()
+        if not select.select([link], [], [], _PUSH_WAIT_S)[0]:
+            heimdall.greet(link)
+        if link.recv(1, socket.MSG_PEEK) != suite.MAGIC[:1]:
+            return heimdall
+        self._suite.resume()
+        return self._suite
+
+    def _fresh(self, packet: Packet, waited_s: float, kept_from_before: int) -> list[Packet]:
+        """Heimdall first hands over frames from when its last client left.
+
+        A frame is fresh if it had to be waited for, or if it leads on to one that is.
+        """
+        if (held := self._unproven) is None:
+            return [packet]
+        header = packet.header
+        if held:
+            last = held[-1].header
+            pause_s = (header.time_ms - last.time_ms) / 1000 - header.duration_s
+            lost_s = samples_between(last, header) / max(header.sample_rate_hz, 1)
+            held[:] = [] if max(abs(pause_s), lost_s) > _STALE_S else held
+        held.append(packet)
+        self._counted += 1
+        if self._counted <= kept_from_before and waited_s < _STALE_S + header.duration_s / 2:
+            return []
+        self._unproven = None
+        return held
+
+    def _offer(
+        self, packet: Packet, firmware: Heimdall | suite.Suite, stopping: threading.Event
+    ) -> None:
+        header, control = packet.header, (self._host, self._ports[0] + 1)
+        if packet.caution:
+            self.complain(packet.caution)
+        if not (self.control.accepts(header, firmware.send_settings, control) and header.is_good):
+            return
+        while (is_full := self._frames.qsize() >= firmware.queued) and not firmware.is_pushed:
+            if stopping.wait(0.01):
                 return
+        if not is_full:
+            self._frames.put(Frame(header, packet.samples, self._tagger.tags(header)))
+        self.trouble, self._good_at = "", time.monotonic()
 
+    @property
+    def _silence_s(self) -> float:
+        return SILENCE_S + 3 * self._frame_s if self._frame_s else FIRST_SILENCES * SILENCE_S
 
-def _received(link: socket.socket, size: int) -> np.ndarray[tuple[int], np.dtype[np.uint8]]:
-    buffer = np.empty(size, np.uint8)
-    rest = buffer.data
-    while len(rest):
-        if not (count := link.recv_into(rest)):
-            raise InputError("the receiver closed the connection")
-        rest = rest[count:]
-    return buffer
+    def _report(self, trouble: str, sequel: str) -> None:
+        if not self.trouble:
+            self.trouble = trouble
+            self.complain(trouble + sequel)
 
-
-def _explained(error: Exception) -> str:
-    if isinstance(error, ConnectionRefusedError):
-        return (
-            "the sample port is closed; Heimdall opens it only with out_data_iface_type = eth in "
-            "daq_chain_config.ini"
-        )
-    if isinstance(error, TimeoutError):
-        return (
-            f"the receiver sent nothing for {SILENCE_S:g} s, as when another program is reading it"
-        )
-    return getattr(error, "strerror", None) or str(error)
+    def _explained(self, error: Exception) -> str:
+        if isinstance(error, ConnectionRefusedError):
+            return (
+                "the sample port is closed; Heimdall opens it only with out_data_iface_type = eth "
+                f"in daq_chain_config.ini, and the Suite's is {suite.DEFAULT_PORT}"
+            )
+        if isinstance(error, TimeoutError):
+            silence = f"{self._silence_s:.0f} s"
+            return f"the receiver sent nothing for {silence}, as when another program is reading it"
+        return getattr(error, "strerror", None) or str(error)

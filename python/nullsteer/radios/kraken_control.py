@@ -2,36 +2,35 @@
 
 from __future__ import annotations
 
-import socket
-import struct
 import threading
 import time
 from collections.abc import Callable
 
 from ..errors import InputError
 from ..recordings.heimdall_frames import Header
+from .link import Address
 
 # The tuner's steps, in tenths of a dB
 GAINS = (
     *(0, 9, 14, 27, 37, 77, 87, 125, 144, 157, 166, 197, 207, 229, 254),
     *(280, 297, 328, 338, 364, 372, 386, 402, 421, 434, 439, 445, 480, 496),
 )
-REQUEST_BYTES = 128
-# Heimdall answers only between calibrations.
-REPLY_S = 30.0
-# It answers the same whatever the value, so only its frames can confirm a change.
+# Heimdall answers the same whatever the value, so only frames can confirm a change.
 CONFIRMATION_FRAMES, CONFIRMATION_S = 8, 2.0
+_ROUNDING_HZ = 64  # of a frequency in single precision
+Sender = Callable[[Address, dict[str, int], int], None]
 
 
 class KrakenControl:
     """The control port takes one client, so it is opened only while a setting has to change."""
 
-    def __init__(self, host: str, port: int, complain: Callable[[str], None]) -> None:
+    def __init__(self, complain: Callable[[str], None]) -> None:
         self.trouble = ""
-        self._address, self._complain = (host, port), complain
+        self._complain = complain
         self._lock = threading.Lock()
-        self._wanted: dict[bytes, int] = {}
-        self._asked: dict[bytes, int] = {}
+        self._chosen: dict[str, int] = {}
+        self._wanted: dict[str, int] = {}  # what the receiver has not yet confirmed
+        self._asked: dict[str, int] = {}
         self._sender: threading.Thread | None = None
         self._good_frames, self._answered_at = 0, 0.0
 
@@ -39,23 +38,28 @@ class KrakenControl:
         if not 0 < frequency_hz < 2**32:
             raise InputError(f"a KrakenSDR cannot tune to {frequency_hz:g} Hz")
         with self._lock:
-            self._wanted[b"FREQ"] = round(frequency_hz)
+            self._chosen["frequency"] = self._wanted["frequency"] = round(frequency_hz)
 
     def set_gain(self, gain_db: float) -> None:
         if not 0 <= gain_db <= 50:
             raise InputError(f"a KrakenSDR's gain lies from 0 to 49.6 dB, not {gain_db:g}")
         with self._lock:
-            self._wanted[b"GAIN"] = min(GAINS, key=lambda step: abs(step - 10 * gain_db))
+            nearest = min(GAINS, key=lambda step: abs(step - 10 * gain_db))
+            self._chosen["gain"] = self._wanted["gain"] = nearest
 
-    def accepts(self, header: Header) -> bool:
+    def doubt(self) -> None:
+        """After a restart the receiver is back at its own settings."""
+        with self._lock:
+            self._wanted, self._asked = dict(self._chosen), {}
+
+    def accepts(self, header: Header, send: Sender, address: Address) -> bool:
         """Whether the frame has the settings that are wanted.
 
         Sees every header, and asks for them.
         """
         with self._lock:
-            present = {b"FREQ": {header.frequency_hz}, b"GAIN": set(header.gains)}
             if header.is_good:
-                self._wanted = {key: v for key, v in self._wanted.items() if present[key] != {v}}
+                self._wanted = {k: v for k, v in self._wanted.items() if not _shows(header, k, v)}
             if not self._wanted:
                 self._asked = {}
                 return True
@@ -64,7 +68,7 @@ class KrakenControl:
             if not self._wanted.items() <= self._asked.items():
                 self._asked, self._good_frames, self.trouble = dict(self._wanted), 0, ""
                 self._sender = threading.Thread(
-                    target=self._send, args=(header.channels,), daemon=True
+                    target=self._send, args=(send, address, header.channels), daemon=True
                 )
                 self._sender.start()
                 return False
@@ -77,24 +81,19 @@ class KrakenControl:
     def _give_up(self, header: Header) -> None:
         kept = f"{header.frequency_hz / 1e6:g} MHz and {header.gains[0] / 10:g} dB"
         self.trouble = self.trouble or f"the receiver ignored the new setting, and stays at {kept}"
+        self._chosen = {key: v for key, v in self._chosen.items() if key not in self._wanted}
         self._wanted = {}
         self._complain(self.trouble)
 
-    def _send(self, channels: int) -> None:
-        layouts = {b"FREQ": ("<Q", 1), b"GAIN": (f"<{channels}I", channels)}
-        requests = [b"INIT"]
-        for key, value in self._asked.items():
-            requests.append(key + struct.pack(layouts[key][0], *[value] * layouts[key][1]))
+    def _send(self, send: Sender, address: Address, channels: int) -> None:
         try:
-            with (
-                socket.create_connection(self._address, REPLY_S) as link,
-                link.makefile("rb") as replies,
-            ):
-                for request in requests:
-                    link.sendall(request.ljust(REQUEST_BYTES, b"\0"))
-                    if not replies.read(REQUEST_BYTES).startswith(b"FNSD"):
-                        raise ConnectionError("it did not answer as Heimdall does")
-                link.sendall(b"EXIT".ljust(REQUEST_BYTES, b"\0"))
+            send(address, self._asked, channels)
         except OSError as error:
-            self.trouble = f"its control port {self._address[1]} failed: {error.strerror or error}"
+            self.trouble = f"its control port {address[1]} failed: {error.strerror or error}"
         self._answered_at = time.monotonic()
+
+
+def _shows(header: Header, setting: str, value: int) -> bool:
+    if setting == "gain":
+        return set(header.gains) == {value}
+    return abs(header.frequency_hz - value) <= _ROUNDING_HZ

@@ -20,11 +20,15 @@ class Header:
     length: int  # samples on each channel; one whole channel follows another
     frequency_hz: int
     sample_rate_hz: int
-    time_ms: int
+    time_ms: int  # of its end, by the receiver's clock
     counter: int
     overdrive: int
     gains: tuple[int, ...]  # in tenths of a dB
     is_good: bool  # aligned, calibrated data from the antennas
+
+    @property
+    def duration_s(self) -> float:
+        return self.length / self.sample_rate_hz if self.sample_rate_hz else 0.0
 
     @property
     def payload_bytes(self) -> int:
@@ -76,10 +80,20 @@ class FrameTagger:
             tags["rx_freq"] = float(header.frequency_hz)
         if not last or header.sample_rate_hz != last.sample_rate_hz:
             tags["rx_rate"] = float(header.sample_rate_hz)
-        if last and (missed := (header.counter - last.counter - 1) % 2**32):
-            # A counter that ran backwards means a restart, and then only the clock can tell.
-            by_clock = (header.time_ms - last.time_ms) * header.sample_rate_hz // 1000 - last.length
-            tags["gap"] = missed * last.length if missed < 2**24 else min(max(by_clock, 1), 2**48)
-        if (not last or "gap" in tags) and header.time_ms < 2**42:
-            tags["rx_time"] = (header.time_ms // 1000, header.time_ms % 1000 / 1000)
+        if last and (lost := samples_between(last, header)):
+            tags["gap"] = lost
+        start_ms = header.time_ms - 1000 * header.duration_s
+        if (not last or "gap" in tags) and 0 <= start_ms < 2**42:
+            tags["rx_time"] = (int(start_ms // 1000), start_ms % 1000 / 1000)
         return tags
+
+
+def samples_between(first: Header, second: Header) -> int:
+    """The counter is exact, but it also counts the short frames of a calibration, and restarts."""
+    if not (missed := (second.counter - first.counter - 1) % 2**32):
+        return 0
+    rate_hz, counted = second.sample_rate_hz, missed * max(first.length, second.length)
+    timed = round((second.time_ms - first.time_ms) * rate_hz / 1000) - second.length
+    if missed >= 2**24:
+        return min(max(timed, 1), 2**48)
+    return timed if 0 < timed < counted - max(second.length / 2, 0.002 * rate_hz) else counted

@@ -14,6 +14,20 @@ from .samples import Samples, SideBySide
 Tags = dict[str, Any]
 
 
+class Stopwatch:
+    """Finds lost samples from a stream's time stamps."""
+
+    def __init__(self) -> None:
+        self._last: tuple[int, tuple[int, float]] | None = None
+
+    def lost_before(self, sample: int, moment: tuple[int, float], rate_hz: float) -> int:
+        last, self._last = self._last, (sample, moment)
+        if not last:
+            return 0
+        elapsed_s = moment[0] - last[1][0] + (moment[1] - last[1][1])
+        return max(round(elapsed_s * rate_hz) - (sample - last[0]), 0)
+
+
 @dataclass(frozen=True)
 class Recording:
     samples: Samples

@@ -17,6 +17,8 @@ from .sigmf_reader import sigmf_pair
 from .writer import Writer, write_all
 
 _META_ROOM_BYTES = 2**18
+# An earlier time counts from when a radio was switched on.
+_EARLIEST_DATE_S = 10 * 365 * 86400
 
 
 class SigmfWriter(Writer):
@@ -60,7 +62,7 @@ class SigmfWriter(Writer):
             last["core:frequency"] = frequency_hz
         if self.lost:
             last["core:global_index"] = sample + self.lost
-        if "rx_time" in tags:
+        if tags.get("rx_time", (0,))[0] > _EARLIEST_DATE_S:
             seconds, fraction = tags["rx_time"]
             moment = datetime.fromtimestamp(seconds, timezone.utc)
             nanoseconds = min(round(fraction * 1e9), 999_999_999)

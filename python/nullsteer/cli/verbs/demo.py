@@ -84,9 +84,7 @@ def _run_trials() -> list[Outcome]:
         )
         graph.connect(source, beamformer, sink)
         graph.msg_connect(beamformer, "weights", listener, "in")
-    run_to_end(
-        graph, source, (reference, *sinks), lambda: source.position, SCENE.samples, lambda: None
-    )
+    run_to_end(graph, (reference, *sinks), lambda: source.position, SCENE.samples, lambda: None)
 
     wanted = reference.snapshots()[:, 0]
     outputs = [sink.snapshots()[:, 0] for sink in sinks]

@@ -49,7 +49,8 @@ def command(
         graph.connect(source, *_mismatcher(scene), sinks[0])
         if reference:
             graph.connect((source, 1), sinks[1])
-        run_to_end(graph, source, sinks, lambda: source.position, scene.samples, source.finish)
+        if run_to_end(graph, sinks, lambda: source.position, scene.samples, source.finish):
+            raise KeyboardInterrupt
         for writer in writers:
             writer.publish()
     click.echo(

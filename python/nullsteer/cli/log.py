@@ -1,0 +1,60 @@
+"""Catches what GNU Radio and the drivers write to standard error while a flowgraph runs."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from ..errors import InputError, warn
+
+_ENTRY = re.compile(r"(?P<block>.*?) ?:(?P<level>warning|error|critical): (?P<text>.*)")
+# A block's thread has died of an exception, and the rest would wait for it for ever.
+_DEATH = re.compile(r"ERROR thread\[.*<block (?P<block>.*?) ?\(\d+\)>\]: (?P<text>.*)")
+_COLOURS = re.compile(r"\x1b\[[\d;]*m")
+_MOST_KINDS = 50
+
+
+@contextmanager
+def caught_log(failures: deque[Exception]) -> Iterator[Callable[[], None]]:
+    """Gives a function that passes on what is new, each kind of line once."""
+    reader, writer = os.pipe()
+    for end in (reader, writer):
+        os.set_blocking(end, False)
+    python_stream, kept = sys.stderr, os.dup(2)
+    sys.stderr = os.fdopen(kept, "w", buffering=1, errors="backslashreplace", closefd=False)
+    os.dup2(writer, 2)
+    kinds: set[str] = set()
+    unfinished = ""
+
+    def pass_on() -> None:
+        nonlocal unfinished
+        with suppress(BlockingIOError):
+            unfinished += os.read(reader, 2**20).decode(errors="replace")
+        *lines, unfinished = _COLOURS.sub("", unfinished).split("\n")
+        if len(unfinished) > 200:  # UHD writes an O for each overflow, and no line end
+            unfinished = ""
+        for line in filter(None, map(str.strip, lines)):
+            entry = _ENTRY.fullmatch(line)
+            text = entry["text"] if entry else line
+            if death := _DEATH.search(line):
+                failures.append(InputError(f"the block {death['block']} failed: {death['text']}"))
+            elif text not in map(str, [*failures]) and not line.startswith("[INFO]"):
+                kind = re.sub(r"[\d.]+", "", text)
+                if kind not in kinds and len(kinds) < _MOST_KINDS:
+                    kinds.add(kind)
+                    warn(text)
+
+    try:
+        yield pass_on
+    finally:
+        pass_on()
+        with suppress(OSError):
+            sys.stderr.flush()
+        os.dup2(kept, 2)
+        sys.stderr = python_stream
+        for descriptor in (kept, reader, writer):
+            os.close(descriptor)

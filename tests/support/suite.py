@@ -1,0 +1,79 @@
+"""A stand-in for the KrakenSDR Suite V2's server, on loopback."""
+
+import json
+import socket
+import struct
+import threading
+import time
+from contextlib import suppress
+
+import numpy as np
+
+from .heimdall import RATE_HZ, Heimdall, neighbouring_listeners
+from .nec import FREQUENCY_HZ
+
+LENGTH = 16384
+
+
+def as_bytes(samples):
+    """I and Q as 128 + 127·x, one whole channel after another."""
+    return (
+        np.rint(128 + 127 * np.ascontiguousarray(samples.T).view(float)).clip(0, 255).astype("u1")
+    )
+
+
+class Suite:
+    """Pushes `samples` round and round in real time, and drops a client that does not keep up.
+
+    `script` maps a packet's number to its faults: state, noise, retune or spread.
+    """
+
+    def __init__(self, samples, script=()):
+        pieces = samples.astype(complex).reshape(-1, LENGTH, samples.shape[1])
+        self._payloads, self._script = [as_bytes(each).tobytes() for each in pieces], dict(script)
+        self._channels, self._busy_until = samples.shape[1], 0
+        self.settings = {"frequency": FREQUENCY_HZ, "gain": -1}
+        self.counter = self.dropped = 0
+        self.data, self.control = neighbouring_listeners()
+        self.port = self.data.getsockname()[1]
+        self.url = f"kraken://127.0.0.1:{self.port}"
+
+    def __enter__(self):
+        for pair in ((self.data, self._push), (self.control, self._obey)):
+            threading.Thread(target=Heimdall._accept, args=pair, daemon=True).start()
+        return self
+
+    def __exit__(self, *details):
+        Heimdall.close(self.data)
+        Heimdall.close(self.control)
+
+    def _push(self, link):
+        link.settimeout(0.5)
+        due = time.monotonic()
+        while True:
+            faults = self._script.get(self.counter, {})
+            is_busy = time.monotonic() < self._busy_until
+            words = (faults.get("state", 1 if is_busy else 4), faults.get("noise", is_busy), 0, 0)
+            head = struct.pack(">4s7I", b"MCHQ", self._channels, LENGTH, *words, "retune" in faults)
+            for channel in range(self._channels):
+                tuned_hz = self.settings["frequency"] + channel * faults.get("spread", 0)
+                head += struct.pack("<2f", tuned_hz, self.settings["gain"])
+            try:
+                link.sendall(head + self._payloads[self.counter % len(self._payloads)])
+            except TimeoutError:
+                self.dropped += 1
+                return
+            self.counter, due = self.counter + 1, due + LENGTH / RATE_HZ
+            time.sleep(max(due - time.monotonic(), 0))
+
+    def _obey(self, link):
+        with link.makefile("rb") as lines, suppress(socket.timeout):
+            for line in lines:
+                command = json.loads(line)
+                name = command["command"].removeprefix("set_")
+                link.sendall(b'{"settings":{"center_freq":1},"phase_state":4}\n')
+                if name == "frequency" and command[name] > 1766e6:
+                    link.sendall(b'{"status":"error","message":"Frequency out of range"}\n')
+                    continue
+                self.settings[name], self._busy_until = command[name], time.monotonic() + 0.3
+                link.sendall(b'{"status":"success"}\n')

@@ -3,8 +3,14 @@
 from __future__ import annotations
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable
+
+_OPPOSING = (
+    *("^(anti|count?er|cc)", "^(non|no[-_ ]|un)", "^back", "^(lhc|left|lsb)", "^(rhc|right|usb)"),
+    *("^(stop|end)", "^min", "^max", "^ext", "^elev", "^hori"),
+)
 
 
 class InputError(ValueError):
@@ -26,11 +32,21 @@ def counted(number: int, noun: str) -> str:
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest choice, or all of them."""
     known = list(choices)
-    nearest = difflib.get_close_matches(word.lower(), known, n=1)
-    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(known)}"
+    nearest = [
+        choice
+        for choice in difflib.get_close_matches(word.lower()[:100], known, n=3)
+        if _sense(choice) == _sense(word.lower()[:100])
+    ]
+    listed = ", ".join(choice[:40] for choice in known[:24]) + ", …" * (len(known) > 24)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {listed}"
+
+
+def _sense(word: str) -> set[int]:
+    """Two words that differ in this look alike, and may mean the opposite."""
+    return {index for index, pattern in enumerate(_OPPOSING) if re.search(pattern, word)}
 
 
 def require_choice(what: str, word: str, choices: Iterable[str]) -> None:
     known = list(choices)
     if word not in known:
-        raise InputError(f"unknown {what} '{word}'; {suggest(word, known)}")
+        raise InputError(f"unknown {what} {word[:60]!r}; {suggest(word, known)}")

@@ -34,7 +34,7 @@ def arguments(function):
 
 def own_names(kind):
     """With those of its bases in this module."""
-    bases = (base for base in kind.__mro__ if "nullsteer" in base.__module__)
+    bases = (base for base in getattr(kind, "__mro__", ()) if "nullsteer" in base.__module__)
     return {name for base in bases for name in vars(base)}
 
 

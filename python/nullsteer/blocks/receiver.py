@@ -53,7 +53,7 @@ class Recorder(StreamBlock):
 
     def begin(self, path: Path) -> None:
         encoding = Encoding("<i2", is_wav=True, is_sound=True)
-        self._writer = StreamWriter(path, encoding, 1, SOUND_RATE_HZ, None)
+        self._writer = StreamWriter(path, encoding, 1, SOUND_RATE_HZ, None, is_live=True)
 
     def end(self) -> None:
         with self._lock:

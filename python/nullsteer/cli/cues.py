@@ -107,14 +107,14 @@ def cue_flags(verb: Callable[..., None]) -> Callable[..., None]:
     @click.option("--null", type=options.DIRECTION, multiple=True, help="A set null, for lcmv.")
     @click.option(
         "--hold",
-        type=options.NUMBER,
+        type=options.DEGREES,
         multiple=True,
         metavar="DEG",
         help="Hold the gain this far off the look direction, for d3ls and lcmv.",
     )
     @click.option(
         "--tolerance",
-        type=options.NUMBER,
+        type=options.DEGREES,
         default=Cue.tolerance,
         show_default=True,
         metavar="DEG",

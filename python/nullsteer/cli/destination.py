@@ -14,6 +14,7 @@ import click
 
 from ..blocks.demodulator import MODES
 from ..errors import InputError
+from ..recordings.sigmf_reader import sigmf_pair
 from ..recordings.stream_writer import Encoding, is_pipe
 
 _SCHEMES = ("zmq", "rtl_tcp", "audio")
@@ -81,6 +82,16 @@ def destination(name: str, sample_format: str | None, mode: str | None) -> Desti
         return Destination(name, scheme, mode=mode)
     encoding = _encoding(name, sample_format, is_sound=bool(mode))
     return Destination(name, "", encoding, mode, _take_standard_output() if name == "-" else None)
+
+
+def files_of(name: str, arguments: dict[str, Any], is_sigmf: bool) -> tuple[Path, ...]:
+    if not is_sigmf and ("://" in name or name == "-"):
+        return ()
+    if not is_sigmf and _encoding(
+        name, arguments["output_format"], bool(arguments.get("demodulate"))
+    ):
+        return (Path(name),)
+    return sigmf_pair(Path(name))
 
 
 def _encoding(name: str, sample_format: str | None, is_sound: bool) -> Encoding | None:

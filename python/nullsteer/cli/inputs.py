@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
+import numpy as np
 from gnuradio import blocks, gr
 
 from .. import health, native
@@ -16,6 +17,7 @@ from ..blocks.limiter import Limiter
 from ..blocks.probes import Excerpts, Listener
 from ..blocks.radios import CLOCKS, LO_SHARING
 from ..errors import InputError, counted, warn
+from ..io.ledger import require_not_output
 from ..model.array import Array
 from ..model.geometry import Complexes
 from . import options
@@ -40,7 +42,7 @@ def input_flags(verb: Callable[..., None]) -> Callable[..., None]:
     @click.option("--use", type=options.CHANNELS, help="Take these channels, in this order.")
     @click.option("--variable", metavar="NAME", help="The matrix to take from a .mat file.")
     @click.option("--samples", type=options.COUNT, help="Stop after this many samples.")
-    @click.option("--gain", "gain_db", type=options.NUMBER, metavar="DB", help="A radio's gain.")
+    @click.option("--gain", "gain_db", type=options.DECIBELS, help="A radio's gain.")
     @click.option("--gains", "gains_db", type=options.GAINS, help="Or one for each channel.")
     @click.option("--antenna", default="", metavar="NAME[,NAME]", help="A radio's input ports.")
     @click.option(
@@ -83,6 +85,9 @@ class Input:
             flags = dataclasses.replace(flags, channels=len(array))
         opened = open_source(names, flags, one_frequency=glimpse)
         self.name, self.files, self.channels = names[0], opened.files, opened.channels
+        for path in self.files:
+            require_not_output(path)
+        self.digests = opened.digests
         self.sample_rate_hz, self.frequency_hz = opened.sample_rate_hz, opened.frequency_hz
         self.is_live, self.is_endless = not opened.files, opened.length is None
         self.was_interrupted = False
@@ -106,6 +111,13 @@ class Input:
                 f"{counted(self.channels, 'channel')}, but the array file has "
                 f"{len(array)} elements; each element needs one channel"
             )
+        told = [opened.positions_m.get(n) for n in flags.use or range(self.channels)]
+        if array and all(point is not None for point in told):
+            offsets_m = np.array(told) - array.positions_m
+            if np.ptp(offsets_m, axis=0).max() > 0.02 * np.ptp(array.positions_m, axis=0).max():
+                warn(
+                    f"{self.name} gives other antenna positions than the array file, which is used"
+                )
 
     def _pick(self, use: tuple[int, ...]) -> None:
         if max(use) >= self.channels:

@@ -15,6 +15,7 @@ import click
 from ..errors import InputError, InputWarning, suggest
 from ..installation import explain_import_failure
 from .leaving import INTERRUPTED, STOPPING_SIGNALS, Exit, say
+from .reservation import with_reserved_outputs
 
 # Listed here so that --help need not import GNU Radio.
 VERBS = {
@@ -43,7 +44,8 @@ class _Verbs(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in VERBS:
             raise InputError(f"unknown verb {cmd_name!r}; {suggest(cmd_name, VERBS)}")
-        return importlib.import_module(f".verbs.{cmd_name}", __package__).command
+        verb = importlib.import_module(f".verbs.{cmd_name}", __package__).command
+        return with_reserved_outputs(cmd_name, verb)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Verbs"):

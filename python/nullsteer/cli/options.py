@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ import click
 
 from ..errors import InputError
 from ..io.array_file import load_array
-from ..io.text import parse_number, shown
+from ..io.numbers import parse_number
+from ..io.text import shown
 from ..model.angles import CONVENTIONS
 from ..model.array import Array
 
@@ -34,7 +36,7 @@ class Parsed(click.ParamType):
 
 
 def parse_direction(text: str) -> tuple[float, float]:
-    angles = [parse_number(part) for part in text.split(",")]
+    angles = [parse_number(part, "deg") for part in text.split(",")]
     if len(angles) > 2:
         raise InputError(f"{shown(text)} is not AZ or AZ,EL in degrees")
     azimuth, elevation = [*angles, 0.0][:2]
@@ -45,7 +47,7 @@ def parse_direction(text: str) -> tuple[float, float]:
 
 def span(name: str) -> Parsed:
     def parse(text: str) -> tuple[float, float]:
-        ends = [parse_number(part) for part in text.split(":")]
+        ends = [parse_number(part, "deg") for part in text.split(":")]
         if len(ends) > 2 or (len(ends) == 1 and name == "AZ"):
             raise InputError(f"{shown(text)} is not {name}:{name} in degrees")
         return ends[0], ends[-1]
@@ -53,14 +55,14 @@ def span(name: str) -> Parsed:
     return Parsed(f"{name}:{name}", parse)
 
 
-def _parse_positive(text: str) -> float:
-    if (value := parse_number(text)) <= 0:
+def _parse_positive(text: str, unit: str) -> float:
+    if (value := parse_number(text, unit)) <= 0:
         raise InputError(f"{value:g} is not above 0")
     return value
 
 
 def _parse_count(text: str) -> int:
-    if (value := _parse_positive(text)) % 1 or value >= 2**63:
+    if (value := _parse_positive(text, "count")) % 1 or value >= 2**63:
         raise InputError(f"{value:g} is not a whole number of a sensible size")
     return int(value)
 
@@ -82,12 +84,14 @@ def array_if_given(path: Path | None, calibration: Path | None) -> Array | None:
     return load_array(path, calibration) if path else None
 
 
-GAINS = Parsed("DB,DB", lambda text: tuple(map(parse_number, text.split(","))))
+GAINS = Parsed("DB,DB", lambda text: tuple(parse_number(part, "db") for part in text.split(",")))
 CHANNELS = Parsed("N[,N]", _parse_channels)
+DEGREES = Parsed("DEG", partial(parse_number, unit="deg"))
+DECIBELS = Parsed("DB", partial(parse_number, unit="db"))
 NUMBER = Parsed("NUMBER", parse_number)
-SECONDS = Parsed("SECONDS", _parse_positive)
-HERTZ = Parsed("HZ", _parse_positive)
-SIGNED_HERTZ = Parsed("HZ", parse_number)
+SECONDS = Parsed("SECONDS", partial(_parse_positive, unit="s"))
+HERTZ = Parsed("HZ", partial(_parse_positive, unit="hz"))
+SIGNED_HERTZ = Parsed("HZ", partial(parse_number, unit="hz"))
 COUNT = Parsed("N", _parse_count)
 DIRECTION = Parsed("AZ[,EL]", parse_direction)
 

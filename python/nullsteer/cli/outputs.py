@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -24,7 +24,6 @@ from .sources import host_and_port, zeromq_address
 
 # After Ctrl-C, what is still queued gets this long to leave.
 _LINGER_S = 2.0
-_LIVE_LOOK_AHEAD_S, _LOOK_AHEAD_S = 0.05, 2.0
 
 
 def deliver(
@@ -33,7 +32,6 @@ def deliver(
     ports: Sequence[Any],
     channels: int,
     output: Destination,
-    protected: Iterable[Path | None],
 ) -> str:
     """Runs the flowgraph, and says where its result went: these ports, made from `stream`."""
     if output.mode:
@@ -50,7 +48,7 @@ def deliver(
         return _play(given, ports, output.name)
     if output.scheme == "rtl_tcp":
         return _serve(given, stream, ports[0], channels, output.name)
-    with closing(_writer(given, stream, channels, output, (*given.files, *protected))) as writer:
+    with closing(_writer(given, stream, channels, output)) as writer:
         sink = SoundSink(writer) if output.mode else WriterSink(writer, len(ports) == 1)
         _connect(given, ports, sink)
         try:
@@ -74,17 +72,15 @@ def deliver(
     return f"{writer.name}, {lasting if output.mode else f'{writer.length:,} samples'}"
 
 
-def _writer(
-    given: Input, stream: Stream, channels: int, output: Destination, inputs: Sequence[Path | None]
-) -> Writer:
-    rate_hz = SOUND_RATE_HZ if output.mode else stream.sample_rate_hz
+def _writer(given: Input, stream: Stream, channels: int, output: Destination) -> Writer:
+    rate_hz, length = stream.sample_rate_hz, stream.length
+    if output.mode:
+        rate_hz, length = SOUND_RATE_HZ, length and int(length * SOUND_RATE_HZ / (rate_hz or 1))
+    details = (channels, rate_hz, stream.frequency_hz, length, given.is_endless)
     if not output.encoding:
-        return SigmfWriter(Path(output.name), channels, rate_hz, stream.frequency_hz, inputs)
+        return SigmfWriter(Path(output.name), *details)
     target: Path | int = Path(output.name) if output.descriptor is None else output.descriptor
-    ahead_s = _LIVE_LOOK_AHEAD_S if given.is_live else _LOOK_AHEAD_S
-    return StreamWriter(
-        target, output.encoding, channels, rate_hz, stream.frequency_hz, ahead_s, inputs
-    )
+    return StreamWriter(target, output.encoding, *details)
 
 
 def _connect(given: Input, ports: Sequence[Any], sink: Any) -> None:

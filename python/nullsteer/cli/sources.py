@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -14,8 +14,10 @@ from ..blocks.recording_source import recording_source
 from ..blocks.soapy_source import soapy_source
 from ..errors import InputError, require_choice, warn
 from ..io.text import about
+from ..model.geometry import Reals
 from ..radios.kraken import KrakenClient
 from ..recordings.formats import Hints, open_recording
+from ..recordings.recording import Digest
 from ..recordings.samples import MAX_CHANNELS, Shortened
 
 CALIBRATION_WAIT_S = 120.0
@@ -62,6 +64,8 @@ class Opened:
     frequency_hz: float | None
     length: int | None = None
     files: tuple[Path, ...] = ()
+    positions_m: dict[int, Reals] = field(default_factory=dict)
+    digests: tuple[Digest, ...] = ()
 
 
 def open_source(names: Sequence[str], flags: InputFlags, one_frequency: bool) -> Opened:
@@ -159,4 +163,11 @@ def _recording(names: Sequence[str], flags: InputFlags, one_frequency: bool) -> 
         recording, repeat=flags.loop, real_time=flags.real_time, interleaved=True
     )
     known = (recording.samples.channels, recording.sample_rate_hz, recording.frequency_hz)
-    return Opened(block, *known, None if flags.loop else length, recording.files)
+    return Opened(
+        block,
+        *known,
+        None if flags.loop else length,
+        recording.files,
+        recording.positions_m,
+        recording.digests,
+    )

@@ -7,7 +7,8 @@ import warnings
 import numpy as np
 
 from ..errors import InputError, require_choice
-from ..io.text import about, parse_number
+from ..io.numbers import parse_number
+from ..io.text import about
 from ..model.geometry import Reals, line_axis
 
 # Each name with its usual value: side lobes in dB, a pedestal, or Kaiser's β.

@@ -72,7 +72,7 @@ class Moments:
     def dc(self) -> Any:
         return self._dc / self.count
 
-    def covariance(self, with_dc: bool) -> Complexes:
+    def covariance(self, with_dc: bool) -> Any:
         return self._sum / self.count - (not with_dc) * np.outer(self.dc, self.dc.conj())
 
     def by_band(self, with_dc: bool) -> tuple[Reals, Any]:

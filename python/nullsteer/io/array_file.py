@@ -15,19 +15,19 @@ from ..model.array import Array, require_element_count
 from ..model.geometry import Reals
 from ..model.wires import WIRE_TYPES, Wire
 from .calibration_file import read_calibration
-from .document import Fields, as_list, as_number, read_document
+from .document import NOTES, Fields, as_list, as_number, read_document
 from .output import write_text
-from .table import read_table
+from .position_table import read_positions
 from .text import about
 
 FORMAT = 1
+ARRAY_KEYS = ("format", "layout", "element", *NOTES)
 _LAYOUT_KEYS = {
     "line": ("count", "spacing_m"),
     "circle": ("count", "radius_m", "order"),
     "grid": ("rows", "columns", "spacing_m"),
     "custom": ("positions_m",),
 }
-_AXIS_NAMES = (("x", "east"), ("y", "north"), ("z", "up"))
 _WIRE_KEYS = ("length_m", "radius_m", "load_ohm", "basis_functions")
 
 
@@ -35,7 +35,7 @@ def load_array(path: str | PathLike[str], calibration: str | PathLike[str] | Non
     """Read an array file, and a calibration file for it if one is named."""
     with about(path):
         fields = read_document(Path(path))
-        fields.allow("format", "layout", "element")
+        fields.allow(*ARRAY_KEYS)
         fields.require_format(FORMAT)
         array = array_from_fields(fields, Path(path).parent)
     return calibrated(array, calibration)
@@ -63,23 +63,6 @@ def write_array(path: Path, array: Array) -> None:
         document["element"] = {key: value for key, value in vars(wire).items() if value}
         document["element"]["load_ohm"] = [load.real, load.imag] if load.imag else load.real
     write_text(path, yaml.safe_dump(document, default_flow_style=None, sort_keys=False))
-
-
-def read_positions(path: Path) -> Reals:
-    """A CSV of x, y and perhaps z in metres.
-
-    With more columns than that, a header must name them.
-    """
-    with about(path):
-        table = read_table(path)
-        columns = [table.find(*names, *(f"{name}_m" for name in names)) for names in _AXIS_NAMES]
-        if columns == [0, 1, None] and len(table.names) == 3:  # whatever the height is called
-            columns[2] = 2
-        if None in columns[:2]:
-            if len(widths := {len(cells) for _, cells in table.rows}) > 1 or max(widths) > 3:
-                raise InputError("every row must be x, y, z, or a header must name those columns")
-            columns = list(range(max(widths)))
-        return np.column_stack([table.column(index) for index in columns if index is not None])
 
 
 def calibrated(array: Array, path: str | PathLike[str] | None) -> Array:
@@ -132,7 +115,7 @@ def _listed_positions(rows: object) -> Reals:
                         f"it has {len(row)} numbers; every row is [x, y, z], or every row is "
                         "[x, y], with decimal points"
                     )
-                positions[index, : len(row)] = [as_number(value) for value in row]
+                positions[index, : len(row)] = [as_number(value, "m") for value in row]
     return positions
 
 

@@ -10,10 +10,14 @@ from typing import Any
 import yaml
 
 from ..errors import InputError, suggest
-from .text import about, parse_number, plain, read_text, shown
+from .numbers import parse_number, unit_of
+from .text import about, plain, read_text, shown
 
 MAX_DOCUMENT_BYTES = 2**20
 MAX_DEPTH = 16
+_SYNONYMS = {"anticlockwise": "counterclockwise", "ccw": "counterclockwise", "cw": "clockwise"}
+# Any array or scene file may have these, for its reader.
+NOTES = ("name", "description")
 _EMPTY = ("", "~", "null", "Null", "NULL")
 
 
@@ -46,12 +50,12 @@ class Fields:
                 f"it has format {version}, and this release reads up to format {newest}"
             )
 
-    def number(self, key: str, default: float | None = None) -> float:
+    def number(self, key: str, default: float | None = None, unit: str | None = None) -> float:
         if default is not None and key not in self:
             return default
         value = self[key]
         with about(key):
-            return as_number(value)
+            return as_number(value, unit or unit_of(key))
 
     def positive(self, key: str) -> float:
         if (value := self.number(key)) <= 0:
@@ -59,29 +63,30 @@ class Fields:
         return value
 
     def integer(self, key: str, default: int | None = None) -> int:
-        if (value := self.number(key, default)) % 1:
+        if (value := self.number(key, default, "count")) % 1:
             raise InputError(f"{key} is {value:g}; it must be a whole number")
         return int(value)
 
     def numbers(self, key: str) -> list[float]:
         values = self[key]
         with about(key):
-            return [as_number(value) for value in as_list(values)]
+            return [as_number(value, unit_of(key)) for value in as_list(values)]
 
     def choice(self, key: str, choices: Iterable[str], default: str | None = None) -> str:
         if default is not None and key not in self:
             return default
         by_letters = {re.sub(r"[-_ ]", "", choice): choice for choice in choices}
         word = self[key] if isinstance(self[key], str) else shown(self[key])
-        if (letters := re.sub(r"[-_ ]", "", word.lower())) not in by_letters:
+        letters = re.sub(r"[-_ ]", "", word.lower())
+        if (letters := _SYNONYMS.get(letters, letters)) not in by_letters:
             raise InputError(f"unknown {key} {shown(word)}; {suggest(word, by_letters.values())}")
         return by_letters[letters]
 
 
-def as_number(value: object) -> float:
+def as_number(value: object, unit: str = "") -> float:
     if isinstance(value, list | tuple | dict):
         raise InputError("expected one number, not several")
-    return parse_number(str(value))
+    return parse_number(str(value), unit)
 
 
 def as_list(value: object) -> list[Any]:
@@ -100,12 +105,24 @@ def read_document(path: Path) -> Fields:
             raise InputError("it holds more than one YAML document")
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise InputError(f"{line}not valid YAML: {error.problem}") from None
+        raise InputError(f"{line}not valid YAML; {_explained(error.problem)}") from None
     except yaml.YAMLError:
         raise InputError("it holds control characters, so it is not YAML") from None
     if document is None:
         raise InputError("it is empty")
     return Fields(document)
+
+
+def _explained(problem: str | None) -> str:
+    remedies = {
+        "mapping values": "a colon is out of place; check the indentation, or quote the text",
+        "expected ':'": "a key needs a colon and a space after it",
+        "or '}'": "a { is not closed, or a comma is missing",
+        "or ']'": "a [ is not closed, or a comma is missing",
+        "end of stream": "a quote or a bracket is not closed",
+    }
+    usual = "check the indentation, and put quotes round any text with symbols in it"
+    return next((remedy for sign, remedy in remedies.items() if sign in (problem or "")), usual)
 
 
 def _normal(key: object) -> str:
@@ -148,8 +165,10 @@ def _mapping(keys: list[Any], values: list[Any]) -> dict[str, Any]:
             raise InputError("a key must be a word")
         if key == "<<" and isinstance(value, dict):
             merged.update(value)
-        elif key[0].isdigit() and value is None and isinstance(own.get(previous), str):
+        elif key[:1].isdigit() and value is None and isinstance(own.get(previous), str):
             own[previous] += f",{key}"  # YAML cuts {spacing_m: 0,345} at its decimal comma
+        elif value is None and previous in NOTES and isinstance(own[previous], str):
+            own[previous] += f", {key}"
         elif (previous := _normal(key)) in own:
             raise InputError(f"{shown(key)} is given twice")
         else:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+import shutil
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,19 +18,28 @@ def draft_of(path: Path) -> Path:
     return target.with_name(f".{target.name[:200]}.{os.getpid()}.part")
 
 
-def check_output(path: Path, inputs: Iterable[Path | None] = ()) -> None:
-    """Refuse early what would fail, or destroy an input, after all the work is done."""
+def open_draft_of(*paths: Path) -> list[Path]:
+    """Where a live recording is written, so that it can be found and opened after a kill.
+
+    That is under its own name, unless that would destroy an earlier one.
+    """
+    drafts = [path.resolve() for path in paths]
+    while any(draft.exists() for draft in drafts):
+        drafts = [draft.with_stem(f"{draft.stem}.unfinished") for draft in drafts]
+    return drafts
+
+
+def check_output(path: Path, size: int = 0) -> None:
+    """Refuse early what would fail after all the work is done."""
     with about(f"cannot write {path}"):
         if not path.parent.is_dir():
             raise InputError(f"there is no folder {path.parent}")
         if path.exists() and not path.is_file():
             raise InputError("it is not an ordinary file")
-        if path.exists() and any(
-            source and source.exists() and path.samefile(source) for source in inputs
-        ):
-            raise InputError("it is also an input; choose another name")
         if not os.access(path.resolve().parent, os.W_OK):
             raise InputError("its folder is read-only")
+        if size > (free := shutil.disk_usage(path.resolve().parent).free):
+            raise InputError(f"it needs {size / 1e9:,.1f} GB, and the disk has {free / 1e9:,.1f}")
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..model.geometry import Complexes, Reals
 from .table import Table, read_table
+from .text import shown
 
 _PARTS = {
     "re": ("re", "real"),
@@ -18,8 +19,9 @@ _PARTS = {
     "db": ("db", "mag_db", "magnitude_db", "gain_db", "gain_dbi", "amplitude_db"),
     "mag": ("mag", "magnitude", "amplitude"),
     "phase": ("phase", "phase_deg"),
+    "radians": ("phase_rad",),
 }
-_FREQUENCY_UNITS = {"frequency_hz": 1.0, "frequency_mhz": 1e6, "frequency_ghz": 1e9}
+_LEAST_BARE_HZ = 1e5  # a smaller frequency with no unit may be in megahertz
 
 
 @dataclass(frozen=True)
@@ -35,29 +37,40 @@ class Responses:
 def read_responses(path: Path, channels: int) -> Responses:
     """A row holds all elements (re_0, im_0, re_1, …), or one that an `element` column names."""
     table = read_table(path)
-    azimuth = table.find("azimuth_deg", "azimuth", "az_deg", "az")
+    azimuth = table.find("azimuth", "az", "phi")
     if azimuth is None:
         raise InputError("its header has no column azimuth_deg")
-    elevation = table.find("elevation_deg", "elevation", "el_deg", "el")
-    zeros = np.zeros(len(table.rows))
-    frequencies = zeros
-    for name, unit in _FREQUENCY_UNITS.items():
-        if (index := table.find(name)) is not None:
-            frequencies = unit * table.column(index)
-    places = np.column_stack(
-        [
-            frequencies,
-            table.column(azimuth),
-            zeros if elevation is None else table.column(elevation),
-        ]
-    )
-    if (element := table.find("element", "channel", "port", "antenna")) is None:
+    elevation, zenith = table.find("elevation", "elev", "el"), table.find("theta")
+    frequency = table.find("frequency", "freq", "f")
+    element = table.find("element", "channel", "port", "antenna")
+    places = np.zeros((len(table.rows), 3))
+    places[:, 1] = table.column(azimuth, "deg")
+    if frequency is not None:
+        places[:, 0] = _frequencies_hz(table, frequency)
+    if elevation is not None:
+        places[:, 2] = table.column(elevation, "deg")
+    elif zenith is not None:
+        places[:, 2] = 90 - table.column(zenith, "deg")
+    if element is None:
         values = _side_by_side(table)
+        used = (azimuth, elevation, zenith, frequency)
+        others = [name for n, name in enumerate(table.names) if n not in used and name.isalpha()]
+        if others and len(np.unique(places, axis=0)) < len(places):
+            raise InputError(
+                f"directions repeat, and its column {shown(others[0])} is not understood"
+            )
     else:
         places, values = _gathered(table, places, table.column(element))
     if values.shape[1] != channels:
         raise InputError(f"it describes {values.shape[1]} elements, but the array has {channels}")
     return Responses(places[:, 0], places[:, 1], places[:, 2], values)
+
+
+def _frequencies_hz(table: Table, index: int) -> Reals:
+    frequencies = table.column(index, "hz")
+    if not table.unit_word(index) and frequencies.min() < _LEAST_BARE_HZ:
+        raise InputError("its frequencies have no unit; name the column frequency_mhz or the like")
+    return frequencies
 
 
 def _side_by_side(table: Table) -> Complexes:
@@ -75,18 +88,23 @@ def _gathered(table: Table, places: Reals, elements: Reals) -> tuple[Reals, Comp
     numbers, column = np.unique(elements, return_inverse=True)
     if len({*zip(row.ravel(), column, strict=True)}) != len(distinct) * len(numbers):
         raise InputError("some directions lack an element; every element needs the same directions")
+    if len(places) > len(distinct) * len(numbers):
+        raise InputError("an element has two rows for one direction and frequency; keep one")
     values = np.empty((len(distinct), len(numbers)), complex)
     values[row.ravel(), column] = _complex_column(table, {n: i for i, n in enumerate(table.names)})
     return distinct, values
 
 
 def _complex_column(table: Table, indices: dict[str, int]) -> Complexes:
+    indices = {name.removesuffix("_v"): index for name, index in indices.items()}
     parts = {
         part: table.column(indices[name])
         for part, names in _PARTS.items()
         for name in names
         if name in indices
     }
+    if "radians" in parts:
+        parts["phase"] = np.degrees(parts["radians"])
     if parts.keys() >= {"re", "im"}:
         return parts["re"] + 1j * parts["im"]
     if "phase" in parts and parts.keys() & {"db", "mag"}:

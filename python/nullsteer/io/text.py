@@ -1,16 +1,15 @@
-"""Text and numbers as people type them."""
+"""Text as people type them."""
 
 from __future__ import annotations
 
 import codecs
-import math
-import re
 import reprlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
+from .ledger import require_not_output
 
 MAX_TEXT_BYTES = 64 * 2**20
 
@@ -19,10 +18,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_PREFIXES = {"k": 3, "K": 3, "M": 6, "G": 9}
-_NUMBER = re.compile(
-    r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(?:[eE]([+-]?\d{1,4}))? ?([kKMG]?)(?i:hz)?"
 )
 _LOOKALIKES = str.maketrans("\u00a0\u202f\u2212\u2013“”‘’", "  --\"\"''", "\ufeff\u200b\x1a")
 _SHORT = reprlib.Repr()
@@ -43,6 +38,7 @@ def about(subject: object) -> Iterator[None]:
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     if "\0" in str(path):
         raise InputError("it is no file name")
+    require_not_output(path)
     with path.open("rb") as file:
         raw = file.read(limit + 1)
     if len(raw) > limit:
@@ -67,23 +63,6 @@ def decode(raw: bytes) -> str:
 def plain(text: str) -> str:
     """Undo what word processors do to spaces, minus signs and quotes."""
     return text.translate(_LOOKALIKES)
-
-
-def to_number(text: str) -> float | None:
-    """Read 433.92e6, 433.92M, 433,92 MHz and the like. None if it is no finite number."""
-    match = _NUMBER.fullmatch(plain(text).strip().replace("_", ""))
-    if not match:
-        return None
-    digits, exponent, prefix = match.groups()
-    value = float(f"{digits.replace(',', '.')}e{int(exponent or 0) + _PREFIXES.get(prefix, 0)}")
-    return value if math.isfinite(value) else None
-
-
-def parse_number(text: str) -> float:
-    value = to_number(text)
-    if value is None:
-        raise InputError(f"{shown(text)} is not a number")
-    return value
 
 
 def shown(value: object) -> str:

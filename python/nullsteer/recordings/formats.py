@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, warn
+from ..io.numbers import to_number
 from ..io.text import about
+from .file_meta import is_file_meta, read_file_meta
 from .heimdall_files import read_frames
-from .matrices import read_mat, read_npy
+from .heimdall_frames import SYNC_WORD
+from .linrad import is_linrad, read_linrad
+from .matrices import read_bladerf_csv, read_mat, read_npy
 from .recording import Recording, side_by_side
 from .samples import MAX_CHANNELS, Interleaved, component_type
 from .sigmf_bundles import ARCHIVE, COLLECTION, read_archive, read_collection
 from .sigmf_reader import DATA, META, read_sigmf, sigmf_pair
-from .wav import read_wav
+from .wav import WAV_MAGICS, read_wav
 
 _RAW_TYPES = {
     **dict.fromkeys((".cfile", ".cf32", ".fc32"), "cf32_le"),
@@ -22,6 +27,22 @@ _RAW_TYPES = {
     **dict.fromkeys((".cs8", ".ci8", ".sc8"), "ci8"),
     ".cu8": "cu8",
 }
+_BY_NAME = {".wav": "WAV", ".npy": "NumPy .npy"}
+_PACKED = (
+    b"\x1f\x8b\x08\0",
+    b"\x1f\x8b\x08\x08",
+    b"PK\3\4",
+    b"\xfd7zXZ",
+    b"\x28\xb5\x2f\xfd",
+    b"\x89HDF",
+    b"fLaC",
+)
+_NAME_PATTERNS = (
+    re.compile(r"^gqrx_\d{8}_\d{6}_(?P<frequency>\d+)_(?P<rate>\d+)_fc"),
+    re.compile(r"^g\d+_(?P<frequency>[\d.]+M)_(?P<rate>\d+k)\."),  # rtl_433
+    # SDR#, SDR++, HDSDR, SDRuno and SDRconnect
+    re.compile(r"(?i)^(sdr|hdsdr|baseband|\d{8}).*?_(?P<frequency>[\d.]+[km]?hz)(?![a-z])"),
+)
 
 
 @dataclass(frozen=True)
@@ -71,13 +92,47 @@ def _open_file(path: Path, hints: Hints, is_alone: bool) -> Recording:
         return read_collection(path)
     if ARCHIVE in path.suffixes[-2:]:
         return read_archive(path)
-    if suffix == ".wav":
-        return read_wav(path)
-    if suffix == ".npy":
-        return read_npy(path, channels)
-    if suffix == ".mat":
-        return read_mat(path, channels, hints.variable)
-    return _open_raw(path, hints, is_alone)
+    with path.open("rb") as file:
+        start = file.read(512)
+    # A file's own header counts for more than its name or --format.
+    if start[:4] in WAV_MAGICS and start[8:12] == b"WAVE":
+        recording = read_wav(path)
+    elif start.startswith(b"\x93NUMPY"):
+        recording = read_npy(path, channels)
+    elif start.startswith(b"MATLAB "):
+        recording = read_mat(path, channels, hints.variable)
+    elif start.startswith(SYNC_WORD.to_bytes(4, "little")):
+        recording = read_frames([path])
+    elif start[257:262] == b"ustar":
+        recording = read_archive(path)
+    elif is_linrad(start):
+        recording = read_linrad(path)
+    elif is_file_meta(start):
+        recording = read_file_meta(path)
+    elif start.startswith(_PACKED):
+        raise InputError("it is compressed or in a container that is not read; unpack it first")
+    elif suffix in _BY_NAME:
+        raise InputError(f"it is not a {_BY_NAME[suffix]} file")
+    elif suffix == ".mat":
+        recording = read_mat(path, channels, hints.variable)
+    elif suffix == ".csv":
+        recording = read_bladerf_csv(path)
+    else:
+        return _named(_open_raw(path, hints, is_alone), path)
+    if hints.sample_type:
+        warn(f"{path} says what it holds, so --format is not used")
+    return _named(recording, path)
+
+
+def _named(recording: Recording, path: Path) -> Recording:
+    """Recorders put the frequency in the file's name, and some the rate too."""
+    match = next(filter(None, (pattern.search(path.name) for pattern in _NAME_PATTERNS)), None)
+    told = {key: to_number(text, "hz") for key, text in match.groupdict().items()} if match else {}
+    return replace(
+        recording,
+        frequency_hz=recording.frequency_hz or told.get("frequency") or None,
+        sample_rate_hz=recording.sample_rate_hz or told.get("rate") or None,
+    )
 
 
 def _open_raw(path: Path, hints: Hints, is_alone: bool) -> Recording:

@@ -37,7 +37,9 @@ def read_frames(paths: Sequence[Path]) -> Recording:
                     path, HEADER_BYTES, header.length, header.channels, np.dtype("<f4")
                 )
             )
-            if tags := tagger.tags(header):
+            if (tags := tagger.tags(header)).get("rx_rate") and position:
+                raise InputError(f"the sample rate changes at {path.name}; split the frames there")
+            if tags:
                 marks[position] = tags
             position += header.length
     if not frames:

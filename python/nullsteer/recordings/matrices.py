@@ -1,19 +1,24 @@
-"""Recordings saved as a NumPy or MATLAB matrix, in either orientation."""
+"""Recordings saved as a matrix: NumPy or MATLAB in either orientation, or CSV."""
 
 from __future__ import annotations
 
+import io
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, suggest, warn
-from ..io.text import shown
+from ..installation import how_to_install
+from ..io.text import read_text, shown
+from ..model.geometry import Complexes
 from .recording import Recording
 from .samples import MAX_CHANNELS, ChannelAfterChannel, InMemory, Interleaved, Samples
 
 # MATLAB files are read whole; this is the most that their format 5 can hold.
 MAX_MAT_BYTES = 2**31
+MAX_CSV_BYTES = 2**28
 
 
 def read_npy(path: Path, channels: int | None) -> Recording:
@@ -47,30 +52,88 @@ def read_npy(path: Path, channels: int | None) -> Recording:
 def read_mat(path: Path, channels: int | None, variable: str | None) -> Recording:
     from scipy.io import loadmat
 
+    with path.open("rb") as file:
+        if file.read(10) == b"MATLAB 7.3":
+            return _read_hdf5_mat(path, channels, variable)
     if path.stat().st_size > MAX_MAT_BYTES:
-        raise InputError("it is over the limit of 2 GiB for a MATLAB file; save it as SigMF or raw")
+        raise InputError("it is over the limit of 2 GiB for a MATLAB file; save it with -v7.3")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            content = loadmat(path)
-    except NotImplementedError:
-        raise InputError("it is a MATLAB 7.3 file; save it with the option -v7") from None
-    except Exception as error:  # damage shows as whatever the reader trips over
-        raise InputError(f"it is not a readable MATLAB file ({shown(str(error))})") from None
+            content = loadmat(path, appendmat=False)
+    except Exception:  # damage shows as whatever the reader trips over
+        raise InputError("it is not a readable MATLAB file") from None
     found = {
         name: value
         for name, value in content.items()
         if isinstance(value, np.ndarray) and value.dtype.kind == "c" and value.size > 1
     }
+    values = _chosen(found, variable)
+    shape, axis = _oriented(values.shape, channels)
+    return Recording(InMemory(np.moveaxis(values.reshape(shape), axis, 1)), (path,))
+
+
+class _Hdf5Matrix:
+    def __init__(self, dataset: Any, axis: int) -> None:
+        self._dataset, self._axis = dataset, axis
+        self.channels, self.length = dataset.shape[axis], dataset.shape[1 - axis]
+
+    def read(self, start: int, into: Complexes) -> None:
+        during = slice(start, start + len(into))
+        try:
+            stored = self._dataset[during] if self._axis else self._dataset[:, during].T
+        except (OSError, RuntimeError):
+            raise InputError("the MATLAB file is damaged") from None
+        with np.errstate(over="ignore", invalid="ignore"):
+            into.real, into.imag = stored["real"], stored["imag"]
+
+
+def _read_hdf5_mat(path: Path, channels: int | None, variable: str | None) -> Recording:
+    try:
+        import h5py
+    except ImportError:
+        raise InputError(f"MATLAB 7.3 needs h5py; {how_to_install('h5py')}") from None
+    try:
+        file = h5py.File(path, "r")
+        # Links and external storage would read other files.
+        own = {
+            name: file[name]
+            for name in file
+            if file.get(name, getlink=True, getclass=True) is h5py.HardLink
+        }
+        found = {
+            name: item
+            for name, item in own.items()
+            if isinstance(item, h5py.Dataset) and item.dtype.names == ("real", "imag")
+            if item.ndim == 2 and item.size > 1 and not (item.external or item.is_virtual)
+        }
+    except (OSError, RuntimeError, KeyError, ValueError, TypeError):
+        raise InputError("it is not a readable MATLAB file") from None
+    dataset = _chosen(found, variable)
+    return Recording(_Hdf5Matrix(dataset, _oriented(dataset.shape, channels)[1]), (path,))
+
+
+def _chosen(found: dict[str, Any], variable: str | None) -> Any:
     if not found:
         raise InputError("it holds no complex matrix; an array needs complex I/Q samples")
     if variable and variable not in found:
         raise InputError(f"it has no complex matrix {shown(variable)}; {suggest(variable, found)}")
     if not variable and len(found) > 1:
         raise InputError(f"it holds {shown(sorted(found))}; choose one with --variable")
-    values = found[variable or next(iter(found))]
-    shape, axis = _oriented(values.shape, channels)
-    return Recording(InMemory(np.moveaxis(values.reshape(shape), axis, 1)), (path,))
+    return found[variable or next(iter(found))]
+
+
+def read_bladerf_csv(path: Path) -> Recording:
+    """A row for each snapshot: I and Q of each channel, as whole numbers with 2048 for 1."""
+    text = read_text(path, MAX_CSV_BYTES).strip()
+    try:
+        counts = np.loadtxt(io.StringIO(text or "-"), np.int16, delimiter=",", ndmin=2)
+        is_pairs = counts.shape[1] in (2, 4)
+    except (ValueError, OverflowError):
+        is_pairs = False
+    if not is_pairs:
+        raise InputError("a CSV of samples has bladeRF's rows: whole numbers I, Q or I, Q, I, Q")
+    return Recording(InMemory((counts / np.float32(2048)).view(np.complex64)), (path,))
 
 
 def _oriented(shape: tuple[int, ...], channels: int | None) -> tuple[tuple[int, ...], int]:

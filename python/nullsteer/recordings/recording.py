@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, warn
-from .samples import Samples, SideBySide
+from ..model.geometry import Reals
+from .samples import MAX_CHANNELS, Samples, SideBySide
 
 # Stream tags by key. rx_freq and rx_rate are in hertz, rx_time is (seconds, fraction), gap counts
 # the samples that were lost before this one, and overdrive has a bit for each channel.
@@ -29,12 +31,32 @@ class Stopwatch:
 
 
 @dataclass(frozen=True)
+class Digest:
+    """The SHA-512 that some bytes of a file are said to have."""
+
+    path: Path
+    offset: int
+    size: int
+    sha512: str
+
+    def holds(self) -> bool:
+        digest = hashlib.sha512()
+        with self.path.open("rb") as file:
+            file.seek(self.offset)
+            for done in range(0, self.size, 2**22):
+                digest.update(file.read(min(self.size - done, 2**22)))
+        return digest.hexdigest() == self.sha512.lower()
+
+
+@dataclass(frozen=True)
 class Recording:
     samples: Samples
     files: tuple[Path, ...]
     sample_rate_hz: float | None = None
     frequency_hz: float | None = None  # at the first sample
     marks: dict[int, Tags] = field(default_factory=dict)  # by sample
+    positions_m: dict[int, Reals] = field(default_factory=dict)  # by channel, where the file says
+    digests: tuple[Digest, ...] = ()
 
     def told(self, sample_rate_hz: float | None, frequency_hz: float | None) -> Recording:
         """The user's word overrides the file's."""
@@ -60,10 +82,34 @@ def side_by_side(parts: list[Recording], *more_files: Path) -> Recording:
             raise InputError(
                 f"{part.files[0]} has another sample rate or frequency than {first.files[0]}"
             )
+        if difference := _breaks(part) ^ _breaks(first):
+            sample, key, _ = min(difference)
+            fault = "lose different samples" if key == "gap" else "are tuned differently"
+            raise InputError(
+                f"{part.files[0]} and {first.files[0]} {fault} at sample {sample:,}, so their "
+                "channels do not stay aligned"
+            )
+    if sum(part.samples.channels for part in parts) > MAX_CHANNELS:
+        raise InputError(f"together they have more than the limit of {MAX_CHANNELS} channels")
     samples = SideBySide([part.samples for part in parts]) if parts[1:] else first.samples
     if any(part.samples.length != samples.length for part in parts):
         warn(
             f"the channels differ in length; the first {samples.length:,} samples of each are used"
         )
     files = (*(file for part in parts for file in part.files), *more_files)
-    return replace(first, samples=samples, files=files)
+    positions_m, before = dict[int, Reals](), 0
+    for part in parts:
+        positions_m |= {before + channel: point for channel, point in part.positions_m.items()}
+        before += part.samples.channels
+    digests = tuple(digest for part in parts for digest in part.digests)
+    return replace(first, samples=samples, files=files, positions_m=positions_m, digests=digests)
+
+
+def _breaks(recording: Recording) -> set[tuple[int, str, float]]:
+    found, frequency_hz = set(), recording.frequency_hz
+    for sample, tags in sorted(recording.marks.items()):
+        if "gap" in tags:
+            found.add((sample, "gap", tags["gap"]))
+        if tags.get("rx_freq", frequency_hz) != frequency_hz:
+            found.add((sample, "rx_freq", frequency_hz := tags["rx_freq"]))
+    return found

@@ -115,6 +115,28 @@ class Shortened:
         )
 
 
+class Turned:
+    """Each stretch has its own phase factor, from its first sample on. It may be conjugated too."""
+
+    def __init__(
+        self, whole: Samples, factors: dict[int, complex], conjugate: bool = False
+    ) -> None:
+        self.channels, self.length, self._whole = whole.channels, whole.length, whole
+        starts = sorted(factors)
+        self._stretches = [
+            *zip(starts, [*starts[1:], whole.length], map(factors.get, starts), strict=False)
+        ]
+        self._conjugate = conjugate
+
+    def read(self, start: int, into: Complexes) -> None:
+        self._whole.read(start, into)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for first, end, factor in self._stretches:
+                into[max(first - start, 0) : max(end - start, 0)] *= np.complex64(factor)
+        if self._conjugate:
+            np.conjugate(into, out=into)
+
+
 class SideBySide:
     """Parts that each hold some of the channels. It is as long as the shortest."""
 

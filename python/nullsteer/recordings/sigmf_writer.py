@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..io.json_file import to_json
-from ..io.output import check_output, draft_of, replacing
+from ..io.output import check_output, draft_of, open_draft_of, replacing, write_text
 from ..io.text import about
 from ..model.geometry import Complexes
 from .recording import Tags
@@ -17,6 +17,9 @@ from .sigmf_reader import sigmf_pair
 from .writer import Writer, write_all
 
 _META_ROOM_BYTES = 2**18
+_MOST_KEPT_CAPTURES = (
+    1000  # beyond them, rewriting the meta file each time would hold up the stream
+)
 # An earlier time counts from when a radio was switched on.
 _EARLIEST_DATE_S = 10 * 365 * 86400
 
@@ -28,20 +31,24 @@ class SigmfWriter(Writer):
         channels: int,
         sample_rate_hz: float | None,
         frequency_hz: float | None,
-        inputs: Iterable[Path | None] = (),
+        expected: int | None = None,
+        is_live: bool = False,
     ) -> None:
         self.meta_path, self._data_path = sigmf_pair(path)
-        protected = list(inputs)
-        check_output(self.meta_path, protected)
-        check_output(self._data_path, protected)
+        check_output(self.meta_path)
+        check_output(self._data_path, 8 * channels * (expected or 0))
         super().__init__(str(self.meta_path), channels)
         self._sample_rate_hz = sample_rate_hz
         self._captures: list[dict[str, Any]] = [{"core:sample_start": 0}]
-        if frequency_hz:
-            self.mark(0, {"rx_freq": frequency_hz})
         self._draft = draft_of(self._data_path)
+        self._open_meta: Path | None = None
+        if is_live:
+            self._draft, self._open_meta = open_draft_of(self._data_path, self.meta_path)
+        self._is_published = False
         with about(f"cannot write {self._data_path}"):
             self._file = self._draft.open("wb", buffering=0)
+        self.mark(0, {"rx_freq": frequency_hz} if frequency_hz else {})
+        self._keep_open_meta()
 
     def write(self, samples: Complexes) -> None:
         with about(f"cannot write {self._data_path}"):
@@ -52,6 +59,13 @@ class SigmfWriter(Writer):
         """A retune, a gap or a time stamp starts a new capture."""
         last = self._captures[-1]
         self._sample_rate_hz = self._sample_rate_hz or tags.get("rx_rate")
+        if (
+            sample
+            and "rx_rate" in tags
+            and abs(tags["rx_rate"] / (self._sample_rate_hz or 1) - 1) > 1e-3
+        ):
+            self.length = min(self.length, sample)
+            raise InputError("the sample rate changed, which one recording cannot hold")
         super().mark(sample, tags)
         frequency_hz = tags.get("rx_freq", last.get("core:frequency"))
         if frequency_hz == last.get("core:frequency") and not tags.keys() & {"gap", "rx_time"}:
@@ -67,8 +81,14 @@ class SigmfWriter(Writer):
             moment = datetime.fromtimestamp(seconds, timezone.utc)
             nanoseconds = min(round(fraction * 1e9), 999_999_999)
             last["core:datetime"] = f"{moment:%Y-%m-%dT%H:%M:%S}.{nanoseconds:09d}Z"
+        self._keep_open_meta()
 
-    def publish(self) -> None:
+    def _keep_open_meta(self) -> None:
+        if self._open_meta and len(self._captures) < _MOST_KEPT_CAPTURES:
+            with suppress(InputError):  # the samples' own write reports a full disk
+                write_text(self._open_meta, self._meta())
+
+    def _meta(self) -> str:
         header = {
             "core:datatype": "cf32_le",
             "core:version": "1.0.0",
@@ -78,12 +98,17 @@ class SigmfWriter(Writer):
         if self._sample_rate_hz:
             header["core:sample_rate"] = self._sample_rate_hz
         captures = [item for item in self._captures if item["core:sample_start"] <= self.length]
+        return to_json({"global": header, "captures": captures, "annotations": []}, 2) + "\n"
+
+    def publish(self) -> None:
         with replacing(self.meta_path) as draft:
             self._file.truncate(8 * self.channels * self.length)
-            document = {"global": header, "captures": captures, "annotations": []}
-            draft.write_text(to_json(document, indent=2) + "\n")
+            draft.write_text(self._meta())
             if self._draft.exists():
                 self._draft.replace(self._data_path.resolve())
+        self._is_published = True
+        if self._open_meta and self._open_meta != self.meta_path.resolve():
+            self._open_meta.unlink(missing_ok=True)
 
     def salvage(self) -> None:
         """Publish after a failure.
@@ -98,4 +123,5 @@ class SigmfWriter(Writer):
 
     def close(self) -> None:
         self._file.close()
-        self._draft.unlink(missing_ok=True)
+        for draft in () if self._is_published else filter(None, (self._draft, self._open_meta)):
+            draft.unlink(missing_ok=True)

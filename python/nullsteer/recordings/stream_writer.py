@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, warn
-from ..io.output import check_output, draft_of
+from ..io.output import check_output, draft_of, open_draft_of
 from .levels import Leveller, to_integers
 from .recording import Tags
 from .wav import wav_header
 from .writer import Writer, write_all
+
+_LIVE_LOOK_AHEAD_S, _LOOK_AHEAD_S = 0.05, 2.0
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,8 @@ class StreamWriter(Writer):
         channels: int,
         sample_rate_hz: float | None,
         frequency_hz: float | None,
-        look_ahead_s: float = 2.0,
-        inputs: Iterable[Path | None] = (),
+        expected: int | None = None,
+        is_live: bool = False,
     ) -> None:
         super().__init__("standard output" if isinstance(target, int) else str(target), channels)
         if encoding.is_wav and not 1 <= (sample_rate_hz or 0) < 2**28:
@@ -51,11 +53,14 @@ class StreamWriter(Writer):
         self._tracks = channels * (1 if encoding.is_sound else 2)
         self._is_float = encoding.component == "<f4"
         needs_level = not (self._is_float or encoding.is_sound)
-        self._leveller = Leveller(sample_rate_hz, look_ahead_s) if needs_level else None
+        ahead_s = _LIVE_LOOK_AHEAD_S if is_live else _LOOK_AHEAD_S
+        self._leveller = Leveller(sample_rate_hz, ahead_s) if needs_level else None
         self._path = None if isinstance(target, int) or is_pipe(target) else target
         if self._path:
-            check_output(self._path, inputs)
-        self._draft = self._path and draft_of(self._path)
+            check_output(self._path, (expected or 0) * self._tracks * int(encoding.component[-1]))
+        self._draft = self._path and (
+            open_draft_of(self._path)[0] if is_live else draft_of(self._path)
+        )
         with self._writing():
             self._file = open(self._draft or target, "wb", buffering=0)  # noqa: PTH123, SIM115
         with suppress(BrokenPipeError), self._writing():
@@ -89,6 +94,7 @@ class StreamWriter(Writer):
             self._file.seek(0)
             write_all(self._file, self._header(self.length * size))
             self._draft.replace(self._path.resolve())
+        self._draft = None
 
     def close(self) -> None:
         self._file.close()

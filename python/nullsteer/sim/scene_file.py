@@ -7,24 +7,27 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..errors import warn
-from ..io.array_file import array_from_fields, load_array
-from ..io.document import Fields, as_list, read_document
+from ..errors import InputError, warn
+from ..io.array_file import ARRAY_KEYS, array_from_fields, load_array
+from ..io.document import NOTES, Fields, as_list, read_document
 from ..io.text import about
 from ..model.array import Array
 from .scene import WAVEFORMS, ReceiverErrors, Scene, Source
 
 FORMAT = 1
+MAX_SOURCES = 1000
 
 
 def load_scene(path: str | PathLike[str]) -> Scene:
     """Read a scene file. Its array is a file name, relative to the scene, or written in place."""
     with about(path):
         fields = read_document(Path(path))
-        fields.allow("format", *(field.name for field in dataclasses.fields(Scene)))
+        fields.allow("format", *NOTES, *(field.name for field in dataclasses.fields(Scene)))
         fields.require_format(FORMAT)
         listed = fields["sources"]
         with about("sources"):
+            if len(as_list(listed)) > MAX_SOURCES:
+                raise InputError(f"there are {len(listed):,}, and the limit is {MAX_SOURCES:,}")
             sources = tuple(_source(index, entry) for index, entry in enumerate(as_list(listed)))
         array = _array(fields["array"], Path(path).parent)
         receiver = _receiver(fields["receiver"]) if "receiver" in fields else None
@@ -36,14 +39,14 @@ def _array(entry: object, folder: Path) -> Array:
         return load_array(folder / entry)
     with about("array"):
         fields = Fields(entry)
-        fields.allow("format", "layout", "element")
+        fields.allow(*ARRAY_KEYS)
         return array_from_fields(fields, folder)
 
 
 def _source(index: int, entry: object) -> Source:
     with about(f"source {index}"):
         fields = Fields(entry)
-        fields.allow(*(field.name for field in dataclasses.fields(Source)))
+        fields.allow(*NOTES, *(field.name for field in dataclasses.fields(Source)))
         _warn_if_idle(f"source {index}", fields, ("delay_spread_s", "doppler_hz"), "scattered")
         return Source(
             waveform=fields.choice("waveform", WAVEFORMS, "noise"),
@@ -67,7 +70,7 @@ def _warn_if_idle(part: str, fields: Fields, keys: tuple[str, ...], needed: str)
 
 def _numbers(fields: Fields, shape: type[Scene | Source | ReceiverErrors]) -> dict[str, Any]:
     """The numeric fields of a dataclass that are given, or that have no default."""
-    readers = {"float": fields.number, "int": fields.integer}
+    readers: dict[str, Any] = {"float": fields.number, "int": fields.integer}
     readers |= {f"{kind} | None": reader for kind, reader in readers.items()}
     return {
         field.name: readers[str(field.type)](field.name)

@@ -13,9 +13,9 @@ from ...calibrate import antennas
 from ...calibrate.common_signal import measure_mismatch, require_common
 from ...calibrate.coupling_fit import CouplingFit, pilot_signature
 from ...errors import InputError, counted, warn
-from ...io.array_file import load_array
+from ...io.array_file import calibrated, load_array
 from ...io.calibration_file import write_calibration
-from ...io.output import check_output
+from ...io.ledger import updating
 from ...io.response_table import read_responses
 from ...io.text import about, shown
 from ...io.touchstone import read_impedances
@@ -57,7 +57,7 @@ def _parse_pilot(text: str) -> NamedPilot:
 )
 @click.option("--table", type=options.FILE, help="CSV of each element's response by direction.")
 @click.option(
-    "--elevation", type=options.NUMBER, default=0.0, metavar="EL", help="The table's cut to use."
+    "--elevation", type=options.DEGREES, default=0.0, metavar="EL", help="The table's cut to use."
 )
 @click.option("--touchstone", type=options.FILE, help="The array's S-parameters.")
 @click.option("--calibration", type=options.FILE, help="An earlier calibration to add to.")
@@ -87,14 +87,14 @@ def command(
         raise InputError("a passband picks out a pilot; it needs --source")
     if table and touchstone:
         raise InputError("--table and --touchstone both give B; choose one")
-    check_output(output, (array_path, table, touchstone))
-    earlier = load_array(array_path, calibration)
-    array = earlier.with_calibration(None)
+    array = load_array(array_path)
+    with updating():
+        earlier = calibrated(array, calibration)
     result = replace(
         earlier.calibration or Calibration(array.positions_m), positions_m=array.positions_m
     )
 
-    result = result.with_receiver([_measure_common(name, array, flags, output) for name in commons])
+    result = result.with_receiver([_measure_common(name, array, flags) for name in commons])
     if table:
         with about(table):
             responses = read_responses(table, len(array))
@@ -106,7 +106,7 @@ def command(
         result = _with_described(result, points, f"{touchstone}, by the open-circuit method")
     if pilots:
         placed = [(name, (to_azimuth(az, angles), el)) for name, (az, el) in pilots]
-        result = _with_pilots(result, array, placed, passband, flags, output)
+        result = _with_pilots(result, array, placed, passband, flags)
     write_calibration(output, result)
     click.echo(f"wrote {output}")
 
@@ -125,10 +125,9 @@ def _check_health(name: str, snapshots: Complexes) -> None:
         warn(f"{name}: {fault}")
 
 
-def _measure_common(name: str, array: Array, flags: InputFlags, output: Path) -> Receiver:
+def _measure_common(name: str, array: Array, flags: InputFlags) -> Receiver:
     count = min(flags.samples or GLIMPSE_SAMPLES, MOST_COMMON_SAMPLES)
     given = Input(_files_of(name), replace(flags, samples=count), array, glimpse=True)
-    check_output(output, given.files)
     frequency_hz, sample_rate_hz = given.frequency(), given.rate_for("--common")
     snapshots = given.collect(given.source, Excerpts(len(array), count, 1))
     with about(name):
@@ -171,7 +170,6 @@ def _with_pilots(
     pilots: Sequence[NamedPilot],
     passband: Passband | None,
     flags: InputFlags,
-    output: Path,
 ) -> Calibration:
     """A table's or a Touchstone file's B is the pilots' starting point, and then gives way."""
     described = tuple(point for point in result.antennas if point.origin != antennas.PILOTS)
@@ -179,7 +177,6 @@ def _with_pilots(
     by_frequency: dict[float, list[antennas.Pilot]] = {}
     for name, direction in pilots:
         given = Input(_files_of(name), flags, array, glimpse=True)
-        check_output(output, given.files)
         frequency_hz = given.frequency()
         if caution := start.caution(frequency_hz):
             warn(f"{name}: {caution}")

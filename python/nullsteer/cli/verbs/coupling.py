@@ -8,7 +8,6 @@ import numpy as np
 from ...errors import warn
 from ...io.array_file import load_array
 from ...io.json_file import to_json
-from ...io.output import check_output
 from ...model.geometry import Complexes
 from .. import options
 from ..tables import echo_table
@@ -19,7 +18,7 @@ _MOST_SHOWN = 8
 @click.command()
 @options.array
 @click.option("--frequency", "frequency_hz", type=options.HERTZ, required=True)
-@click.option("--elevation", "elevation_deg", type=options.NUMBER, default=0.0, metavar="EL")
+@click.option("--elevation", "elevation_deg", type=options.DEGREES, default=0.0, metavar="EL")
 @options.calibration
 @options.compensation
 @options.angles
@@ -45,7 +44,6 @@ def command(
     if plot:
         from ...plots.coupling import plot_coupling
 
-        check_output(plot, [array_path, calibration])
         plot_coupling(plot, array, frequency_hz, elevation_deg, angles)
     if as_json:
         click.echo(to_json(matrices))

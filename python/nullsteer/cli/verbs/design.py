@@ -16,8 +16,8 @@ from ...design.table import MAX_CELLS, tabulate
 from ...errors import InputError, warn
 from ...io.array_file import load_array, write_array
 from ...io.json_file import to_json
-from ...io.output import check_output
-from ...io.text import parse_number, shown
+from ...io.numbers import parse_number
+from ...io.text import shown
 from ...io.weights_file import StoredWeights, write_weights
 from ...model.angles import to_azimuth
 from ...model.geometry import Reals
@@ -27,11 +27,11 @@ from .design_text import echo_design
 
 def _parse_null(text: str) -> Null:
     direction, _, width = text.partition(":")
-    return Null(*options.parse_direction(direction), parse_number(width) if width else 0.0)
+    return Null(*options.parse_direction(direction), parse_number(width, "deg") if width else 0.0)
 
 
 def _parse_steps(text: str) -> Reals:
-    numbers = [parse_number(part) for part in text.split(":")]
+    numbers = [parse_number(part, "deg") for part in text.split(":")]
     if (
         len(numbers) != 3
         or numbers[2] <= 0
@@ -64,7 +64,9 @@ _STEPS = options.Parsed("FIRST:LAST:STEP", _parse_steps)
     default="optimal",
     show_default=True,
 )
-@click.option("--depth", type=options.NUMBER, metavar="DB", help="How far down the nulls must be.")
+@click.option(
+    "--depth", type=options.DECIBELS, metavar="DB", help="How far down the nulls must be."
+)
 @click.option(
     "--taper", default="uniform", metavar="NAME[:VALUE]", help="Such as chebyshev:25 or cos2:0.2."
 )
@@ -72,7 +74,7 @@ _STEPS = options.Parsed("FIRST:LAST:STEP", _parse_steps)
 @click.option(
     "--side-lobes",
     "side_lobes_db",
-    type=options.NUMBER,
+    type=options.DECIBELS,
     metavar="DB",
     help="optimal: keep side lobes this far down.",
 )
@@ -92,7 +94,7 @@ _STEPS = options.Parsed("FIRST:LAST:STEP", _parse_steps)
 @click.option("--seed", type=int, help="genetic.")
 @click.option("--array-output", type=options.FILE, help="genetic: write the new array file.")
 @click.option(
-    "--phase-step", type=options.NUMBER, default=0.0, metavar="DEG", help="Round the phases."
+    "--phase-step", type=options.DEGREES, default=0.0, metavar="DEG", help="Round the phases."
 )
 @click.option(
     "--amplitude-step",
@@ -133,8 +135,6 @@ def command(
 ) -> None:
     """Design weights with nulls in known directions, for the array as it really is."""
     array = load_array(array_path, calibration)
-    for path in filter(None, (output, plot, array_output)):
-        check_output(path, (array_path, calibration))
     if caution := array.caution(frequency_hz):
         warn(caution)
     depth_db = None if depth is None else abs(depth)

@@ -10,7 +10,6 @@ from ...doa.finder import METHODS
 from ...errors import InputError
 from ...io.array_file import load_array
 from ...io.json_file import to_json
-from ...io.output import check_output
 from ...model.angles import from_azimuth, to_sector
 from .. import options
 from ..inputs import Input, input_flags
@@ -80,8 +79,6 @@ def command(
     array = load_array(array_path, calibration)
     is_track = bool(bursts or every)
     given = Input(names, flags, array, glimpse=True, endless=is_track)
-    if plot:
-        check_output(plot, (*given.files, array_path, calibration))
     settings |= {"method": method, "elevations_deg": elevations}
     scan = Scan(
         given, array, passband, {**settings, "sector_deg": sector and to_sector(sector, angles)}

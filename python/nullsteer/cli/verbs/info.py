@@ -9,6 +9,7 @@ from ... import health
 from ...blocks.probes import Excerpts
 from ...calibrate.common_signal import LEAST_SAMPLES, measure_mismatch
 from ...doa.moments import scrubbed
+from ...errors import warn
 from ...io.json_file import to_json
 from ...model.geometry import Complexes
 from ...model.pattern import decibels
@@ -33,9 +34,13 @@ def command(names: tuple[str, ...], flags: InputFlags, as_json: bool) -> None:
         "sample_rate_hz": given.sample_rate_hz,
         "frequency_hz": given.frequency_hz,
     }
+    damaged = [digest.path for digest in given.digests if not digest.holds()]
+    for path in damaged:
+        warn(f"{path} does not match its sha512; it is damaged or has been changed")
+    checks = [("sha512", "does not match" if damaged else "matches")] * bool(given.digests)
     channels = _describe(snapshots) if len(snapshots) else []
     if as_json:
-        click.echo(to_json({**facts, "channels": channels}))
+        click.echo(to_json({**facts, **dict(checks), "channels": channels}))
         return
     rate_hz, frequency_hz = given.sample_rate_hz, given.frequency_hz
     duration = f", {given.length / rate_hz:.4g} s" if rate_hz and given.length else ""
@@ -45,6 +50,7 @@ def command(names: tuple[str, ...], flags: InputFlags, as_json: bool) -> None:
             ("samples", f"{given.length:,}{duration}"),
             ("sample rate", f"{rate_hz / 1e6:g} MS/s" if rate_hz else "not given"),
             ("frequency", f"{frequency_hz / 1e6:.9g} MHz" if frequency_hz else "not given"),
+            *checks,
         ]
     )
     rows = [

@@ -24,7 +24,7 @@ def command(
     """
     given = Input(names, flags)
     stream = select(given, given.source, passband)
-    delivered = outputs.deliver(given, stream, [stream.block], given.channels, output, ())
+    delivered = outputs.deliver(given, stream, [stream.block], given.channels, output)
     click.echo(f"{delivered} of {counted(given.channels, 'channel')}")
     if stream.description:
         click.echo(f"passband {stream.description}")

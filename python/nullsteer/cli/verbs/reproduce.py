@@ -5,8 +5,7 @@ from pathlib import Path
 
 import click
 
-from ...io.array_file import read_positions
-from ...io.output import check_output
+from ...io.position_table import read_positions
 from ...reproduce import sarkar, synthesis
 from .. import options
 from ..tables import echo_table
@@ -19,8 +18,6 @@ from ..tables import echo_table
 @options.plot
 def command(vla: Path | None, plot: Path | None) -> None:
     """Work the five papers' results out again, and print each beside the paper's."""
-    if plot:
-        check_output(plot, [vla])
     kogan = partial(synthesis.kogan, read_positions(vla) if vla else None)
     figures = {}
     for work in (sarkar.reproduce, synthesis.novacek, kogan, synthesis.vendik, synthesis.dawoud):

@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from ...blocks.probes import Excerpts
-from ...io.output import check_output
 from .. import options, outputs
 from ..cues import Cue, combine, cue_flags
 from ..destination import Destination, output_flags
@@ -52,9 +51,6 @@ def command(
     array = options.array_if_given(array_path, calibration)
     array = array and array.with_compensation(compensation)
     given = Input(names, flags, array)
-    protected = (*given.files, array_path, calibration, cue.weights)
-    if plot:
-        check_output(plot, protected)
     combined = combine(given, kind, cue, array, passband, angles)
     stream = combined.stream
 
@@ -73,7 +69,7 @@ def command(
 
     ports = [(stream.block, n) for n in range(stream.block.output_signature().min_streams())]
     raw = given.watch(given.source, 4096)
-    delivered = outputs.deliver(given, stream, ports, len(ports), output, protected)
+    delivered = outputs.deliver(given, stream, ports, len(ports), output)
     warn_of_clipping(raw)
     echo_table([("output", delivered), *stream.rows(), *summary.rows()])
 

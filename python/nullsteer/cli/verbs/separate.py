@@ -62,14 +62,13 @@ def command(
     if array:
         frequency_hz = given.frequency() + stream.offset_hz
         finder = Finder(array_for(array, given, passband), frequency_hz, sources=1)
-    protected = (*given.files, array_path, calibration)
     # A radio cannot be heard twice, so it gets an output for each antenna.
     count = sources or (given.channels if given.is_live else _count(names, flags, array, passband))
     excerpts = [Excerpts(1, _SPECTRUM_LENGTH, 256) for _ in range(count)]
     _connect(given, stream, excerpts)
     ports = [(stream.block, n) for n in range(count)]
     raw = given.watch(given.source, 4096)
-    delivered = outputs.deliver(given, stream, ports, count, output, protected)
+    delivered = outputs.deliver(given, stream, ports, count, output)
     warn_of_clipping(raw)
 
     found = [

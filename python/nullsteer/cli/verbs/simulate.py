@@ -11,9 +11,7 @@ from gnuradio import gr
 from ... import native
 from ...blocks.recording_sink import WriterSink
 from ...blocks.scene_source import scene_source
-from ...errors import InputError
 from ...io.array_file import calibrated
-from ...recordings.sigmf_reader import sigmf_pair
 from ...recordings.sigmf_writer import SigmfWriter
 from ...sim.scene import Scene
 from ...sim.scene_file import load_scene
@@ -32,15 +30,13 @@ def command(
     scene_path: Path, output: Path, reference: Path | None, calibration: Path | None
 ) -> None:
     """Make a multichannel recording of a simulated scene."""
-    if reference and sigmf_pair(reference.resolve()) == sigmf_pair(output.resolve()):
-        raise InputError("--reference and --output name the same recording")
     scene = load_scene(scene_path)
     scene = replace(scene, array=calibrated(scene.array, calibration))
     source = scene_source(scene, reference=bool(reference), interleaved=True)
     targets = [(output, len(scene.array))] + ([(reference, 1)] if reference else [])
     graph = gr.top_block()
     with ExitStack() as stack:
-        details = (scene.sample_rate_hz, scene.frequency_hz, [scene_path, calibration])
+        details = (scene.sample_rate_hz, scene.frequency_hz, scene.samples)
         writers = [
             stack.enter_context(closing(SigmfWriter(path, channels, *details)))
             for path, channels in targets

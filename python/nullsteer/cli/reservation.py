@@ -1,0 +1,39 @@
+"""Keeps every verb's outputs off its inputs and off each other."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..io.ledger import reserving
+from ..io.output import check_output
+
+_FLAGS = ("output", "plot", "reference", "array_output")
+_WRITE_FOLDERS = ("demo", "grc")
+_WRITE_SAMPLES = ("run", "separate", "record", "simulate")
+
+
+def with_reserved_outputs(name: str, verb: click.Command) -> click.Command:
+    def callback(**arguments: Any) -> Any:
+        with reserving(_outputs(name, arguments)):
+            return verb.callback and verb.callback(**arguments)
+
+    guarded = copy.copy(verb)
+    guarded.callback = callback
+    return verb if name in _WRITE_FOLDERS else guarded
+
+
+def _outputs(verb: str, arguments: dict[str, Any]) -> Iterator[tuple[str, Path]]:
+    for key in _FLAGS:
+        flag, name = f"--{key.replace('_', '-')}", arguments.get(key)
+        if name and verb in _WRITE_SAMPLES and key != "plot":
+            from .destination import files_of
+
+            yield from ((flag, path) for path in files_of(str(name), arguments, verb == "simulate"))
+        elif name:
+            check_output(name)
+            yield flag, name

@@ -43,6 +43,14 @@ public:
         follow(std::move(array), d_frequency_hz);
     }
 
+    bool start() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_has_started = true;
+        d_warned.log(d_logger, d_caution);
+        return true;
+    }
+
 private:
     double tuned_frequency() const override { return d_frequency_hz; }
     void retune(double frequency_hz) override { follow(d_array, frequency_hz); }
@@ -58,13 +66,17 @@ private:
             d_kernel->set_mismatch(response.channel_delays_s, {gains.begin(), gains.end()});
         d_array = std::move(array);
         d_frequency_hz = frequency_hz;
-        d_warned.log(d_logger, response.caution);
+        d_caution = response.caution;
+        if (d_has_started)
+            d_warned.log(d_logger, d_caution);
     }
 
     const std::unique_ptr<kernel::channel_aligner> d_kernel;
     const double d_sample_rate_hz;
     array_model::sptr d_array;
     double d_frequency_hz = 0;
+    std::string d_caution; // waits for the start, since settings may still change
+    bool d_has_started = false;
     messages::warned_once d_warned;
 };
 

@@ -69,7 +69,7 @@ def test_a_wav_past_four_gibibytes_is_rf64(here):
     header = wav_header(np.dtype("<i2"), 2, 48000, size, None, can_grow=True)
     with (here / "big.wav").open("wb") as file:
         file.write(header)
-        file.truncate(len(header) + size + 8)  # sparse
+        file.truncate(len(header) + size)  # sparse
     assert (header[:4], read_wav(here / "big.wav").samples.length) == (b"RF64", size // 4)
 
 

@@ -53,7 +53,6 @@ def test_flags_supply_the_frequency_and_cut_the_length(job, tmp_path):
         (LINE, run("--output", "in.sigmf-data"), "also an input"),
         (LINE, run("--output", "no/such/folder"), "no folder"),
         (LINE, run("--plot", "array.yaml"), "also an input"),
-        (LINE, ("run", "in.sigmf-meta", "--array", "array.yaml", "--output", "out"), "--look"),
         (LINE, ("rnu",), "did you mean 'run'"),
     ],
 )
@@ -63,6 +62,12 @@ def test_a_mistake_gets_one_message_and_damages_nothing(job, tmp_path, wires, ar
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     assert cause in refusal(*arguments)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_with_no_cue_the_cues_are_listed(job, tmp_path):
+    said = cli("run", "in.sigmf-meta", "--array", "array.yaml", "--output", "out", status=2).stderr
+    assert all(flag in said for flag in ("--look", "--tune", "--bursts", "--sense", "separate"))
+    assert not list(tmp_path.glob("out*"))
 
 
 def test_retunes_pass_into_the_output(job, tmp_path):

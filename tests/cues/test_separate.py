@@ -45,7 +45,9 @@ def test_gaussian_sources_are_parted_by_their_spectra(rng):
     assert not warnings_of(result)
 
 
-def test_sources_that_cannot_be_told_apart_are_reported(rng):
+@pytest.mark.parametrize("seed", range(8))
+def test_sources_that_cannot_be_told_apart_are_reported(seed):
+    rng = np.random.default_rng(seed)
     x = uncalibrated(rng, [(hiss(rng, COUNT, 0.5), azimuth, 25) for azimuth in (40, 110)])
     assert "cannot be told apart" in warnings_of(nullsteer.separate(x))
 

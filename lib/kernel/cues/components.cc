@@ -14,6 +14,8 @@ constexpr double longest_step = 0.4, least_curvature = 0.02;
 constexpr double faint_band = 0.05;
 // Times K, the curvature that chance gives two sources that are alike.
 constexpr double chance_curvature = 300;
+// And the curvature that ripple in the cables gives them.
+constexpr double ripple_curvature = 0.03;
 
 // E[φᵢ·yⱼ*] and its slope hᵢⱼ against a leak of j into i, less the decorrelation's own 1.
 struct evidence {
@@ -116,7 +118,7 @@ components component_finder::find(planes white, cmatrix unmixing)
         for (Index i = 0; i < size; ++i)
             for (Index j = 0; j < i; ++j) {
                 const double a = found.slope(i, j), b = found.slope(j, i);
-                const bool is_alike = (a * b - 1) * white.count < chance_curvature;
+                const bool is_alike = a * b - 1 < chance_curvature / white.count + ripple_curvature;
                 result.is_ambiguous[i] = result.is_ambiguous[i] || is_alike;
                 result.is_ambiguous[j] = result.is_ambiguous[j] || is_alike;
                 const double least = (a + b) / 2 - std::hypot((a - b) / 2, 1);

@@ -16,6 +16,10 @@ void beamformer::retarget(const aim& aim)
 {
     const manifold array = aim.array();
     array.require_channels(d_channels);
+    // With no look direction, the reference channel stands for the plain beam.
+    const cvector look =
+        aim.look ? array.steering(aim.look->azimuth_deg) : cvector::Unit(d_channels, 0);
+    require(look.norm() > 0, "the array's model has no response in the look direction");
     std::vector<std::unique_ptr<method>> methods;
     methods.push_back(make_method(aim));
     require(aim.options.more_looks.size() < max_channels, "there can be at most ", max_channels,
@@ -31,9 +35,6 @@ void beamformer::retarget(const aim& aim)
     d_crossing_samples =
         array.phase_radius() / M_PI * aim.options.sample_rate_hz / aim.frequency_hz;
     d_caution = array.caution();
-    // With no look direction, the reference channel stands for the plain beam.
-    const cvector look =
-        aim.look ? array.steering(aim.look->azimuth_deg) : cvector::Unit(d_channels, 0);
     d_plain_weights = look / look.squaredNorm();
     d_aim = aim;
     d_newly_aimed = true;

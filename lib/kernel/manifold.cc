@@ -54,11 +54,13 @@ manifold::manifold(const array_model::sptr& model, double frequency_hz, double e
 
     d_coupling = response.coupling.empty() ? cmatrix::Identity(count, count)
                                            : from_rows(response.coupling, count, "coupling");
+    d_patterns = from_rows(response.patterns, count, "patterns");
+    d_to_channels = d_patterns.size() ? cmatrix::Identity(count, count) : d_coupling;
     d_to_line = from_rows(response.to_line, count, "to_line");
-    require(channels() == count && d_to_line.rows() <= Index(count),
+    require(d_coupling.rows() == Index(count) && d_to_line.rows() <= Index(count),
             "the array model's matrices do not fit its ", count, " positions");
-    require(d_coupling.norm() > 0, "the array receives nothing from elevation ", elevation_deg,
-            "°");
+    require((d_patterns.size() ? d_patterns : d_coupling).norm() > 0,
+            "the array receives nothing from elevation ", elevation_deg, "°");
     d_line_note = response.line_note;
     d_caution = response.caution;
 }
@@ -81,8 +83,25 @@ void manifold::steer(double azimuth_deg, cvector& steering) const
     const cdouble heading = std::polar(d_elevation.real(), azimuth_deg * radians_per_degree);
     const Eigen::Vector3d towards(heading.real(), heading.imag(), d_elevation.imag());
     steering.setZero();
-    for (Index n = 0; n < d_coupling.cols(); ++n)
-        steering += d_coupling.col(n) * std::polar(1.0, d_phase_positions.row(n).dot(towards));
+    for (Index n = 0; n < d_to_channels.cols(); ++n) {
+        const cdouble field = std::polar(1.0, d_phase_positions.row(n).dot(towards));
+        steering += d_to_channels.col(n) *
+                    (d_patterns.size() ? field * embedded_pattern(n, azimuth_deg) : field);
+    }
+}
+
+// The cubic through the four nearest azimuths.
+cdouble manifold::embedded_pattern(Index element, double azimuth_deg) const
+{
+    const Index count = d_patterns.rows();
+    const double turns = azimuth_deg / 360, place = (turns - std::floor(turns)) * count;
+    const Index before = Index(place);
+    const double t = place - before;
+    const auto at = [&](Index step) {
+        return d_patterns((before + step + count) % count, element);
+    };
+    return t * (t - 1) / 6 * ((t + 1) * at(2) - (t - 2) * at(-1)) +
+           (t + 1) * (t - 2) / 2 * ((t - 1) * at(0) - t * at(1));
 }
 
 double manifold::phase_radius() const
@@ -97,14 +116,17 @@ manifold manifold::towards(const manifold& other, double share) const
 {
     manifold result = *this;
     result.d_phase_positions += share * (other.d_phase_positions - d_phase_positions);
-    result.d_coupling += share * (other.d_coupling - d_coupling);
+    result.d_to_channels += share * (other.d_to_channels - d_to_channels);
+    require(d_patterns.size() == other.d_patterns.size(),
+            "the array model's patterns must have the same azimuths at every frequency");
+    result.d_patterns += share * (other.d_patterns - d_patterns);
     return result;
 }
 
 manifold manifold::only(const std::vector<Index>& channels) const
 {
     manifold result = *this;
-    result.d_coupling = d_coupling(channels, Eigen::all);
+    result.d_to_channels = d_to_channels(channels, Eigen::all);
     result.d_to_line.resize(0, 0);
     return result;
 }

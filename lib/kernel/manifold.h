@@ -14,11 +14,12 @@ class manifold {
 public:
     manifold(const array_model::sptr& model, double frequency_hz, double elevation_deg);
 
-    size_t channels() const { return d_coupling.rows(); }
+    size_t channels() const { return d_to_channels.rows(); }
     void require_channels(size_t expected) const;
     const std::string& caution() const { return d_caution; }
 
-    // a = B·v, with the phase of the field at element 0 as the reference
+    // a = B·v, or g∘v with embedded patterns, with the phase of the field at element 0 as the
+    // reference
     cvector steering(double azimuth_deg) const;
     void steer(double azimuth_deg, cvector& steering) const;
     // k times the largest distance of an element from the array's centre.
@@ -36,9 +37,13 @@ public:
     const cmatrix& to_line() const;
 
 private:
+    cdouble embedded_pattern(Index element, double azimuth_deg) const;
+
     cdouble d_elevation;                // cos + j·sin
     Eigen::MatrixX3d d_phase_positions; // k·(p − p₀)
     cmatrix d_coupling;
+    cmatrix d_patterns;    // [azimuth, element], or empty
+    cmatrix d_to_channels; // B, unless the patterns already hold the coupling
     cmatrix d_to_line;
     std::string d_line_note;
     std::string d_caution;

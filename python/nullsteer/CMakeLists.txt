@@ -23,7 +23,8 @@ endforeach()
 
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/nullsteer)
 install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/nullsteer
-    FILES_MATCHING PATTERN "*.py" PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+    FILES_MATCHING PATTERN "*.py" PATTERN "*.pyi" PATTERN py.typed
+    PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
 
 if(NOT SKBUILD)
     get_filename_component(packages ${GR_PYTHON_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from dataclasses import replace
 from typing import Any
 
@@ -12,18 +13,20 @@ from .doa.bearings import Bearings
 from .doa.finder import Finder
 from .doa.moments import Moments, scrubbed
 from .doa.survey import dc_is_wave, survey
-from .errors import InputError
-from .kernels import select_passband, separate
-from .model.array import Array
+from .errors import ArgumentError, InputError, require_choice, warn
+from .io.array_file import AnyArray, as_array
+from .kernels import as_snapshots, select_passband, separate
+from .model.array import require_frequency
 from .model.geometry import Complexes
 
+_SETTINGS = (*inspect.signature(Finder).parameters,)[2:]
 _LEAST_TO_PART, _MOST_TO_PART = 1024, 65536  # snapshots
 _MOST_PARTED_CHANNELS = 16
 
 
 def find_directions(
     samples: ArrayLike,
-    array: Array,
+    array: AnyArray,
     frequency_hz: float,
     *,
     sample_rate_hz: float = 0.0,
@@ -36,10 +39,17 @@ def find_directions(
     Settings: `method`, `sources` (counted if not given), `sector_deg` and `elevations_deg` (each a
     pair), `forward_backward`, and `subarray`, the length for spatial smoothing.
     """
+    array = as_array(array)
+    for name in settings:
+        require_choice("setting", name, _SETTINGS, ArgumentError)
+    require_frequency(frequency_hz)
     finder = Finder(array, frequency_hz + offset_hz, **settings)
-    given = np.atleast_2d(np.asarray(samples, dtype=complex))
-    if given.ndim != 2 or given.shape[1] != len(array):
-        raise InputError(f"the samples must be (time, channel) with {len(array)} channels")
+    if caution := array.caution(frequency_hz + offset_hz):
+        warn(caution)
+    one_snapshot = np.ndim(samples) == 1
+    given = as_snapshots(np.atleast_2d(samples) if one_snapshot else samples, len(array)).astype(
+        complex
+    )
     if offset_hz and not width_hz:
         raise InputError("offset_hz needs the passband's width_hz, and sample_rate_hz")
     moments = Moments(len(array))

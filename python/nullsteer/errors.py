@@ -17,6 +17,10 @@ class InputError(ValueError):
     """A mistake that the user can mend. The message names the cause and the remedy."""
 
 
+class ArgumentError(InputError, TypeError):
+    """A mistake of the kind for which Python itself raises TypeError."""
+
+
 class InputWarning(UserWarning):
     """Input that is usable, but perhaps not what the user meant."""
 
@@ -46,7 +50,9 @@ def _sense(word: str) -> set[int]:
     return {index for index, pattern in enumerate(_OPPOSING) if re.search(pattern, word)}
 
 
-def require_choice(what: str, word: str, choices: Iterable[str]) -> None:
+def require_choice(
+    what: str, word: str, choices: Iterable[str], error: type[InputError] = InputError
+) -> None:
     known = list(choices)
-    if word not in known:
-        raise InputError(f"unknown {what} {word[:60]!r}; {suggest(word, known)}")
+    if not isinstance(word, str) or word not in known:
+        raise error(f"unknown {what} {str(word)[:60]!r}; {suggest(str(word), known)}")

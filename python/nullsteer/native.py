@@ -8,16 +8,19 @@ from .installation import explain_import_failure
 
 try:
     importlib.import_module("gnuradio.gr")
-    module = importlib.import_module("._native", __package__)
+    importlib.import_module("._native", __package__)
 except ImportError as error:
     raise ImportError(f"gnuradio.nullsteer cannot load: {explain_import_failure(error)}") from error
 
-beamformer = module.beamformer
-burst_combiner = module.burst_combiner
-channel_aligner = module.channel_aligner
-coupling_compensator = module.coupling_compensator
-d3ls_estimator = module.d3ls_estimator
-passband = module.passband
-sense_canceller = module.sense_canceller
-separator = module.separator
-weight_applier = module.weight_applier
+from . import _native
+
+module = _native
+beamformer = _native.beamformer
+burst_combiner = _native.burst_combiner
+channel_aligner = _native.channel_aligner
+coupling_compensator = _native.coupling_compensator
+d3ls_estimator = _native.d3ls_estimator
+passband = _native.passband
+sense_canceller = _native.sense_canceller
+separator = _native.separator
+weight_applier = _native.weight_applier

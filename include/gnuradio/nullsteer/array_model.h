@@ -30,6 +30,9 @@ struct array_response {
     std::vector<std::complex<double>> channel_gains;
     //! Passed on as a warning, such as a frequency outside the calibration.
     std::string caution;
+    //! Embedded patterns g, a row for each of any number of azimuths spaced evenly from 0°. With
+    //! them channel n measures gₙ·vₙ, and B is only the nearest that one matrix comes to that.
+    std::vector<std::complex<double>> patterns;
 };
 
 //! Blocks ask this when they are made, and again when the frequency or the elevation changes.

@@ -38,6 +38,7 @@ public:
             result.channel_delays_s = answer.attr("channel_delays_s").cast<std::vector<double>>();
             result.channel_gains = entries_of(answer.attr("channel_gains"));
             result.caution = py::str(answer.attr("caution"));
+            result.patterns = entries_of(py::getattr(answer, "patterns", py::none()));
             return result;
         } catch (const py::error_already_set& error) {
             if (error.matches(PyExc_ValueError))
@@ -54,9 +55,10 @@ private:
 
 array_model::sptr model_of(const py::object& array)
 {
-    if (!py::hasattr(array, "response"))
-        throw py::type_error("array must be a nullsteer.Array; load_array() reads one from a file");
-    return std::make_shared<python_model>(array);
+    if (py::hasattr(array, "response"))
+        return std::make_shared<python_model>(array);
+    const py::module_ files = py::module_::import("gnuradio.nullsteer.io.array_file");
+    return std::make_shared<python_model>(files.attr("as_array")(array));
 }
 
 } // namespace gr::nullsteer::bindings

@@ -2,13 +2,25 @@
 #pragma once
 
 #include "bindings.h"
+#include "kernel/beamformer.h"
 #include "kernel/require.h"
-#include "kernel/windowing.h"
+
+#include <pmt/pmt.h>
 
 namespace gr::nullsteer::bindings {
 
 using kernel::cfloat;
 using samples = py::array_t<cfloat, py::array::c_style | py::array::forcecast>;
+
+// A status message, and its weights band after band.
+using report = std::pair<pmt::pmt_t, std::vector<kernel::cdouble>>;
+
+inline report report_of(const kernel::status& status, pmt::pmt_t message)
+{
+    const kernel::cmatrix weights =
+        status.band_weights.size() ? status.band_weights : kernel::cmatrix(status.weights);
+    return {std::move(message), {weights.data(), weights.data() + weights.size()}};
+}
 
 template <class Callback>
 samples run(kernel::windowed& mathematics, const samples& in, Callback after_window)

@@ -23,9 +23,11 @@ template <class Kernel, class... Settings>
 py::tuple combine(const samples& in, long long channels, Settings... settings)
 {
     Kernel engine(channels, settings...);
-    std::vector<pmt::pmt_t> reports;
-    const samples out =
-        run(engine, in, [&] { reports.push_back(messages::status(*engine.take_status(), 0.0)); });
+    std::vector<report> reports;
+    const samples out = run(engine, in, [&] {
+        const kernel::status status = *engine.take_status();
+        reports.push_back(report_of(status, messages::status(status, 0.0)));
+    });
     return py::make_tuple(out, reports);
 }
 

@@ -14,15 +14,10 @@ py::tuple beamform(const samples& in, const py::object& array, double frequency_
 {
     kernel::beamformer engine({model_of(array), frequency_hz, look_of(azimuth_deg, elevation_deg),
                                with_changes(beamformer_options(), options)});
-    std::vector<std::pair<pmt::pmt_t, std::vector<kernel::cdouble>>> reports;
+    std::vector<report> reports;
     const samples out = run(engine, in, [&] {
-        if (const auto status = engine.take_status()) {
-            const kernel::cmatrix weights = status->band_weights.size()
-                                                ? status->band_weights
-                                                : kernel::cmatrix(status->weights);
-            reports.emplace_back(messages::status(*status, engine.target()),
-                                 std::vector(weights.data(), weights.data() + weights.size()));
-        }
+        if (const auto status = engine.take_status())
+            reports.push_back(report_of(*status, messages::status(*status, engine.target())));
     });
     return py::make_tuple(out, reports);
 }

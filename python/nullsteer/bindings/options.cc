@@ -33,8 +33,12 @@ Options changed(Options options, const py::kwargs& changes)
 {
     const py::object fields = py::cast(&options, py::return_value_policy::reference);
     for (const auto& [name, value] : changes) {
-        if (!py::hasattr(fields, name))
-            throw py::type_error(kernel::text("there is no option named '", name, "'"));
+        if (!py::hasattr(fields, name)) {
+            const py::module_ errors = py::module_::import("gnuradio.nullsteer.errors");
+            PyErr_SetString(errors.attr("ArgumentError").ptr(),
+                            kernel::text("there is no option named '", name, "'").c_str());
+            throw py::error_already_set();
+        }
         try {
             py::setattr(fields, name, value);
         } catch (const py::error_already_set&) {

@@ -10,8 +10,8 @@ from ..doa.bearings import Bearings
 from ..doa.finder import Finder
 from ..doa.moments import Moments, scrubbed
 from ..errors import InputError
+from ..io.array_file import AnyArray, as_array
 from ..kernels import select_passband
-from ..model.array import Array
 from ..model.geometry import Complexes
 from ..recordings.recording import Tags
 from .base import ChannelSink
@@ -30,7 +30,7 @@ class direction_finder(ChannelSink):
 
     def __init__(
         self,
-        array: Array,
+        array: AnyArray,
         frequency_hz: float,
         snapshots: int = 4096,
         interval: int = 262144,
@@ -41,6 +41,7 @@ class direction_finder(ChannelSink):
         offset_hz: float = 0.0,
         **settings: Any,
     ) -> None:
+        array = as_array(array)
         if not 1 <= snapshots <= min(interval, _MOST_BATCH):
             raise InputError(f"snapshots must be from 1 to the interval, and at most {_MOST_BATCH}")
         self._band = (sample_rate_hz, width_hz, offset_hz) if width_hz else None

@@ -10,10 +10,9 @@ import pmt
 
 from ..calibrate.common_signal import LEAST_SAMPLES, measure_mismatch, require_common
 from ..errors import InputError
-from ..io.array_file import calibrated
+from ..io.array_file import AnyArray, as_array, calibrated
 from ..io.calibration_file import write_calibration
 from ..io.output import check_output
-from ..model.array import Array
 from ..model.calibration import Calibration
 from ..model.geometry import Complexes
 from ..recordings.recording import Tags
@@ -29,7 +28,7 @@ class live_calibrator(ChannelSink):
 
     def __init__(
         self,
-        array: Array,
+        array: AnyArray,
         frequency_hz: float,
         sample_rate_hz: float,
         path: str | PathLike[str] | None = None,
@@ -38,6 +37,7 @@ class live_calibrator(ChannelSink):
         settle_samples: int = 32768,
         interleaved: bool = False,
     ) -> None:
+        array = as_array(array)
         if not (LEAST_SAMPLES <= samples <= 2**22 and sample_rate_hz > 0):
             raise InputError(f"it needs a sample rate, and {LEAST_SAMPLES} to {2**22} samples")
         super().__init__("live_calibrator", len(array), interleaved)

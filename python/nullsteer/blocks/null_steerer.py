@@ -14,8 +14,8 @@ from gnuradio import gr
 from .. import native
 from ..design import METHODS, Null, Request, rounded
 from ..errors import InputError, require_choice
+from ..io.array_file import AnyArray, as_array
 from ..io.weights_file import WeightTable, read_weights
-from ..model.array import Array
 from ..model.geometry import Complexes
 
 # A bearing inside the plain beam's half-power width is the wanted signal, and gets no null.
@@ -31,7 +31,7 @@ class null_steerer(gr.basic_block):
 
     def __init__(
         self,
-        array: Array,
+        array: AnyArray,
         frequency_hz: float,
         look_az_deg: float,
         look_el_deg: float = 0.0,
@@ -44,6 +44,7 @@ class null_steerer(gr.basic_block):
         amplitude_step: float = 0.0,
         table: str | PathLike[str] | None = None,
     ) -> None:
+        array = as_array(array)
         require_choice("method", method, (name for name in METHODS if name != "genetic"))
         super().__init__(name="null_steerer", in_sig=None, out_sig=None)
         self._method, self._steps = METHODS[method], (phase_step_deg, amplitude_step)

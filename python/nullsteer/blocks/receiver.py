@@ -99,7 +99,8 @@ class Receiver:
         band = (channels, rate_hz, tuning.width_hz, tuning.centre_hz)
         source, passband = RelaySource(self.relay), native.passband(*band, interleaved=True)
         low_rate_hz = rate_hz / passband.decimation()
-        if tuning.look_az_deg is not None:
+        nuller: Any
+        if self.array and tuning.look_az_deg is not None:
             aim = (self.array, (self.frequency_hz or 0) + tuning.centre_hz, tuning.look_az_deg)
             nuller = native.beamformer(
                 *aim, interleaved=True, sample_rate_hz=low_rate_hz, report_interval=4096

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..io.response_table import Responses
@@ -35,11 +36,8 @@ def from_pilots(
 ) -> tuple[Antennas, CouplingFit]:
     azimuths, elevations = np.array([(p.azimuth_deg, p.elevation_deg) for p in pilots]).T
     elevation_deg = float(np.median(elevations))
-    fit = fit_coupling(
-        np.array([pilot.signature for pilot in pilots]),
-        plane_wave(array.positions_m, frequency_hz, azimuths, elevations),
-        _usable_model(array, frequency_hz, elevation_deg),
-    )
+    signatures = np.array([pilot.signature for pilot in pilots])
+    fit, _ = _fitted(array, frequency_hz, signatures, (azimuths, elevations), elevation_deg)
     return Antennas(frequency_hz, elevation_deg, fit.coupling, PILOTS, fit.error_db), fit
 
 
@@ -57,12 +55,14 @@ def from_table(
         powers = np.sum(abs(table.values[rows]) ** 2, axis=1)
         rows = rows[powers > WEAKEST_ROW * powers.max()]
         rows = rows[:: len(rows) // MOST_TABLE_ROWS + 1]
-        fields = plane_wave(array.positions_m, hertz, table.azimuths_deg[rows], cut_deg)
-        model = _usable_model(array, hertz, cut_deg)
-        fit = fit_coupling(table.values[rows], fields, model) if len(rows) else None
-        if fit is None or fit.more_needed:
-            raise InputError(f"B needs responses from {len(array) + 1} distinct directions or more")
-        scale = np.linalg.norm(table.values[rows]) / np.linalg.norm(fields @ fit.coupling.T)
+        directions = (table.azimuths_deg[rows], cut_deg)
+        too_few = InputError(f"B needs responses from {len(array) + 1} distinct directions or more")
+        if not len(rows):
+            raise too_few
+        fit, fitted = _fitted(array, hertz, table.values[rows], directions, cut_deg)
+        if fit.more_needed:
+            raise too_few
+        scale = np.linalg.norm(table.values[rows]) / np.linalg.norm(fitted)
         points.append(Antennas(hertz, cut_deg, scale * fit.coupling, TABLE, fit.error_db))
     return points
 
@@ -71,6 +71,8 @@ def from_impedances(
     array: Array, frequencies_hz: Reals, impedances_ohm: Complexes
 ) -> list[Antennas]:
     """The open-circuit method, with the array file's load or else 50 Ω."""
+    if array.model:
+        raise InputError("the array's model already holds the coupling that S-parameters give")
     if impedances_ohm.shape[1] != len(array):
         raise InputError(f"it has {impedances_ohm.shape[1]} ports, but the array has {len(array)}")
     load_ohm = array.element.load_ohm if array.element else 50.0
@@ -86,7 +88,25 @@ def from_impedances(
     ]
 
 
-def _usable_model(array: Array, frequency_hz: float, elevation_deg: float) -> Complexes:
+def _fitted(
+    array: Array,
+    frequency_hz: float,
+    responses: Complexes,
+    directions: tuple[ArrayLike, ArrayLike],
+    elevation_deg: float,
+) -> tuple[CouplingFit, Complexes]:
+    """The fit, and the responses that it gives."""
     if array.element and abs(elevation_deg) == 90:
         raise InputError("vertical wires receive nothing from straight above")
-    return array.coupling(frequency_hz, elevation_deg)
+    coupling = array.coupling(frequency_hz, elevation_deg)
+    if not array.model:
+        fields = plane_wave(array.positions_m, frequency_hz, *directions)
+        fit = fit_coupling(responses, fields, coupling)
+        return fit, fields @ fit.coupling.T
+    # No one B stands for embedded patterns, so the fit is of M in M·a, and is stored as M·B.
+    expected = array.steering(frequency_hz, *directions)
+    if not expected.any(axis=1).all():
+        raise InputError("the array's model has no response in one of these directions")
+    fields = np.sqrt(len(array)) * array.signature(frequency_hz, *directions)
+    fit = fit_coupling(responses, fields, np.eye(len(array), dtype=complex))
+    return replace(fit, coupling=fit.coupling @ coupling), expected @ fit.coupling.T

@@ -15,6 +15,8 @@ from .common_signal import LEAST_SAMPLES, band_spectra
 PULLS = (1e-8, 1e-5, 1e-3, 1e-1, 10.0)
 MOST_FOLDS = 32
 LEAST_PILOT_RATIO = 2.0
+# A fit this poor would limit nulls to less than most jammers need.
+POOR_FIT_DB = -15.0
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,12 @@ class CouplingFit:
     more_needed: int  # directions, for the full B; while above 0, only gains and phases were fitted
     error_db: float | None  # on responses left out in turn
     worst: int | None  # the response that the others explain least
+
+    @property
+    def doubt(self) -> str:
+        if self.error_db is None or self.error_db <= POOR_FIT_DB:
+            return ""
+        return "the pilots disagree; check their directions and the channel order, or add more"
 
 
 def pilot_signature(samples: Complexes) -> Complexes:

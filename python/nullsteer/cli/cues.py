@@ -150,10 +150,11 @@ def combine(
         return Combined(stream, lambda: select(given, aligned, passband).block)
     stream = select(given, aligned, passband)
     rate_hz, fixed, modelled = stream.sample_rate_hz or 0, None, None
+    block: Any
     if kind == "bursts":
         block = native.burst_combiner(given.channels, rate_hz, interleaved=True)
     elif kind == "sense":
-        block = native.sense_canceller(given.channels, cue.sense, rate_hz, interleaved=True)
+        block = native.sense_canceller(given.channels, cue.sense or (), rate_hz, interleaved=True)
     else:
         modelled = array and array_for(array, given, passband)
         frequency_hz = given.frequency() + stream.offset_hz if array else stream.frequency_hz
@@ -172,10 +173,12 @@ def _beamformer(cue: Cue, array: Array, frequency_hz: float, rate_hz: float, ang
     looks, nulls = (
         [(to_azimuth(az, angles), el) for az, el in typed] for typed in (cue.look, cue.null)
     )
+    azimuth_deg, elevation_deg = looks[0] if looks else (None, 0.0)
     return native.beamformer(
         array,
         frequency_hz,
-        *(looks[0] if looks else ()),
+        azimuth_deg,
+        elevation_deg,
         interleaved=True,
         method=cue.method,
         block=cue.block or 0,

@@ -133,7 +133,10 @@ def _side_lobe_rows(request: Request, depth_db: float) -> Complexes:
         if 360 * 90 / (4 * step) ** 2 > _MOST_SKY_POINTS:
             raise InputError("this array has too many side lobes on the sky to bound them all")
         azimuths, elevations = np.arange(0, 360, 4 * step), np.arange(0, 90, 4 * step)
-    azimuths, elevations = (part.ravel() for part in np.meshgrid(azimuths, elevations))
+    azimuths, elevations = (
+        part.ravel()
+        for part in np.meshgrid(azimuths, elevations.clip(*request.array.elevations_deg))
+    )
     offsets = unit_vectors(azimuths, elevations) - unit_vectors(
         request.look_az_deg, request.look_el_deg
     )

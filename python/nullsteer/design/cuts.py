@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.geometry import Complexes, Reals, line_axis
+from ..model.geometry import Complexes, Reals
 from ..model.pattern import decibels, gain
 from .request import Request
 
@@ -37,7 +37,7 @@ class Cut:
     def angles_deg(self) -> Reals:
         """All that is distinct: for a line, only the side on which the look direction lies."""
         start, span = (self.look_deg - 180, 360) if self.azimuth_deg is None else (0, 180)
-        axis = line_axis(self.request.array.positions_m)
+        axis = self.request.array.axis
         if self.azimuth_deg is None and axis is not None:
             heading = np.degrees(np.arctan2(axis[1], axis[0]))
             start, span = self.look_deg - (self.look_deg - heading) % 180, 180
@@ -59,9 +59,6 @@ class Cut:
             return angles, 0.0
         is_behind = abs(angles) > 90
         elevations = np.where(is_behind, np.sign(angles) * 180 - angles, angles)
-        return self.azimuth_deg + 180 * is_behind, _above_ground(self.request, elevations)
-
-
-def _above_ground(request: Request, elevations_deg: Reals) -> Reals:
-    is_grounded = request.array.element and request.array.element.type == "monopole"
-    return elevations_deg.clip(0 if is_grounded else -90, 90)
+        return self.azimuth_deg + 180 * is_behind, elevations.clip(
+            *self.request.array.elevations_deg
+        )

@@ -89,6 +89,8 @@ class _Judge:
     """Rates whole populations, one candidate to a column. Lengths are in wavelengths."""
 
     def __init__(self, request: Request, min_spacing: float) -> None:
+        if request.array.model:
+            raise InputError("genetic moves the elements, and a model holds for one layout only")
         positions_m = request.array.positions_m
         axis = line_axis(positions_m)
         self.axes = np.eye(3)[:2] if axis is None else axis[None]

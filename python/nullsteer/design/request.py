@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import ArgumentError, InputError
+from ..io.array_file import as_array
 from ..model.angles import from_azimuth
 from ..model.array import Array
 from ..model.geometry import (
@@ -18,7 +19,6 @@ from ..model.geometry import (
     plane_wave,
     uniform_line,
     unit_vectors,
-    wavenumber,
 )
 from ..model.pattern import decibels
 from .tapers import taper_amplitudes
@@ -85,20 +85,24 @@ class Request:
     bandwidth_hz: float = 0.0  # over which the nulls are to hold
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "array", as_array(self.array))
         object.__setattr__(self, "nulls", tuple(self.nulls))
+        if not all(isinstance(null, Null) for null in self.nulls):
+            raise ArgumentError("each null must be a design.Null, such as Null(130)")
         if not np.isfinite(self.look_az_deg):
             raise InputError("the look azimuth must be a finite number of degrees")
-        if not np.linalg.norm(self.array.coupling(self.frequency_hz, self.look_el_deg)) > 1e-12:
+        self.array.coupling(self.frequency_hz, self.look_el_deg)
+        if not np.linalg.norm(self.look) > 1e-12:
             raise InputError("the array receives nothing from the look direction")
         if not 0 <= self.bandwidth_hz < self.frequency_hz:
             raise InputError("the bandwidth must lie from 0 to the frequency")
-        look = self.field / len(self.array)
-        for null, rows in zip(self.nulls, self.fields_of_nulls(), strict=True):
+        look = self.array.signature(self.frequency_hz, self.look_az_deg, self.look_el_deg)
+        for null in self.nulls:
+            rows = self.array.signature(self.frequency_hz, *null.directions(self.beam_deg))
             if abs(rows @ look.conj()).max() > 1 - 1e-7 * (1 + 1e4 * bool(null.width_deg)):
                 raise InputError(
                     f"the null at {null.name()} covers the look direction, or its mirror or "
-                    "grating "
-                    "lobe; move it or make it narrower"
+                    "grating lobe; move it or make it narrower"
                 )
 
     @cached_property
@@ -107,9 +111,7 @@ class Request:
 
     @cached_property
     def beam_deg(self) -> float:
-        """About the plain beam's width: a wavelength over the aperture."""
-        aperture_m = float(np.linalg.norm(np.ptp(self.array.positions_m, axis=0)))
-        return 360 / (wavenumber(self.frequency_hz) * aperture_m)
+        return self.array.beam_deg(self.frequency_hz)
 
     @cached_property
     def field(self) -> Complexes:
@@ -135,13 +137,6 @@ class Request:
             for offset in offsets
         ]
         return [np.vstack(rows) for rows in zip(*by_frequency, strict=True)]
-
-    def fields_of_nulls(self) -> list[Complexes]:
-        positions_m = self.array.positions_m
-        return [
-            plane_wave(positions_m, self.frequency_hz, *null.directions(self.beam_deg))
-            for null in self.nulls
-        ]
 
     def goals_db(self, point_db: float, region_db: float) -> list[float]:
         is_band = bool(self.bandwidth_hz)

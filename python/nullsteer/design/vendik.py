@@ -35,7 +35,7 @@ def sinc(request: Request, phase_only: bool = False, factor: float | None = None
         strengths = minimize(shortfall, strengths, method="Nelder-Mead", options={"fatol": 0.01}).x
     weights, steps = corrected(strengths), 0
     # Phases alone cannot undo coupling either.
-    is_coupled = request.array.element or request.array.calibration
+    is_coupled = request.array.element or request.array.calibration or request.array.model
     if (phase_only and is_coupled) or (request.depths_db(weights) < request.goals_db(0, 0)).any():
         weights, steps = descend(request, weights, phase_only, step_gain=0.5)
     with np.errstate(divide="ignore", invalid="ignore"):

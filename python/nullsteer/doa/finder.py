@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, require_choice
 from ..model.array import Array
-from ..model.geometry import Complexes, Reals, line_axis, wavenumber
+from ..model.geometry import Complexes, Reals
 from ..model.line_mapping import LineMapping, map_to_line
 from ..model.pattern import decibels
 from . import poles
@@ -55,14 +56,13 @@ class Finder:
         low, high = sorted(elevations_deg)
         for elevation in (low, high):
             array.coupling(frequency_hz, elevation)
-        self._elevation_deg, self._axis = low, line_axis(array.positions_m)
+        self._elevation_deg, self._axis = low, array.axis
         self._line = self._choose_line(on_sky=low < high)
         size = len(self.kept) if self._line is None else len(self._line)
         if self._subarray and not 2 <= self._subarray <= size:
             raise InputError(f"a sub-array has 2 to {size} elements here, not {subarray}")
         self._require_room(self._subarray or size)
-        aperture = wavenumber(frequency_hz) * np.linalg.norm(np.ptp(array.positions_m, axis=0))
-        self._grid = Grid(360 / float(aperture), (low, high))
+        self._grid = Grid(array.beam_deg(frequency_hz), (low, high))
 
     @property
     def is_plain(self) -> bool:
@@ -135,7 +135,7 @@ class Finder:
         if self._line is None or span_db + self._line.error_db < _TRUSTED_LEAK_DB:
             return ()
         return (
-            f"{self._method} cannot be trusted for the weaker sources, since this layout fits a "
+            f"{self._method} cannot be trusted for the weaker sources, since this array fits a "
             f"line only to {self._line.error_db:.0f} dB; use plain music",
         )
 
@@ -157,6 +157,9 @@ class Finder:
         )
         if isinstance(line, str):
             raise InputError(f"{needy} needs a uniform line. {line}")
+        error_db = self._array.coupling_error_db(self._frequency_hz, self._elevation_deg)
+        if error_db > line.error_db:
+            line = replace(line, error_db=error_db)
         return line
 
     def _require_room(self, size: int, snapshots: float = np.inf) -> None:
@@ -204,7 +207,7 @@ class Finder:
         def level(azimuths: Reals, elevations: Reals) -> Reals:
             steering = self._steering(azimuths, elevations, size)
             inside, total = (np.sum(abs(steering @ each) ** 2, axis=-1) for each in (part, whole))
-            return total / (inside + 1e-15 * weights.max() * total)
+            return total / (inside + 1e-15 * weights.max() * total + 1e-300)
 
         return level
 
@@ -227,9 +230,7 @@ class Finder:
         return found
 
     def _twins(self, direction: Direction) -> list[Direction]:
-        return twins_of(
-            direction, self._array.positions_m[self.kept], self._frequency_hz, self._grid
-        )
+        return twins_of(direction, self._array, self.kept, self._frequency_hz, self._grid)
 
     def _bearings(
         self, found: list[list[Direction]], covariance: Complexes, spaces: Subspaces, count: int

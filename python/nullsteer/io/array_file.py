@@ -8,20 +8,26 @@ from typing import Any
 
 import numpy as np
 import yaml
+from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import ArgumentError, InputError
 from ..model import geometry
 from ..model.array import Array, require_element_count
 from ..model.geometry import Reals
+from ..model.nec import NecModel
+from ..model.pattern_table import PatternTable
+from ..model.sphere import POLARISATIONS
 from ..model.wires import WIRE_TYPES, Wire
 from .calibration_file import read_calibration
 from .document import NOTES, Fields, as_list, as_number, read_document
+from .nec_deck import read_deck
 from .output import write_text
+from .pattern_files import read_patterns
 from .position_table import read_positions
-from .text import about
+from .text import about, as_path, shown
 
 FORMAT = 1
-ARRAY_KEYS = ("format", "layout", "element", *NOTES)
+ARRAY_KEYS = ("format", "layout", "element", "model", *NOTES)
 _LAYOUT_KEYS = {
     "line": ("count", "spacing_m"),
     "circle": ("count", "radius_m", "order"),
@@ -29,11 +35,29 @@ _LAYOUT_KEYS = {
     "custom": ("positions_m",),
 }
 _WIRE_KEYS = ("length_m", "radius_m", "load_ohm", "basis_functions")
+_MODEL_KEYS = {
+    "nec": ("deck", "polarisation", "polarization", "load_ohm"),
+    "patterns": ("files", "polarisation", "polarization", "frequency_hz"),
+}
+AnyArray = Array | str | PathLike[str] | ArrayLike
+
+
+def as_array(array: AnyArray) -> Array:
+    """An array as it is, from its file, or from a matrix of positions in metres."""
+    if isinstance(array, Array):
+        return array
+    if isinstance(array, str | PathLike):
+        return load_array(array)
+    if isinstance(array, np.ndarray | list | tuple):
+        return Array(array)  # type: ignore[arg-type]
+    raise ArgumentError(
+        f"an array is a nullsteer.Array, its file or a matrix of positions, not {shown(array)}"
+    )
 
 
 def load_array(path: str | PathLike[str], calibration: str | PathLike[str] | None = None) -> Array:
     """Read an array file, and a calibration file for it if one is named."""
-    with about(path):
+    with about(as_path(path)):
         fields = read_document(Path(path))
         fields.allow(*ARRAY_KEYS)
         fields.require_format(FORMAT)
@@ -42,14 +66,14 @@ def load_array(path: str | PathLike[str], calibration: str | PathLike[str] | Non
 
 
 def make_array(
-    layout: dict[str, Any],
+    layout: dict[str, Any] | None,
     element: dict[str, Any] | None = None,
     calibration: str | PathLike[str] | None = None,
+    model: dict[str, Any] | None = None,
 ) -> Array:
-    """An array from the `layout` and `element` entries of an array file."""
-    return calibrated(
-        array_from_fields(Fields({"layout": layout, "element": element}), Path()), calibration
-    )
+    """An array from the `layout`, `element` and `model` entries of an array file."""
+    fields = Fields({"layout": layout, "element": element, "model": model})
+    return calibrated(array_from_fields(fields, Path()), calibration)
 
 
 def write_array(path: Path, array: Array) -> None:
@@ -68,18 +92,51 @@ def write_array(path: Path, array: Array) -> None:
 def calibrated(array: Array, path: str | PathLike[str] | None) -> Array:
     if not path:
         return array
-    with about(path):
+    with about(as_path(path)):
         return array.with_calibration(read_calibration(Path(path)))
 
 
 def array_from_fields(fields: Fields, folder: Path) -> Array:
-    """`folder` is where a file of positions is looked for."""
-    layout = fields["layout"]
-    with about("layout"):
-        positions_m = _positions(Fields(layout), folder)
+    """`folder` is where the files that it names are looked for."""
+    positions_m = None
+    if "layout" in fields or "model" not in fields:
+        layout = fields["layout"]
+        with about("layout"):
+            positions_m = _positions(Fields(layout), folder)
+    if "model" in fields:
+        if "element" in fields:
+            raise InputError("'model' describes the elements, so leave 'element' out")
+        with about("model"):
+            model = _model(Fields(fields["model"]), folder, positions_m)
+        return Array(model.positions_m, model=model)
     with about("element"):
         element = _element(Fields(fields["element"])) if "element" in fields else None
-    return Array(positions_m, element)
+    return Array(np.asarray(positions_m), element)
+
+
+def _model(model: Fields, folder: Path, positions_m: Reals | None) -> NecModel | PatternTable:
+    kind = model.choice("type", _MODEL_KEYS)
+    model.allow("type", *_MODEL_KEYS[kind])
+    key = "polarization" if "polarization" in model else "polarisation"
+    if kind == "nec":
+        if positions_m is not None:
+            raise InputError("a deck places its own antennas, so leave 'layout' out")
+        polarisation, load_ohm = model.choice(key, POLARISATIONS), _load_ohm(model)
+        with about(path := folder / as_path(model["deck"])):
+            return NecModel(read_deck(path, load_ohm), polarisation, load_ohm)
+    names = model["files"]
+    paths = [folder / as_path(name) for name in (names if isinstance(names, list) else [names])]
+    if not paths:
+        raise InputError("'files' is empty")
+    places, responses = read_patterns(
+        paths,
+        model.choice(key, POLARISATIONS) if key in model else None,
+        model.number("frequency_hz", 0.0),
+    )
+    require_element_count(responses.shape[1])
+    return PatternTable(
+        places, responses, None if positions_m is None else Array(positions_m).positions_m
+    )
 
 
 def _positions(layout: Fields, folder: Path) -> Reals:
@@ -124,12 +181,14 @@ def _element(element: Fields) -> Wire | None:
     kind = element.choice("type", (*WIRE_TYPES, "isotropic"))
     if kind == "isotropic":
         return None
-    load: complex
-    if "load_ohm" in element and isinstance(element["load_ohm"], list):
-        if len(parts := element.numbers("load_ohm")) != 2:
-            raise InputError("load_ohm is one number, or [resistance, reactance]")
-        load = complex(*parts)
-    else:
-        load = element.number("load_ohm", 50.0)
+    load = _load_ohm(element)
     count = element.integer("basis_functions") if "basis_functions" in element else None
     return Wire(kind, element.positive("length_m"), element.positive("radius_m"), load, count)
+
+
+def _load_ohm(fields: Fields) -> complex:
+    if "load_ohm" in fields and isinstance(fields["load_ohm"], list):
+        if len(parts := fields.numbers("load_ohm")) != 2:
+            raise InputError("load_ohm is one number, or [resistance, reactance]")
+        return complex(*parts)
+    return fields.number("load_ohm", 50.0)

@@ -34,7 +34,7 @@ class Responses:
     values: Complexes  # (row, channel)
 
 
-def read_responses(path: Path, channels: int) -> Responses:
+def read_responses(path: Path, channels: int | None = None) -> Responses:
     """A row holds all elements (re_0, im_0, re_1, …), or one that an `element` column names."""
     table = read_table(path)
     azimuth = table.find("azimuth", "az", "phi")
@@ -61,7 +61,7 @@ def read_responses(path: Path, channels: int) -> Responses:
             )
     else:
         places, values = _gathered(table, places, table.column(element))
-    if values.shape[1] != channels:
+    if channels not in (None, values.shape[1]):
         raise InputError(f"it describes {values.shape[1]} elements, but the array has {channels}")
     return Responses(places[:, 0], places[:, 1], places[:, 2], values)
 
@@ -80,7 +80,7 @@ def _side_by_side(table: Table) -> Complexes:
             part = re.sub(r"(?:element|channel|ch)?_?\d+_?", "_", name).strip("_")
             by_element.setdefault(int(number[0]), {})[part] = index
     columns = [_complex_column(table, by_element[number]) for number in sorted(by_element)]
-    return np.column_stack(columns or [_complex_column(table, {})])
+    return np.column_stack(columns or [_lone_column(table)])
 
 
 def _gathered(table: Table, places: Reals, elements: Reals) -> tuple[Reals, Complexes]:
@@ -91,8 +91,12 @@ def _gathered(table: Table, places: Reals, elements: Reals) -> tuple[Reals, Comp
     if len(places) > len(distinct) * len(numbers):
         raise InputError("an element has two rows for one direction and frequency; keep one")
     values = np.empty((len(distinct), len(numbers)), complex)
-    values[row.ravel(), column] = _complex_column(table, {n: i for i, n in enumerate(table.names)})
+    values[row.ravel(), column] = _lone_column(table)
     return distinct, values
+
+
+def _lone_column(table: Table) -> Complexes:
+    return _complex_column(table, {name: index for index, name in enumerate(table.names)})
 
 
 def _complex_column(table: Table, indices: dict[str, int]) -> Complexes:

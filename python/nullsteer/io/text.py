@@ -6,9 +6,10 @@ import codecs
 import reprlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import ArgumentError, InputError
 from .ledger import require_not_output
 
 MAX_TEXT_BYTES = 64 * 2**20
@@ -33,6 +34,12 @@ def about(subject: object) -> Iterator[None]:
         raise InputError(f"{subject}: {error}") from None
     except OSError as error:
         raise InputError(f"{subject}: {error.strerror or error}") from None
+
+
+def as_path(name: object) -> Path:
+    if not isinstance(name, str | PathLike):
+        raise ArgumentError(f"expected a file's name, not {shown(name)}")
+    return Path(name)
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:

@@ -55,7 +55,7 @@ class Calibration:
         if not self.receiver:
             return None
         low, high, share = _neighbours(self.receiver, frequency_hz)
-        gains = _between(low.gains[:, None], high.gains[:, None], share)[:, 0]
+        gains = blend(low.gains[:, None], high.gains[:, None], share)[:, 0]
         return Receiver(frequency_hz, (1 - share) * low.delays_s + share * high.delays_s, gains)
 
     def correction_at(
@@ -67,7 +67,7 @@ class Calibration:
             point.coupling @ np.linalg.pinv(model(point.frequency_hz, point.elevation_deg))
             for point in (low, high)
         )
-        return _between(first, second, share)
+        return blend(first, second, share)
 
     def caution(self, frequency_hz: float) -> str:
         for points in (self.receiver, self.antennas):
@@ -91,7 +91,7 @@ def _neighbours(points: Sequence[Point], frequency_hz: float) -> tuple[Point, Po
     return points[int(place)], points[int(np.ceil(place))], place % 1
 
 
-def _between(first: Complexes, second: Complexes, share: float) -> Complexes:
+def blend(first: Complexes, second: Complexes, share: float) -> Complexes:
     """Each row turns the short way round, as a cable turns it; a straight line would shrink it."""
     turn = np.angle(np.sum(first.conj() * second, axis=1, keepdims=True))
     return np.exp(1j * share * turn) * ((1 - share) * first + share * second * np.exp(-1j * turn))

@@ -8,12 +8,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import InputError
+
 Reals = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 
 SPEED_OF_LIGHT = 299_792_458.0
 # Positions typed to the millimetre still make a line; this share of the spacing may be off.
 LINE_TOLERANCE = 0.01
+
+
+def as_numbers(values: object, name: str, kind: type = float) -> NDArray[Any]:
+    """A user's array, as finite numbers of that kind."""
+    try:
+        given = np.asarray(values)
+        if given.dtype.kind in "iufb" + "c" * (kind is complex) and np.isfinite(given).all():
+            return given.astype(kind)
+    except ValueError:  # ragged
+        pass
+    raise InputError(
+        f"{name} must be finite {'real ' * (kind is float)}numbers, in rows of one length"
+    )
 
 
 def wavenumber(frequency_hz: float) -> float:
@@ -60,7 +75,7 @@ def line_axis(positions_m: Reals) -> Reals | None:
     axis: Reals = np.linalg.svd(centred, full_matrices=False)[2][0]
     along = centred @ axis
     off_axis = np.linalg.norm(centred - np.outer(along, axis), axis=1)
-    if off_axis.max() > LINE_TOLERANCE * np.ptp(along) / (len(along) - 1):
+    if not along.any() or off_axis.max() > LINE_TOLERANCE * np.ptp(along) / (len(along) - 1):
         return None
     return axis if along[0] < along[-1] else -axis
 

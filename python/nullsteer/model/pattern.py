@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .array import Array
-from .geometry import Complexes, Reals, line_axis
+from .geometry import Complexes
 
 
 def decibels(power: ArrayLike) -> Any:
@@ -27,7 +27,7 @@ def gain(
     return array.steering(frequency_hz, azimuth_deg, elevation_deg) @ weights.conj()
 
 
-def azimuth_span(positions_m: Reals) -> tuple[float, float]:
+def azimuth_span(array: Array) -> tuple[float, float]:
     """The azimuths worth drawing: a line along x is the same on both sides."""
-    axis = line_axis(positions_m)
+    axis = array.axis
     return (0.0, 180.0) if axis is not None and abs(axis[1]) < 1e-9 else (0.0, 360.0)

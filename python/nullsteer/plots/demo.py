@@ -22,7 +22,7 @@ class Outcome:
     sinr_db: float
 
 
-def plot_demo(path: Path, scene: Scene, outcomes: list[Outcome], angles: str) -> None:
+def save_demo(path: Path, scene: Scene, outcomes: list[Outcome], angles: str) -> None:
     wanted, *jammers = scene.sources
     step = wanted.samples_per_symbol
     with figure_file(path, 10, 6.4) as figure:

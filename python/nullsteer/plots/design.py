@@ -17,7 +17,7 @@ from .style import AFTER, BEFORE, INTERFERENCE, LOOK, figure_file
 _MOST_LOBES = 400
 
 
-def plot_design(path: Path, design: Design, angles: str) -> None:
+def save_design(path: Path, design: Design, angles: str) -> None:
     with figure_file(path, 10, 6.2) as figure:
         panels = figure.subplot_mosaic(
             [["pattern"] * 2, ["amplitude", "phase"]], height_ratios=[2, 1]

@@ -13,17 +13,18 @@ from .panels import label_azimuths, orient_polar
 from .style import AFTER, BEFORE, INTERFERENCE, figure_file
 
 
-def plot_bearings(path: Path, found: Bearings, method: str, angles: str) -> None:
+def save_bearings(path: Path, found: Bearings, method: str, angles: str) -> None:
     on_sky = len(found.elevations_deg) > 1
     with figure_file(path, *((7, 6) if on_sky else (9, 4))) as figure:
-        axes = (_draw_sky if on_sky else _draw_azimuths)(figure, found, angles)
+        axes = figure.add_subplot(projection="polar" if on_sky else None)
+        draw_bearings(axes, found, angles)
         axes.set_title(
             f"Bearings by {method}"
             + ", with the MUSIC spectrum" * (method not in ("music", "capon"))
         )
 
 
-def plot_sightings(
+def save_sightings(
     path: Path, sightings: list[tuple[Bearing, dict[str, float]]], angles: str
 ) -> None:
     """Bearing against frequency or time, whichever their places hold."""
@@ -43,8 +44,11 @@ def plot_sightings(
         axes.set_title("Bearings, with one standard deviation")
 
 
-def _draw_azimuths(figure: Any, found: Bearings, angles: str) -> Any:
-    axes = figure.subplots()
+def draw_bearings(axes: Any, found: Bearings, angles: str) -> None:
+    (_draw_sky if len(found.elevations_deg) > 1 else _draw_azimuths)(axes, found, angles)
+
+
+def _draw_azimuths(axes: Any, found: Bearings, angles: str) -> None:
     axes.plot(found.azimuths_deg, found.spectrum_db[0], color=AFTER)
     label_azimuths(axes, (0, 360), angles)
     axes.set(ylabel="spectrum (dB)", ylim=(None, -0.12 * found.spectrum_db.min() + 0.1))
@@ -54,23 +58,30 @@ def _draw_azimuths(figure: Any, found: Bearings, angles: str) -> Any:
         axes.text(source.azimuth_deg, 0.95, label, transform=axes.get_xaxis_transform())
         for azimuth, _ in source.ambiguities:
             axes.axvline(azimuth, color=INTERFERENCE, linestyle=":", linewidth=1, alpha=0.5)
-    return axes
 
 
-def _draw_sky(figure: Any, found: Bearings, angles: str) -> Any:
-    axes = figure.add_subplot(projection="polar")
+def _draw_sky(axes: Any, found: Bearings, angles: str) -> None:
+    """On polar axes the zenith is in the middle."""
+    is_polar = axes.name == "polar"
+
+    def placed(azimuths_deg: Any, elevations_deg: Any) -> tuple[Any, Any]:
+        if is_polar:
+            return np.radians(azimuths_deg), 90 - elevations_deg
+        return azimuths_deg, elevations_deg
+
     axes.grid(False)
-    zenith_angles = 90 - found.elevations_deg
-    mesh = axes.pcolormesh(
-        np.radians(found.azimuths_deg), zenith_angles, found.spectrum_db, rasterized=True
-    )
+    grid = placed(found.azimuths_deg, found.elevations_deg)
+    mesh = axes.pcolormesh(*grid, found.spectrum_db, rasterized=True)
     for source in found.sources:
-        place = (np.radians(source.azimuth_deg), 90 - source.elevation_deg)
+        place = placed(source.azimuth_deg, source.elevation_deg)
         axes.plot(*place, "o", color=INTERFERENCE, markersize=16, markerfacecolor="none")
-    rings = [ring for ring in (30, 60, 90, 120, 150) if ring < zenith_angles.max()]
-    axes.set_yticks(rings, [f"{90 - ring}°" for ring in rings], color="white")
-    axes.set_ylim(0, zenith_angles.max())
-    axes.grid(True)
-    orient_polar(axes, angles)
-    figure.colorbar(mesh, label="spectrum (dB)", shrink=0.8)
-    return axes
+    if is_polar:
+        rings = [ring for ring in (30, 60, 90, 120, 150) if ring < grid[1].max()]
+        axes.set_yticks(rings, [f"{90 - ring}°" for ring in rings], color="white")
+        axes.set_ylim(0, grid[1].max())
+        axes.grid(True)
+        orient_polar(axes, angles)
+    else:
+        label_azimuths(axes, (0, 360), angles)
+        axes.set(ylabel="elevation (°)")
+    axes.figure.colorbar(mesh, ax=axes, label="spectrum (dB)", shrink=0.8)

@@ -24,8 +24,14 @@ def draw_pattern(
     **style: Any,
 ) -> None:
     """The gain in dB over azimuth, relative to its peak."""
-    azimuths = np.linspace(*azimuth_span(array.positions_m), 7201)
+    is_polar = axes.name == "polar"
+    azimuths = np.linspace(*((0, 360) if is_polar else azimuth_span(array)), 7201)
     levels = decibels(abs(gain(array, frequency_hz, weights, azimuths, elevation_deg)) ** 2)
+    if is_polar:
+        axes.plot(np.radians(azimuths), (levels - levels.max()).clip(-60), **style)
+        axes.set(ylim=(-60, 3), yticks=[-40, -20, 0])
+        orient_polar(axes, angles)
+        return
     axes.plot(azimuths, levels - levels.max(), **style)
     axes.set(ylim=(-80, 5), ylabel="gain (dB)")
     label_azimuths(axes, (azimuths[0], azimuths[-1]), angles)
@@ -41,12 +47,12 @@ def draw_band_patterns(
     sample_rate_hz: float | None,
 ) -> None:
     """The same as a map, for weights of (band, channel) from the lowest frequency up."""
-    azimuths = np.linspace(*azimuth_span(array.positions_m), 721)
+    azimuths = np.linspace(*azimuth_span(array), 721)
     offsets = (np.arange(len(weights)) / len(weights) - 0.5) * (sample_rate_hz or 1e3) / 1e3
     levels = decibels(abs(gain(array, frequency_hz, weights.T, azimuths, elevation_deg)).T ** 2)
     levels -= levels.max(axis=1, keepdims=True)
     mesh = axes.pcolormesh(azimuths, offsets, levels, vmin=-50, vmax=0, cmap="Blues_r")
-    axes.figure.colorbar(mesh, label="gain (dB)")
+    axes.figure.colorbar(mesh, ax=axes, label="gain (dB)")
     axes.set(ylabel=_offset_label(sample_rate_hz))
     axes.grid(False)
     label_azimuths(axes, (azimuths[0], azimuths[-1]), angles)

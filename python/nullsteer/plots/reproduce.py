@@ -10,7 +10,7 @@ from .design import draw_design
 from .style import figure_file
 
 
-def plot_figures(path: Path, figures: dict[str, Design | Curves]) -> None:
+def save_figures(path: Path, figures: dict[str, Design | Curves]) -> None:
     rows = (len(figures) + 1) // 2
     with figure_file(path, 11, 3 * rows) as figure:
         for index, (title, content) in enumerate(figures.items(), 1):

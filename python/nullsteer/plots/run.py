@@ -13,7 +13,7 @@ from .panels import draw_band_patterns, draw_pattern, draw_spectrum, mark_azimut
 from .style import AFTER, BEFORE, figure_file
 
 
-def plot_run(
+def save_run(
     path: Path,
     beam: tuple[Array, dict[str, Any], Complexes] | None,
     stretches: tuple[Complexes, Complexes],

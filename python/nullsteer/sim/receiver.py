@@ -52,8 +52,17 @@ def receive(
 
 
 def unit_source_volts(scene: Scene) -> float:
-    """The rms voltage that a 0 dB source on the horizon gives a typical channel."""
-    return np.linalg.norm(scene.array.coupling(scene.frequency_hz)) / np.sqrt(len(scene.array))
+    """The rms voltage that a 0 dB source gives a typical channel.
+
+    The source is on the horizon or, since a model may hear nothing there, anywhere in the sky.
+    """
+    array = scene.array
+    if not array.model:
+        return np.linalg.norm(array.coupling(scene.frequency_hz)) / np.sqrt(len(array))
+    low, high = np.sin(np.radians(array.elevations_deg))
+    equal_areas = np.arcsin(np.linspace(low, high, 19))
+    sky = np.meshgrid(np.arange(0, 360, 10), np.degrees(equal_areas))
+    return np.sqrt(np.mean(abs(array.steering(scene.frequency_hz, *sky)) ** 2))
 
 
 def noise_volts(scene: Scene) -> float:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from ..errors import InputError, require_choice
+from ..io.array_file import as_array
 from ..io.text import about
 from ..model.array import Array
 
@@ -95,6 +96,7 @@ class Scene:
     receiver: ReceiverErrors | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "array", as_array(self.array))
         object.__setattr__(self, "sources", tuple(self.sources))
         if not self.sources:
             raise InputError("a scene needs at least one source")

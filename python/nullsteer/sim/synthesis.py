@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from functools import partial
+from os import PathLike
 from typing import NamedTuple
 
 import numpy as np
 
+from ..io.text import as_path
 from ..model.array import MAX_ELEMENTS
 from ..model.geometry import Complexes, Reals
 from .filters import Lags
 from .paths import Paths
 from .receiver import noise_volts, receive
 from .scene import Scene, Source
+from .scene_file import load_scene
 from .waveforms import Randomness, waveform
 
 _PATHS_STRETCH = 32768  # bounds the memory, as every path holds a copy of its source
@@ -23,8 +26,11 @@ class Simulated(NamedTuple):
     wanted: Complexes  # the first source's field at element 0, in V/m, as if none were scattered
 
 
-def simulate(scene: Scene, start: int = 0, count: int | None = None) -> Simulated:
+def simulate(
+    scene: Scene | str | PathLike[str], start: int = 0, count: int | None = None
+) -> Simulated:
     """The scene's samples from `start` on; by default all of them."""
+    scene = scene if isinstance(scene, Scene) else load_scene(as_path(scene))
     count = scene.samples - start if count is None else count
     if scene.receiver is None:
         samples, wanted = _at_antennas(scene, start, count)

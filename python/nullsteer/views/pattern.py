@@ -9,7 +9,7 @@ import pmt
 import pyqtgraph as pg
 
 from ..errors import InputError
-from ..model.array import Array
+from ..io.array_file import AnyArray, as_array
 from ..model.geometry import Reals
 from ..model.pattern import azimuth_span, decibels, gain
 from .base import BEARING, LOOK, TRACE, Canvas, MessageView, add_curve
@@ -25,12 +25,13 @@ class pattern_sink(MessageView):
 
     def __init__(
         self,
-        array: Array,
+        array: AnyArray,
         polar: bool = True,
         range_db: float = 60.0,
         angles: str = "azimuth",
         title: str = "",
     ) -> None:
+        array = as_array(array)
         if not range_db > 0:
             raise InputError("the range must be above 0 dB")
         canvas = Canvas(angles)
@@ -38,7 +39,7 @@ class pattern_sink(MessageView):
         self.message_port_register_out(pmt.intern("look"))
         self._array, self._polar, self._range_db = array, polar, range_db
         self._turn = np.pi / 2 if angles == "compass" else 0.0  # a compass has its zero at the top
-        span = (0.0, 360.0) if polar else azimuth_span(array.positions_m)
+        span = (0.0, 360.0) if polar else azimuth_span(array)
         self._azimuths = np.linspace(*span, 2881)
         self._plot = canvas.add_plot(0, html.escape(title), None if polar else span)
         if polar:

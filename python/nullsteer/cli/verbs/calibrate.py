@@ -31,8 +31,6 @@ from ..sources import InputFlags
 from ..tables import echo_table
 
 MOST_COMMON_SAMPLES = 2**22
-# A fit this poor would limit nulls to less than most jammers need.
-POOR_FIT_DB = -15.0
 NamedPilot = tuple[str, tuple[float, float]]
 
 
@@ -207,5 +205,5 @@ def _echo_fit(frequency_hz: float, pilots: Sequence[antennas.Pilot], fit: Coupli
     if fit.error_db is not None and fit.worst is not None:
         worst = pilots[fit.worst].name
         click.echo(f"Error on pilots left out: {fit.error_db:.1f} dB; the worst is {worst}.")
-        if fit.error_db > POOR_FIT_DB:
-            warn("the pilots disagree; check their directions and the channel order, or add more")
+    if fit.doubt:
+        warn(fit.doubt)

@@ -41,17 +41,23 @@ def command(
     matrices = {"b": array.coupling(frequency_hz, elevation_deg)}
     if array.element:
         matrices["z_ohm"] = array.port_impedance(frequency_hz)
+    error_db = array.coupling_error_db(frequency_hz, elevation_deg)
     if plot:
-        from ...plots.coupling import plot_coupling
+        from ...plots.coupling import save_coupling
 
-        plot_coupling(plot, array, frequency_hz, elevation_deg, angles)
+        save_coupling(plot, array, frequency_hz, elevation_deg, angles)
     if as_json:
-        click.echo(to_json(matrices))
+        click.echo(to_json(matrices | ({"error_db": error_db} if error_db > -np.inf else {})))
         return
     unit = ", in volts per V/m" if array.element else ""
     _echo_matrix(f"B at {frequency_hz / 1e6:g} MHz and {elevation_deg:g}°{unit}", matrices["b"], 4)
     if array.element:
         _echo_matrix("\nZ between the ports, in ohms", matrices["z_ohm"], 1)
+    if array.model and error_db > -np.inf:
+        click.echo(
+            f"\nThis is the best fit to the patterns over all azimuths, to {error_db:.0f} dB."
+        )
+        click.echo(array.model.accuracy(frequency_hz))
 
 
 def _echo_matrix(title: str, matrix: Complexes, digits: int) -> None:

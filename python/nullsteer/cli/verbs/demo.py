@@ -18,7 +18,7 @@ from ...model.array import Array
 from ...model.geometry import SPEED_OF_LIGHT, Complexes, line_positions
 from ...model.pattern import decibels
 from ...model.wires import Wire
-from ...plots.demo import Outcome, plot_demo
+from ...plots.demo import Outcome, save_demo
 from ...sim.scene import Scene, Source
 from .. import options
 from ..flow import run_to_end
@@ -58,7 +58,7 @@ def command(output: Path, angles: str) -> None:
         output.mkdir(parents=True, exist_ok=True)
     outcomes = _run_trials()
     picture = output / "demo.png"
-    plot_demo(picture, SCENE, outcomes, angles)
+    save_demo(picture, SCENE, outcomes, angles)
     wanted, *jammers = SCENE.sources
     look = from_azimuth(wanted.azimuth_deg, angles)
     others = " and ".join(

@@ -177,9 +177,9 @@ def command(
     if array_output:
         write_array(array_output, design.request.array)
     if plot:
-        from ...plots.design import plot_design
+        from ...plots.design import save_design
 
-        plot_design(plot, design, angles)
+        save_design(plot, design, angles)
 
 
 def _maker(method: str, settings: dict[str, Any], *steps: float) -> Callable[[Request], Design]:

@@ -108,15 +108,15 @@ def command(
     elif found:
         _echo_sightings(sightings, found.note, angles)
     if plot:
-        from ...plots.doa import plot_bearings, plot_sightings
+        from ...plots.doa import save_bearings, save_sightings
 
         places = [(each.bearing, each.place) for each in sightings]
         if found and not _is_busy(sightings):
-            plot_bearings(
+            save_bearings(
                 plot, replace(found, sources=[each for each, _ in places]), method, angles
             )
         else:
-            plot_sightings(plot, places, angles)
+            save_sightings(plot, places, angles)
 
 
 def _is_busy(sightings: list[Sighting]) -> bool:

@@ -31,6 +31,6 @@ def command(vla: Path | None, plot: Path | None) -> None:
         click.echo()
         figures.update(results.figures)
     if plot:
-        from ...plots.reproduce import plot_figures
+        from ...plots.reproduce import save_figures
 
-        plot_figures(plot, figures)
+        save_figures(plot, figures)

@@ -74,8 +74,8 @@ def command(
     echo_table([("output", delivered), *stream.rows(), *summary.rows()])
 
     if plot and len(after.snapshots()):
-        from ...plots.run import plot_run
+        from ...plots.run import save_run
 
         stretches = (before.snapshots(), after.snapshots()[:, 0])
         beam = (combined.array, *latest_weights[0]) if combined.array and latest_weights else None
-        plot_run(plot, beam, stretches, _SPECTRUM_LENGTH, stream.sample_rate_hz, angles)
+        save_run(plot, beam, stretches, _SPECTRUM_LENGTH, stream.sample_rate_hz, angles)

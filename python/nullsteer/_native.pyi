@@ -1,0 +1,175 @@
+# The compiled blocks and kernels.
+
+from collections.abc import Sequence
+from typing import Any
+
+from gnuradio import gr
+from numpy.typing import ArrayLike
+
+from .io.array_file import AnyArray
+from .model.geometry import Complexes
+
+_Direction = float | tuple[float, float]
+_Combined = tuple[Complexes, list[tuple[Any, list[complex]]]]  # with each status and its weights
+
+version: str
+pybind11_version: str
+
+class d3ls_options:
+    block: int
+    form: str
+    taps: int
+    constraint_offsets_deg: list[float]
+
+class beamformer_options(d3ls_options):
+    method: str
+    sample_rate_hz: float
+    look_tolerance_deg: float
+    bands: int
+    nulls: list[_Direction]
+    more_looks: list[_Direction]
+    report_interval: int
+
+class _Modelled(gr.basic_block):
+    def set_frequency(self, frequency_hz: float) -> None: ...
+    def set_array(self, array: AnyArray) -> None: ...
+
+class _Aimed(_Modelled):
+    def set_look(self, look_az_deg: float, look_el_deg: float = 0.0) -> None: ...
+
+class _Windowed(gr.basic_block):
+    def latency(self) -> int: ...
+
+class beamformer(_Aimed, _Windowed):
+    def __init__(
+        self,
+        array: AnyArray,
+        frequency_hz: float,
+        look_az_deg: float | None = None,
+        look_el_deg: float = 0.0,
+        interleaved: bool = False,
+        **options: Any,
+    ) -> None: ...
+    def set_options(self, **changes: Any) -> None: ...
+    def look(self) -> tuple[float, float] | None: ...
+    def frequency(self) -> float: ...
+
+class d3ls_estimator(_Aimed):
+    def __init__(
+        self,
+        array: AnyArray,
+        frequency_hz: float,
+        look_az_deg: float,
+        look_el_deg: float = 0.0,
+        interleaved: bool = False,
+        **options: Any,
+    ) -> None: ...
+
+class coupling_compensator(_Modelled):
+    def __init__(
+        self,
+        array: AnyArray,
+        frequency_hz: float,
+        elevation_deg: float = 0.0,
+        interleaved: bool = False,
+    ) -> None: ...
+    def set_elevation(self, elevation_deg: float) -> None: ...
+
+class channel_aligner(_Modelled):
+    def __init__(
+        self, array: AnyArray, frequency_hz: float, sample_rate_hz: float, interleaved: bool = False
+    ) -> None: ...
+    def set_mismatch(self, delays_samples: ArrayLike, gains: ArrayLike) -> None: ...
+
+class weight_applier(gr.basic_block):
+    def __init__(
+        self, weights: ArrayLike, streamed: bool = False, interleaved: bool = False
+    ) -> None: ...
+    def set_weights(self, weights: ArrayLike) -> None: ...
+    def weights(self) -> list[complex]: ...
+
+class passband(_Windowed):
+    def __init__(
+        self,
+        channels: int,
+        sample_rate_hz: float,
+        width_hz: float,
+        offset_hz: float = 0.0,
+        decimation: int = 0,
+        frequency_hz: float = 0.0,
+        hold_frequency: bool = False,
+        interleaved: bool = False,
+    ) -> None: ...
+    def set_offset(self, offset_hz: float) -> None: ...
+    def set_width(self, width_hz: float) -> None: ...
+    def set_frequency(self, frequency_hz: float) -> None: ...
+    def offset(self) -> float: ...
+    def width(self) -> float: ...
+    def decimation(self) -> int: ...
+
+class contrast_combiner(_Windowed):
+    def __init__(self, channels: int, sides: int, sample_rate_hz: float = 0.0) -> None: ...
+
+class burst_combiner(_Windowed):
+    def __init__(
+        self, channels: int, sample_rate_hz: float = 0.0, interleaved: bool = False
+    ) -> None: ...
+
+class sense_canceller(_Windowed):
+    def __init__(
+        self,
+        channels: int,
+        sense: Sequence[int],
+        sample_rate_hz: float = 0.0,
+        interleaved: bool = False,
+    ) -> None: ...
+
+class separator(_Windowed):
+    def __init__(
+        self,
+        channels: int,
+        sources: int = 0,
+        sample_rate_hz: float = 0.0,
+        interleaved: bool = False,
+    ) -> None: ...
+
+# The rest serves the package itself, whose functions of the same names are the public ones.
+
+def beamform(
+    samples: ArrayLike,
+    array: AnyArray,
+    frequency_hz: float,
+    azimuth_deg: float | None,
+    elevation_deg: float,
+    /,
+    **options: Any,
+) -> _Combined: ...
+def d3ls_weights(
+    samples: ArrayLike,
+    array: AnyArray,
+    frequency_hz: float,
+    azimuth_deg: float,
+    elevation_deg: float,
+    /,
+    **options: Any,
+) -> Complexes: ...
+def align(samples: ArrayLike, delays_samples: ArrayLike, gains: ArrayLike, /) -> Complexes: ...
+def select_passband(
+    samples: ArrayLike, rate_hz: float, width_hz: float, offset_hz: float, decimation: int, /
+) -> tuple[Complexes, int, list[str]]: ...
+def combine_passband(
+    samples: ArrayLike, channels: int, rate_hz: float, sides: int, /
+) -> _Combined: ...
+def combine_bursts(samples: ArrayLike, channels: int, rate_hz: float, /) -> _Combined: ...
+def cancel_sensed(
+    samples: ArrayLike, channels: int, sense: Sequence[int], rate_hz: float, /
+) -> _Combined: ...
+def separate(samples: ArrayLike, channels: int, sources: int, rate_hz: float, /) -> _Combined: ...
+def parse_look(
+    message: Any, azimuth_deg: float, elevation_deg: float, /
+) -> tuple[float, float]: ...
+def channel_faults(samples: ArrayLike, /) -> list[tuple[int, str]]: ...
+def sample_offset_warning(samples: ArrayLike, explained: float, /) -> str: ...
+def method_names() -> list[str]: ...
+def vector_targets() -> list[str]: ...
+def force_vector_target(name: str, /) -> None: ...

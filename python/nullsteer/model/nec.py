@@ -1,0 +1,194 @@
+"""Embedded patterns of any wire structure: NEC-2 lets a wave fall on it from each direction.
+
+The waves give the short-circuit currents I at the nodes, which are the ports and the ends of lines.
+Driving each node in turn, with loads and lines in place, gives Z. The loads then see V = Z·I.
+nec2c would drop its networks after a sweep's first wave. Far fields and reciprocity would be
+quicker, but NEC's matrix is not symmetric: they are a quarter off for a whip that stands on a mesh.
+"""
+
+from __future__ import annotations
+
+import re
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, require_choice
+from .geometry import SPEED_OF_LIGHT, Complexes, Reals, unit_vectors, wavenumber
+from .nec_engine import listing_of, remembered, tables
+from .sphere import Sphere, left_out_error
+
+# The deck is solved at frequencies this far apart, in proportion, and interpolated between them.
+FREQUENCY_STEP = 0.0025
+MOST_RESULTS = 1_500_000  # directions times nodes and patches
+MOST_WORK = 4e10  # directions times the square of the unknowns
+# The EX card's kind of wave, the tilt of its major axis, and its axial ratio.
+_WAVES = {
+    "vertical": (1, 180, 0),
+    "horizontal": (1, 90, 0),
+    "rhcp": (2, 180, 1),
+    "lhcp": (3, 180, 1),
+}
+# A real ground cancels every wave at 0°, so the lowest one solved is just above it.
+_GRAZING_DEG = 0.1
+_CURRENT = re.compile(r"(?m)^ {9,}[-\d.]+ +[\d.]+ +(\S+) +(\S+) +\d+$")
+Sweep = tuple[float, float, int]  # first, step and count, in degrees
+
+
+@dataclass(frozen=True)
+class Deck:
+    """A structure as plain NEC-2 cards. Segments count from 0, through the whole structure."""
+
+    geometry: tuple[str, ...]
+    surroundings: tuple[str, ...]  # ground, loads and networks
+    ports: tuple[int, ...]
+    links: tuple[tuple[int, int], ...]  # segments that a line or a network joins
+    has_ground: bool
+
+
+class NecModel:
+    def __init__(self, deck: Deck, polarisation: str, load_ohm: complex) -> None:
+        require_choice("polarisation", polarisation, _WAVES)
+        if not (np.isfinite(load_ohm) and load_ohm.real > 0):
+            raise InputError(f"load_ohm is {load_ohm:g}; its resistance must be above 0")
+        self._deck, self._polarisation, self._load_ohm = deck, polarisation, load_ohm
+        self.elevations_deg = (0.0 if deck.has_ground else -90.0, 90.0)
+        listing = listing_of(deck.geometry)
+        segments = tables(listing, "SEGMENTATION DATA", slice(1, 11))[0]
+        # A lone segment on a line is a terminal. It hardly radiates, and may lie anywhere.
+        radiates = segments[:, [7, 9]].any(axis=1)
+        radiates |= ~np.isin(np.arange(len(segments)), deck.links)
+        self.positions_m = np.array(
+            [segments[_fed_by(port, deck.links, radiates), :3].mean(axis=0) for port in deck.ports]
+        )
+        patches = tables(listing, "SURFACE PATCH DATA", slice(1, 4))
+        self._nodes = sorted({*deck.ports, *(end for link in deck.links for end in link)})
+        self._patches = sum(map(len, patches))
+        self._unknowns = len(segments) + 2 * self._patches
+        self._points_m = np.vstack([segments[radiates, :3], self.positions_m, *patches])
+        self._longest_segment_m = float(segments[radiates, 3].max(initial=0))
+        self._solved = lru_cache(32)(self._solve)
+
+    def __repr__(self) -> str:
+        return f"a NEC deck, {self._polarisation}"
+
+    def patterns(
+        self, frequency_hz: float, azimuth_deg: ArrayLike, elevation_deg: ArrayLike
+    ) -> Complexes:
+        if self._longest_segment_m * frequency_hz > SPEED_OF_LIGHT / 2:
+            raise InputError(f"{self.caution(frequency_hz)}; check the frequency and the units")
+        step, share = divmod(np.log(frequency_hz) / FREQUENCY_STEP, 1)
+        with ThreadPoolExecutor(2) as pool:
+            (below, _), (above, _) = pool.map(self._solved, (int(step), int(step) + 1))
+        where = (azimuth_deg, elevation_deg)
+        return (1 - share) * below(*where) + share * above(*where)
+
+    def caution(self, frequency_hz: float) -> str:
+        if (wavelengths := self._longest_segment_m * frequency_hz / SPEED_OF_LIGHT) <= 0.2:
+            return ""
+        return (
+            f"at {frequency_hz / 1e6:g} MHz the deck has a segment of {wavelengths:.2g} "
+            "wavelengths, and NEC-2 needs about 0.1 or less"
+        )
+
+    def accuracy(self, frequency_hz: float) -> str:
+        error = self._solved(int(np.log(frequency_hz) // FREQUENCY_STEP))[1]
+        error_db = 10 * np.log10(error + 1e-20)
+        return f"With every second solved direction left out, those are met to {error_db:.0f} dB."
+
+    def _solve(self, step: int) -> tuple[Sphere, float]:
+        frequency_hz = float(np.exp(step * FREQUENCY_STEP))
+        k, listed = wavenumber(frequency_hz), len(self._nodes) + self._patches
+        around, sweeps = self._directions(k)
+        azimuths = 360 * np.arange(around) / around
+        elevations = np.concatenate([first + by * np.arange(count) for first, by, count in sweeps])
+        directions = around * len(elevations)
+        most = min(MOST_RESULTS / listed, MOST_WORK / self._unknowns**2)
+        if directions > most:
+            raise InputError(
+                f"at {frequency_hz / 1e6:g} MHz the deck is too many wavelengths large or high: it "
+                f"needs {directions:,} directions, and the limit for its size is {most:,.0f}"
+            )
+        cards = self._cards(frequency_hz, around, sweeps)
+        volts = remembered(cards, lambda: self._read(cards, around, sweeps))
+        if not np.isfinite(volts).all():
+            raise InputError("NEC-2 finds no solution for the deck; look for wires that overlap")
+        if abs(volts).max() * k < 1e-7:
+            raise InputError(f"the deck's antennas receive no {self._polarisation} polarisation")
+        paths_m = unit_vectors(azimuths, elevations[:, None]) @ self.positions_m.T
+        values = volts * np.exp(-1j * k * paths_m) / np.hypot(1, _WAVES[self._polarisation][2])
+        return Sphere(azimuths, elevations, values), left_out_error(azimuths, elevations, values)
+
+    def _directions(self, k: float) -> tuple[int, list[Sweep]]:
+        """The number of azimuths, and the elevations. Larger structures have finer patterns."""
+
+        def step_deg(size_m: float, radians: float, finest_deg: float) -> float:
+            return float(np.clip(np.degrees(radians / (k * size_m + 3)), finest_deg, 5))
+
+        extent_m = np.ptp(self._points_m, axis=0)
+        around = int(np.ceil(360 / step_deg(np.hypot(*extent_m[:2]), 1.2, 1.5)))
+        rise_deg = step_deg(float(np.linalg.norm(extent_m)), 1.2, 1.5)
+        if not self._deck.has_ground:
+            count = int(np.ceil(180 / rise_deg))
+            return around, [(-90, 180 / count, count + 1)]
+        # The ground's image is as strong as the antenna, and its strength changes fast low down.
+        rise_deg = min(rise_deg, step_deg(2 * self._points_m[:, 2].max(), 0.6, 0.01))
+        sweeps, start = list[Sweep](), _GRAZING_DEG
+        for fine_deg in rise_deg / np.array([16, 4, 2]):
+            sweeps.append((start, fine_deg, 3))
+            start += 3 * fine_deg
+        count = int(np.ceil((90 - start) / rise_deg))
+        return around, [*sweeps, (start, (90 - start) / count, count + 1)]
+
+    def _cards(self, frequency_hz: float, around: int, sweeps: list[Sweep]) -> list[str]:
+        deck, siemens = self._deck, 1 / self._load_ohm
+        # As networks, the loads lie across any line's end.
+        loads = [
+            f"NT 0 {port + 1} 0 {other + 1} {siemens.real:.9g} {siemens.imag:.9g}"
+            for port, other in zip(deck.ports, np.roll(deck.ports, 1), strict=True)
+        ]
+        cards = [*deck.geometry, *deck.surroundings, *loads, "PT -1"]
+        cards.append(f"FR 0 1 0 0 {frequency_hz / 1e6:.9g}")
+        for node in self._nodes:
+            cards += [f"EX 0 0 {node + 1} 0 1", "XQ"]
+        cards += ["NT 0 -1", f"PT 1 0 {self._nodes[0] + 1} {self._nodes[-1] + 1}"]
+        kind, tilt, ratio = _WAVES[self._polarisation]
+        for first, by, count in sweeps:
+            angles = f"{90 - first:.9g} 0 {tilt} {-by:.9g} {360 / around:.9g}"
+            cards += [f"EX {kind} {count} {around} 0 {angles} {ratio}", "XQ"]
+        return cards
+
+    def _read(self, cards: list[str], around: int, sweeps: list[Sweep]) -> Complexes:
+        """The loads' voltages, as (elevation, azimuth, port)."""
+        between = set(range(self._nodes[0], self._nodes[-1])) - {*self._nodes}
+        listing = listing_of(cards, (f"{segment + 1:7}\n" for segment in between))
+        driving = np.array(tables(listing, "ANTENNA INPUT PARAMETERS", slice(4, 6))) @ [1, 1j]
+        across = [
+            rows[np.argsort(rows[:, 0]), 1:] @ [1, 1j]
+            for rows in tables(listing, "NETWORK CONNECTION POINTS", slice(1, 4))
+        ]
+        impedances = (across / driving)[:, np.searchsorted(self._nodes, self._deck.ports)]
+        received = listing.partition("RECEIVING PATTERN")[2]
+        sizes, phases = np.array(_CURRENT.findall(received), float).T
+        volts = (sizes * np.exp(1j * np.radians(phases))).reshape(-1, len(self._nodes)) @ impedances
+        ends = around * np.cumsum([count for _, _, count in sweeps])
+        return np.concatenate(
+            [
+                sweep.reshape(around, -1, volts.shape[1]).swapaxes(0, 1)
+                for sweep in np.split(volts, ends[:-1])
+            ]
+        ).astype(np.complex64)
+
+
+def _fed_by(port: int, links: tuple[tuple[int, int], ...], radiates: Reals) -> list[int]:
+    """The port's own segment or, for a terminal, those that its lines lead to."""
+    reached = {port}
+    while not any(radiates[n] for n in reached):
+        further = {end for link in links if reached & {*link} for end in link}
+        if further <= reached:
+            return [port]
+        reached |= further
+    return [n for n in reached if radiates[n]]

@@ -17,6 +17,7 @@ if(SKBUILD)
 endif()
 find_package(Gnuradio 3.10 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Threads REQUIRED)
 find_package(hwy 1.0.3 REQUIRED)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${NULLSTEER_WARNINGS_AS_ERRORS}>:-Werror>)

@@ -3,12 +3,15 @@ add_library(nullsteer_kernel OBJECT ${kernel_sources})
 target_include_directories(nullsteer_kernel PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(nullsteer_kernel SYSTEM PUBLIC
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)
-target_link_libraries(nullsteer_kernel PUBLIC Eigen3::Eigen hwy::hwy)
+target_link_libraries(nullsteer_kernel PUBLIC Eigen3::Eigen hwy::hwy Threads::Threads)
 # Vectors of unknown size (SVE, RVV) cannot live in arrays; those machines use NEON or scalars.
 target_compile_definitions(nullsteer_kernel PUBLIC gnuradio_nullsteer_EXPORTS
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
 # Bad samples are scrubbed beforehand, so complex products need no recovery from NaN.
 target_compile_options(nullsteer_kernel PUBLIC $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+
+# It reads its vectors' lanes one by one.
+set_source_files_properties(kernel/simd/eigen.cc PROPERTIES COMPILE_OPTIONS -fno-strict-aliasing)
 
 # GCC's own limits would leave the D3LS solver's loops rolled.
 set_source_files_properties(kernel/simd/d3ls.cc PROPERTIES COMPILE_OPTIONS
@@ -26,7 +29,7 @@ add_library(gnuradio-nullsteer SHARED
     $<TARGET_OBJECTS:nullsteer_kernel> $<TARGET_OBJECTS:nullsteer_blocks>)
 target_include_directories(gnuradio-nullsteer PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(gnuradio-nullsteer PUBLIC gnuradio::gnuradio-runtime PRIVATE hwy::hwy)
+target_link_libraries(gnuradio-nullsteer PUBLIC gnuradio::gnuradio-runtime PRIVATE hwy::hwy Threads::Threads)
 set_target_properties(gnuradio-nullsteer PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 

@@ -1,5 +1,6 @@
 #include "algebra.h"
 
+#include "parallel.h"
 #include "simd/simd.h"
 
 #include <Eigen/Cholesky>
@@ -17,6 +18,34 @@ cmatrix loaded(cmatrix hermitian, double loading)
     return hermitian;
 }
 
+// Cholesky's factor U with UᴴU = A + loading·I becomes, in place, its inverse. This is written out,
+// since a window needs thousands of small ones and Eigen's overhead would be most of their cost.
+void invert_factor(cmatrix& a, double loading)
+{
+    const Index size = a.rows();
+    for (Index n = 0; n < size; ++n) {
+        cdouble* const column = &a(0, n);
+        double rest = column[n].real() + loading;
+        for (Index row = 0; row < n; ++row) {
+            const cdouble* const earlier = &a(0, row);
+            cdouble sum = column[row];
+            for (Index k = 0; k < row; ++k)
+                sum -= std::conj(earlier[k]) * column[k];
+            rest -= std::norm(column[row] = sum * earlier[row].real());
+        }
+        column[n] = 1 / std::sqrt(std::max(rest, loading));
+        std::fill(column + n + 1, column + size, 0);
+    }
+    for (Index n = 1; n < size; ++n) {
+        cdouble* const column = &a(0, n);
+        for (Index k = 0; k < n; ++k) {
+            const cdouble factor = std::exchange(column[k], 0) * column[n].real();
+            for (Index row = 0; row <= k; ++row)
+                column[row] -= a(row, k) * factor;
+        }
+    }
+}
+
 cmatrix basis_starting_with(const cmatrix& columns)
 {
     if (columns.cols() == 0)
@@ -30,6 +59,28 @@ eigensystem decompose(const cmatrix& hermitian)
 {
     const Eigen::SelfAdjointEigenSolver<cmatrix> solver(hermitian);
     return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
+std::vector<eigensystem> decompose(const std::vector<moments>& parts)
+{
+    constexpr size_t together = 8; // the most lanes that a vector has
+    if (parts.size() == 1)
+        return {decompose(parts[0].covariance)};
+    std::vector<eigensystem> systems(parts.size());
+    in_parallel(parts.size(), together, [&](size_t first, size_t count) {
+        const Index size = parts[0].covariance.rows();
+        const cdouble* matrices[together];
+        double* values[together];
+        cdouble* vectors[together];
+        for (size_t n = 0; n < count; ++n) {
+            eigensystem& system = systems[first + n] = {rvector(size), cmatrix(size, size)};
+            matrices[n] = parts[first + n].covariance.data();
+            values[n] = system.values.data();
+            vectors[n] = system.vectors.data();
+        }
+        simd::decompose(size, count, matrices, values, vectors);
+    });
+    return systems;
 }
 
 cmatrix solve_loaded(const cmatrix& hermitian, double loading, const cmatrix& right)
@@ -46,38 +97,18 @@ cmatrix root(const cmatrix& hermitian)
 
 cmatrix inverse_root(const cmatrix& hermitian, double loading)
 {
-    cmatrix matrix = loaded(hermitian, loading);
-    return Eigen::LLT<Eigen::Ref<cmatrix>>(matrix).matrixL().solve(
-        cmatrix::Identity(matrix.rows(), matrix.cols()));
+    cmatrix factor = hermitian;
+    invert_factor(factor, loading + relative_loading * hermitian.trace().real() + least_loading);
+    factor.adjointInPlace();
+    return factor;
 }
 
-// Written out, since a window needs a thousand of these and Eigen's overhead would be most of it.
 double harmonic_power(const cmatrix& hermitian)
 {
-    const Index size = hermitian.rows();
-    const double floor = size * relative_loading * hermitian.trace().real() + least_loading;
-    // Row n of L⁻¹ is the filter that predicts channel n from those before it.
-    thread_local cmatrix filters;
-    filters.resize(size, size);
-    double trace = 0;
-    for (Index n = 0; n < size; ++n) {
-        cdouble* filter = &filters(0, n);
-        std::fill_n(filter, n, 0);
-        filter[n] = 1;
-        double error = hermitian(n, n).real() + floor;
-        for (Index earlier = 0; earlier < n; ++earlier) {
-            cdouble shared = 0;
-            for (Index k = 0; k <= earlier; ++k)
-                shared += std::conj(filters(k, earlier)) * hermitian(k, n);
-            for (Index k = 0; k <= earlier; ++k)
-                filter[k] -= shared * filters(k, earlier);
-            error -= std::norm(shared);
-        }
-        const double scale = 1 / std::sqrt(std::max(error, floor));
-        for (Index k = 0; k <= n; ++k)
-            trace += std::norm(filter[k] *= scale);
-    }
-    return 1 / trace;
+    thread_local cmatrix factor;
+    invert_factor(factor = hermitian,
+                  hermitian.rows() * relative_loading * hermitian.trace().real() + least_loading);
+    return 1 / factor.squaredNorm();
 }
 
 cvector least_power(const cmatrix& hermitian, double loading, const cmatrix& constraints,
@@ -107,11 +138,28 @@ cmatrix complement(const cmatrix& columns)
     return basis_starting_with(columns).rightCols(columns.rows() - columns.cols());
 }
 
+moments moments_of(const std::vector<planes>& pieces)
+{
+    if (pieces.size() == 1)
+        return {covariance(pieces[0]), double(pieces[0].count)};
+    moments result{cmatrix(pieces[0].channels, pieces[0].channels)};
+    simd::outer_sum(pieces.data(), pieces.size(), result.covariance.data());
+    for (const planes& piece : pieces)
+        result.snapshots += piece.count;
+    result.covariance *= 1 / std::max(result.snapshots, 1.0);
+    return result;
+}
+
 cmatrix covariance(planes samples)
 {
-    cmatrix sum(samples.channels, samples.channels);
-    simd::outer_sum(samples, sum.data());
-    return sum / double(std::max<size_t>(samples.count, 1));
+    cmatrix mean = sum_in_parallel(samples.count, task_samples, [&](size_t start, size_t length) {
+        cmatrix sum(samples.channels, samples.channels);
+        const planes piece = samples.during(start, length);
+        simd::outer_sum(&piece, 1, sum.data());
+        return sum;
+    });
+    mean *= 1.0 / std::max<size_t>(samples.count, 1);
+    return mean;
 }
 
 cmatrix sampled_covariance(planes samples)
@@ -119,25 +167,77 @@ cmatrix sampled_covariance(planes samples)
     constexpr size_t tiles = 32;
     if (samples.count <= tiles * tile_samples)
         return covariance(samples);
-    cmatrix sum = cmatrix::Zero(samples.channels, samples.channels);
-    for (size_t n = 0; n < tiles; ++n)
-        sum += covariance(
-            samples.during(n * (samples.count - tile_samples) / (tiles - 1), tile_samples));
-    return sum / double(tiles);
+    return sum_in_parallel(tiles, tiles / 4, [&](size_t first, size_t count) -> cmatrix {
+        std::vector<planes> pieces;
+        for (size_t n = first; n < first + count; ++n)
+            pieces.push_back(
+                samples.during(n * (samples.count - tile_samples) / (tiles - 1), tile_samples));
+        return moments_of(pieces).covariance / 4.0;
+    });
+}
+
+cmatrix cross_sum(planes x, planes y)
+{
+    return sum_in_parallel(x.count, task_samples, [&](size_t start, size_t length) {
+        cmatrix sum(x.channels, y.channels);
+        const planes pieces[] = {x.during(start, length), y.during(start, length)};
+        simd::cross_sum(pieces, pieces + 1, 1, sum.data());
+        return sum;
+    });
+}
+
+cmatrix cross_sum(const std::vector<planes>& x, const std::vector<planes>& y)
+{
+    if (x.size() == 1)
+        return cross_sum(x[0], y[0]);
+    cmatrix sum(x[0].channels, y[0].channels);
+    simd::cross_sum(x.data(), y.data(), x.size(), sum.data());
+    return sum;
+}
+
+rvector energies(planes samples)
+{
+    return sum_in_parallel(samples.count, 2 * task_samples, [&](size_t start, size_t length) {
+        return rvector(rvector::NullaryExpr(samples.channels, [&](Index n) {
+            return simd::energy(samples.during(start, length), n);
+        }));
+    });
+}
+
+// (a + jb)·x has the real part a·Re x − b·Im x, and the imaginary part b·Re x + a·Im x.
+mixer::mixer(const cmatrix& matrix) : d_matrix(2 * matrix.rows(), 2 * matrix.cols())
+{
+    for (Index row = 0; row < matrix.rows(); ++row)
+        for (Index n = 0; n < matrix.cols(); ++n) {
+            const cfloat entry(matrix(row, n));
+            d_matrix.block<2, 2>(2 * row, 2 * n) << entry.real(), -entry.imag(), entry.imag(),
+                entry.real();
+        }
+}
+
+mixer mixer::of_real_rows(const cmatrix& matrix)
+{
+    mixer result;
+    result.d_matrix.resize(2 * matrix.rows(), matrix.cols());
+    for (Index row = 0; row < matrix.rows(); ++row) {
+        result.d_matrix.row(2 * row) = matrix.row(row).real().cast<float>();
+        result.d_matrix.row(2 * row + 1) = matrix.row(row).imag().cast<float>();
+    }
+    return result;
 }
 
 bool mixer::try_directly(const streams<const cfloat>& in, const streams<cfloat>& out, size_t first,
                          size_t end) const
 {
     return in.stride == 1 && out.stride == 1 &&
-           simd::mix_ports(d_matrix.data(), d_matrix.rows(), d_matrix.cols(), in.channel.data(),
+           simd::mix_ports(d_matrix.data(), d_matrix.rows() / 2, d_matrix.cols() / 2, in.channel.data(),
                            out.channel.data(), first, end);
 }
 
 void mixer::apply(planes in, planes out) const
 {
-    in_pieces(in.count, tile_samples, [&](size_t start, size_t length) {
-        simd::mix(d_matrix.data(), in.during(start, length), out.during(start, length));
+    in_parallel(in.count, 2 * task_samples, [&](size_t start, size_t length) {
+        simd::mix(d_matrix.data(), d_matrix.cols(), in.during(start, length), out.during(start, length));
     });
 }
 

@@ -18,7 +18,15 @@ struct eigensystem {
     cmatrix vectors;
 };
 
+// A covariance, and how many snapshots it is the mean of.
+struct moments {
+    cmatrix covariance;
+    double snapshots = 0;
+};
+
 eigensystem decompose(const cmatrix& hermitian);
+// Many at once are quicker.
+std::vector<eigensystem> decompose(const std::vector<moments>& parts);
 // (A + loading·I)⁻¹B for a positive semi-definite A.
 cmatrix solve_loaded(const cmatrix& hermitian, double loading, const cmatrix& right);
 // The w with least wᴴ(A + loading·I)w for which Cᴴw = f. Dependent constraints count once.
@@ -37,22 +45,25 @@ cmatrix inverse(const cmatrix& square);
 cmatrix orthonormal(const cmatrix& columns);
 cmatrix complement(const cmatrix& columns);
 
-// A covariance, and how many snapshots it is the mean of.
-struct moments {
-    cmatrix covariance;
-    double snapshots = 0;
-};
-
 // The mean of x·xᴴ.
 cmatrix covariance(planes samples);
 // The same over a few thousand snapshots from all over the window.
 cmatrix sampled_covariance(planes samples);
+// Of one piece or more, together.
+moments moments_of(const std::vector<planes>& pieces);
+// Σ x·yᴴ in single precision, which is enough where nothing is squared.
+cmatrix cross_sum(planes x, planes y);
+cmatrix cross_sum(const std::vector<planes>& x, const std::vector<planes>& y);
+// Σ|x|² of each channel.
+rvector energies(planes samples);
 
 // A matrix in the form in which it multiplies samples.
 class mixer {
 public:
     mixer() = default;
-    explicit mixer(const cmatrix& matrix) : d_matrix(matrix.cast<cfloat>()) {}
+    explicit mixer(const cmatrix& matrix);
+    // For an input whose rows are all real signals, two for each channel.
+    static mixer of_real_rows(const cmatrix& matrix);
     // The one row wᴴ.
     static mixer of_weights(const cvector& weights) { return mixer(weights.adjoint()); }
 
@@ -62,7 +73,7 @@ public:
                       size_t end) const;
 
 private:
-    Eigen::Matrix<cfloat, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> d_matrix;
+    Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> d_matrix;
 };
 
 } // namespace gr::nullsteer::kernel

@@ -65,13 +65,15 @@ void beamformer::check_alignment(planes in)
 void beamformer::report(planes in, planes out)
 {
     const size_t samples = d_position - d_reported;
-    const cmatrix r = covariance(in);
+    const cmatrix r = d_cancellation ? covariance(in) : sampled_covariance(in);
+    const planes plain = d_plain.reshape(1, in.count);
+    mixer::of_weights(d_plain_weights).apply(in, plain);
     status result{d_methods[0]->describe(in, r),
                   d_reported,
                   samples,
                   d_monitor.mean_powers(),
                   d_output_energy / samples,
-                  d_plain_weights.dot(r * d_plain_weights).real(),
+                  energies(plain)[0] / in.count,
                   simd::energy(out, 0) / out.count};
     // One set of weights stands for all the bands' if it would do within 3 dB as well.
     if (result.weights.dot(r * result.weights).real() < 2 * result.recent_power)

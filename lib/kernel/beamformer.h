@@ -45,6 +45,7 @@ private:
     size_t d_channels;
     std::string d_caution;
     cvector d_plain_weights;
+    frame d_plain;
     std::vector<std::unique_ptr<method>> d_methods; // one for each look
     std::optional<cancellation_check> d_cancellation;
     input_monitor d_monitor;

@@ -5,6 +5,8 @@
 #include <array>
 #include <complex>
 #include <cstddef>
+#include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace gr::nullsteer::kernel {
@@ -65,6 +67,18 @@ private:
     std::vector<float> d_storage;
     planes d_view;
 };
+
+// The calling thread's own room for so many values, from the start of a cache line. The next call
+// for the same type takes it over.
+template <class Value>
+Value* scratch(size_t count)
+{
+    thread_local std::vector<Value> room;
+    constexpr size_t line = cache_line / sizeof(Value);
+    if (room.size() < count + line)
+        room.resize(count + line);
+    return room.data() + line - reinterpret_cast<std::uintptr_t>(room.data()) / sizeof(Value) % line;
+}
 
 // Calls visit(start, length) for consecutive pieces of at most `piece` samples.
 template <class Visit>

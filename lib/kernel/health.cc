@@ -1,7 +1,6 @@
 #include "health.h"
 
 #include "require.h"
-#include "simd/simd.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -26,20 +25,13 @@ input_monitor::input_monitor(size_t channels) : d_energies(channels), d_had_bad_
 
 void input_monitor::scrub(planes window, size_t margin)
 {
-    std::array<double, max_channels> energies;
-    const auto measure = [&] {
-        double sum = 0;
-        for (size_t n = 0; n < window.channels; ++n) {
-            energies[n] = simd::energy(window, n);
-            sum += energies[n] + simd::energy(window.during(window.count, margin), n);
-        }
-        return sum;
-    };
-    if (!(measure() < largest_sample * largest_sample)) {
+    rvector own = energies(window);
+    const double ahead = margin ? energies(window.during(window.count, margin)).sum() : 0;
+    if (!(own.sum() + ahead < largest_sample * largest_sample)) {
         zero_bad_samples(window.during(0, window.count + margin));
-        measure();
+        own = energies(window);
     }
-    d_energies += Eigen::Map<rvector>(energies.data(), window.channels);
+    d_energies += own;
     d_samples += window.count;
 }
 

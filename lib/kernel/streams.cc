@@ -1,22 +1,28 @@
 #include "streams.h"
 
+#include "parallel.h"
 #include "simd/simd.h"
+#include "transpose.h"
 
 namespace gr::nullsteer::kernel {
 
 void load(const streams<const cfloat>& from, size_t start, planes to)
 {
-    const size_t piece = from.stride == 1 ? to.count : tile_samples;
-    in_pieces(to.count, piece, [&](size_t time, size_t length) {
-        const size_t coming = from.stride == 1 ? 0 : std::min(length, to.count - time - length);
-        for (size_t n = 0; n < to.channels; ++n) {
-            // Each channel fetches its share of the next tile, or the first would wait for it all.
-            for (size_t k = 0; k < coming; k += cache_line / sizeof(cfloat))
-                __builtin_prefetch(from.channel[0] + (start + time + length) * from.stride +
-                                   n * coming + k);
-            simd::split(from.channel[n] + (start + time) * from.stride, from.stride, length,
-                        to.re(n) + time, to.im(n) + time);
-        }
+    in_parallel(to.count, task_samples, [&](size_t first, size_t count) {
+        const planes part = to.during(first, count);
+        for (size_t n = 0; from.stride == 1 && n < to.channels; ++n)
+            simd::split(from.channel[n] + start + first, count, part.re(n), part.im(n));
+        if (from.stride == 1)
+            return;
+        const size_t width = 2 * from.stride, piece = 64;
+        const float* const parts =
+            reinterpret_cast<const float*>(from.channel[0]) + (start + first) * width;
+        in_pieces(count, piece, [&](size_t time, size_t length) {
+            for (size_t k = 0; k < piece * width; k += cache_line / sizeof(float))
+                __builtin_prefetch(parts + (time + 2 * piece) * width + k);
+            transpose(parts + time * width, width, length, 2 * to.channels, part.data + time,
+                      part.pitch);
+        });
     });
 }
 

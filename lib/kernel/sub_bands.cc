@@ -1,7 +1,7 @@
 #include "sub_bands.h"
 
+#include "parallel.h"
 #include "require.h"
-#include "transpose.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -23,8 +23,11 @@ void sub_bands::split(planes in, surroundings around)
     d_channels = in.channels;
     const planes spectra = d_spectra.reshape(count() * in.channels, transforms);
     d_output.reshape(count(), transforms);
-    for (size_t channel = 0; channel < in.channels; ++channel)
-        simd::analyse(d_tables, in, channel, spectra);
+    const size_t piece = std::max(2 * task_samples / hop, simd::transforms_at_once);
+    in_parallel(transforms, piece, [&](size_t first, size_t length) {
+        for (size_t channel = 0; channel < in.channels; ++channel)
+            simd::analyse(d_tables, in.during(first * hop, 0), channel, spectra.during(first, length));
+    });
     d_first_whole = around.before < hop;
     const size_t end = std::min((in.count + around.after) / hop, transforms);
     d_whole = end - std::min(end, d_first_whole);
@@ -40,24 +43,24 @@ void sub_bands::weigh(size_t number, const cvector& weights)
     mixer::of_weights(weights).apply(band(number), output(number));
 }
 
-void sub_bands::join(planes out)
+std::vector<planes> sub_bands::pieces(size_t first_band, size_t bands, size_t start,
+                                      size_t length) const
 {
-    const size_t hop = count() / 2;
-    const planes pieces = d_output.view();
-    simd::synthesise(d_tables, pieces);
-    for (size_t part = 0; part < 2; ++part) {
-        float* const rows = pieces.data + part * pieces.pitch;
-        float* const target = out.data + part * out.pitch;
-        const size_t pitch = 2 * pieces.pitch, hops = out.count / hop, later = pieces.count - 1;
-        using floats = Eigen::Map<Eigen::ArrayXf>;
-        for (size_t n = 0; n < hop; ++n)
-            floats(rows + (hop + n) * pitch, later) += floats(rows + n * pitch + 1, later);
-        // Whole cache lines of each row at a time.
-        in_pieces(hops, 16, [&](size_t t, size_t length) {
-            transpose(rows + hop * pitch + t, pitch, hop, length, target + t * hop, hop);
-        });
-        transpose(rows + hop * pitch + hops, pitch, out.count % hop, 1, target + hops * hop, hop);
-    }
+    std::vector<planes> found;
+    found.reserve(bands);
+    for (size_t n = first_band; n < first_band + bands; ++n)
+        found.push_back(band(n).during(start, length));
+    return found;
+}
+
+void sub_bands::join(planes spectra, planes out) const
+{
+    const size_t hop = count() / 2, batch = (simd::transforms_at_once - 1) * hop;
+    in_parallel(out.count, batch * (task_samples / batch + 1), [&](size_t start, size_t length) {
+        for (size_t channel = 0; channel < out.channels; ++channel)
+            simd::synthesise(d_tables, spectra.during(start / hop, 0), channel,
+                             out.rows(channel, 1).during(start, length));
+    });
 }
 
 } // namespace gr::nullsteer::kernel

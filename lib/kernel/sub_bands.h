@@ -23,19 +23,21 @@ public:
     // Transform t is centred on sample t·count()/2.
     planes band(size_t band) const
     {
-        return d_spectra.view().rows(bin(band) * d_channels, d_channels);
+        return d_spectra.view().rows(band * d_channels, d_channels);
     }
+    // The same transforms of several bands.
+    std::vector<planes> pieces(size_t first_band, size_t bands, size_t start, size_t length) const;
     // The first and the end of the transforms that stay inside the stream. Its ends fill every
     // band.
     std::pair<size_t, size_t> whole() const { return {d_first_whole, d_first_whole + d_whole}; }
     moments statistics(size_t band) const;
     void weigh(size_t band, const cvector& weights);
-    planes output(size_t band) const { return d_output.view().rows(bin(band), 1); }
-    void join(planes out);
+    planes output(size_t band) const { return d_output.view().rows(band, 1); }
+    void join(planes out) const { join(d_output.view(), out); }
+    // From other spectra, with the rows of each band in turn.
+    void join(planes spectra, planes out) const;
 
 private:
-    size_t bin(size_t band) const { return (band + count() / 2) % count(); }
-
     simd::spectral_tables d_tables;
     frame d_spectra, d_output;
     size_t d_channels = 0, d_first_whole = 0, d_whole = 0;

@@ -1,6 +1,7 @@
 #include "background.h"
 
 #include "../extraction/modes.h"
+#include "../parallel.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -22,9 +23,9 @@ float usual_quiet(Eigen::ArrayXf levels)
 
 std::vector<moments> background::statistics(const std::vector<run>& runs) const
 {
-    std::vector<moments> bands;
-    for (size_t band = 0; band < d_bank.count(); ++band)
-        bands.push_back(moments_of(d_bank.band(band), runs, 1)[0]);
+    std::vector<moments> bands(d_bank.count());
+    each_in_parallel(bands.size(), d_bank.band(0).count,
+                     [&](size_t band) { bands[band] = moments_of(d_bank.band(band), runs, 1)[0]; });
     return bands;
 }
 
@@ -68,9 +69,10 @@ void background::apply(const model& which)
 {
     const planes first = d_bank.band(0),
                  white = d_white.reshape(d_bank.count() * first.channels, first.count);
-    for (size_t band = 0; band < d_bank.count(); ++band)
+    each_in_parallel(d_bank.count(), first.count, [&](size_t band) {
         mixer(which.whiteners[band])
             .apply(d_bank.band(band), white.rows(band * first.channels, first.channels));
+    });
 }
 
 // A covariance's determinant rises by a burst's whole ratio to the noise, whatever else is on.
@@ -183,12 +185,9 @@ bool background::whiten(planes in, surroundings around, bool is_patient, planes 
             apply(d_known = model_of(statistics(quiet_runs(d_known.occupancy))));
     }
 
-    for (size_t n = 0; n < in.channels; ++n) {
-        for (size_t band = 0; band < d_bank.count(); ++band)
-            copy(d_white.view().rows(band * in.channels + n, 1), d_bank.output(band));
-        d_bank.join(white.rows(n, 1));
+    d_bank.join(d_white.view(), white);
+    for (size_t n = 0; n < in.channels; ++n)
         silence_transients(white.rows(n, 1), around, d_bank.count() / 2);
-    }
     return is_burst;
 }
 

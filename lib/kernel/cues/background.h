@@ -1,7 +1,7 @@
 // Learns what is always on, band by band, from the quiet between bursts, and whitens it.
 #pragma once
 
-#include "../extraction/states.h"
+#include "../extraction/runs.h"
 #include "combiner.h"
 
 namespace gr::nullsteer::kernel {

@@ -62,7 +62,8 @@ std::vector<burst_cue::transmission> burst_cue::find_transmissions(planes white,
                           .squaredNorm();
         r.setZero();
         if (energy / stretch > size + (loudest_noise - 1) / 3) {
-            simd::outer_sum(white.during(start, length), r.data());
+            const planes piece = white.during(start, length);
+            simd::cross_sum(&piece, &piece, 1, r.data());
             r /= stretch;
             r.diagonal().array() -= 1;
         }

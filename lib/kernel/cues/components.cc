@@ -102,12 +102,10 @@ components component_finder::find(planes white, cmatrix unmixing)
         unmixing.rowwise().normalize();
         mixer(unmixing).apply(white, y);
         evidence found{unmixing * unmixing.adjoint(), rmatrix::Ones(size, size)};
-        cmatrix cross(size, 2);
         for (Index i = 0; i < size; ++i) {
             copy(y.rows(i, 1), pair.rows(0, 1));
             result.information[i] = std::max(fit_score(pair), 1.0);
-            simd::add_cross_sum(y, pair, cross.setZero().data());
-            found.gradient.row(i) += cross.col(1).adjoint() / white.count;
+            found.gradient.row(i) += cross_sum(y, pair.rows(1, 1)).adjoint() / white.count;
             found.slope.row(i).array() += result.information[i] - 1;
         }
         add_spectra(bands, unmixing, found);

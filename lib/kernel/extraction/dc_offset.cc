@@ -1,5 +1,7 @@
 #include "dc_offset.h"
 
+#include "../parallel.h"
+
 namespace gr::nullsteer::kernel {
 namespace {
 
@@ -16,10 +18,11 @@ dc_offset::dc_offset(planes samples) : mean(cvector::Zero(samples.channels))
     if (length < 4)
         return;
     cmatrix means(samples.channels, stretches);
-    for (size_t n = 0; n < samples.channels; ++n)
-        for (size_t k = 0; k < stretches; ++k)
+    each_in_parallel(stretches, length, [&](size_t k) {
+        for (size_t n = 0; n < samples.channels; ++n)
             means(n, k) = {floats(samples.re(n) + k * length, length).mean(),
                            floats(samples.im(n) + k * length, length).mean()};
+    });
     const cvector overall = means.rowwise().mean();
     means.colwise() -= overall;
     const cmatrix nearby = means * means.adjoint() / double(stretches);

@@ -1,6 +1,7 @@
 #include "extractor.h"
 
 #include "../fractional_delay.h"
+#include "../parallel.h"
 #include "skew.h"
 
 #include <utility>
@@ -21,9 +22,7 @@ void extractor::rescale(planes in, const std::vector<Index>& channels)
 {
     // A channel this much quieter than the rest has a low gain, if its noise is that low too.
     constexpr double quiet = 0.01;
-    Eigen::ArrayXd powers(channels.size());
-    for (size_t n = 0; n < channels.size(); ++n)
-        powers[n] = simd::energy(in, channels[n]) / in.count;
+    const Eigen::ArrayXd powers = energies(in)(channels) / in.count;
     Eigen::Array<bool, Eigen::Dynamic, 1> is_quiet =
         powers > 0 && powers < quiet * powers.mean() * (in.count >= tile_samples);
     if (is_quiet.any()) {
@@ -49,9 +48,14 @@ void extractor::rescale(planes in, const std::vector<Index>& channels)
 planes extractor::prepare(planes in, const std::vector<Index>& channels, surroundings around)
 {
     const planes all = d_samples.reshape(channels.size(), in.count + 2 * d_margin);
+    std::vector<fractional_delay> filters;
     for (size_t n = 0; n < channels.size(); ++n)
-        fractional_delay(d_delays.size() ? d_delays[n] : 0, skew_reach, d_scales[n])
-            .apply(in.rows(channels[n], 1).during(-d_margin, all.count), all.rows(n, 1));
+        filters.emplace_back(d_delays.size() ? d_delays[n] : 0, skew_reach, d_scales[n]);
+    in_parallel(all.count, task_samples, [&](size_t start, size_t length) {
+        for (size_t n = 0; n < channels.size(); ++n)
+            filters[n].apply(in.rows(channels[n], 1).during(start - d_margin, length),
+                             all.rows(n, 1).during(start, length));
+    });
     const planes window = all.during(d_margin, in.count);
     const size_t before = std::min(around.before, d_margin),
                  after = std::min(around.after, d_margin);

@@ -1,5 +1,6 @@
 #include "independence.h"
 
+#include "../parallel.h"
 #include "score.h"
 
 #include <optional>
@@ -41,6 +42,31 @@ std::pair<double, double> shares_of(planes first, planes y)
                        plain};
 }
 
+// The mean of u·uᴴ/local power for u = (y, x), from tiles all over a long window.
+moments weighted_moments(planes y, planes x, const Eigen::ArrayXf& inverses)
+{
+    constexpr size_t most_tiles = 96, together = 8;
+    const size_t all = x.count / tile_samples, tiles = std::min(all, most_tiles);
+    const cmatrix sum = sum_in_parallel(tiles, together, [&](size_t first, size_t count) -> cmatrix {
+        const frame u(x.channels + 1, tile_samples);
+        cmatrix part = cmatrix::Zero(x.channels + 1, x.channels + 1);
+        Eigen::Array<float, tile_samples, 1> roots;
+        for (size_t tile = first; tile < first + count; ++tile) {
+            const size_t start = tile * all / tiles * tile_samples;
+            for (size_t n = 0; n < tile_samples; n += simd::power_block)
+                roots.segment<simd::power_block>(n) =
+                    std::sqrt(inverses[(start + n) / simd::power_block]);
+            for (size_t row = 0; row < 2 * u.view().channels; ++row)
+                floats(u.view().data + row * u.view().pitch, tile_samples) =
+                    roots * floats((row < 2 ? y.data + row * y.pitch : x.data + (row - 2) * x.pitch) + start,
+                                   tile_samples);
+            part += covariance(u.view());
+        }
+        return part;
+    });
+    return {sum / double(tiles), double(tiles * tile_samples)};
+}
+
 } // namespace
 
 double refiner::refine(const prepared_window& data, weight_series& weights, planes out)
@@ -59,31 +85,16 @@ void refiner::use_pauses(const prepared_window& data, weight_series& weights, pl
     const Index size = x.channels;
     for (int round = 0; round < pause_rounds; ++round) {
         const double power = scale_to_unit_power(out, y);
-        const rvector inverses = inverse_local_powers(y, 1);
+        const Eigen::ArrayXf inverses = inverse_local_powers(y, 1);
         if (inverses.mean() < bursty)
             return;
-        const planes u = d_trial.reshape(size + 1, tile_samples);
-        cmatrix weighted = cmatrix::Zero(size + 1, size + 1), sum = weighted,
-                cross = cmatrix::Zero(size + 1, 2);
-        in_pieces(x.count, tile_samples, [&](size_t start, size_t length) {
-            const planes tile = u.during(0, length);
-            copy(y.during(start, length), tile.rows(0, 1));
-            copy(x.during(start, length), tile.rows(1, size));
-            simd::add_cross_sum(tile, tile, cross.data());
-            Eigen::ArrayXf roots(length);
-            in_pieces(length, power_block, [&](size_t n, size_t count) {
-                roots.segment(n, count) = std::sqrt(inverses[(start + n) / power_block]);
-            });
-            for (Index row = 0; row < 2 * (size + 1); ++row)
-                floats(tile.data + row * tile.pitch, length) *= roots;
-            simd::outer_sum(tile, sum.data());
-            weighted += sum;
-        });
-        const cvector a = cross.col(0) / cross(0, 0).real();
-        cvector w = solve_loaded(weighted, 1e-3 * floor * x.count * inverses.mean(), a);
+        const auto [weighted, snapshots] = weighted_moments(y, x, inverses);
+        cvector a(size + 1);
+        a << 1, cross_sum(x, y) / double(x.count);
+        cvector w = solve_loaded(weighted, 1e-3 * floor * inverses.mean(), a);
         // Chance alone lowers the weighted power by a share of N/K.
         const double left = 1 / (a.dot(w).real() * weighted(0, 0).real());
-        if (round == 0 && !((1 - left) * x.count > 2 * size))
+        if (!((1 - left) * snapshots > 2 * size))
             return;
         w[0] /= std::sqrt(power);
         w /= w[0] + signature.dot(w.tail(size));
@@ -98,29 +109,30 @@ std::pair<cmatrix, rvector> refiner::gradients(partitioner& source, const partit
                                                planes pair)
 {
     const Index size = source.samples().channels, count = window.parts.size();
-    const size_t bands = window.bands > 1 ? d_bank.count() : 1;
-    if (bands > 1)
+    const size_t joined = d_bank.count() / window.bands;
+    const bool is_banded = window.bands > 1;
+    if (is_banded)
         d_bank.split(pair, {0, 0});
-    cmatrix cross = cmatrix::Zero(size, 2 * count), own = cmatrix::Zero(2, 2 * count);
-    rvector lengths = rvector::Zero(count), powers(count);
-    for (size_t band = 0; band < bands; ++band) {
-        const planes x = bands > 1 ? source.bank().band(band) : source.samples();
-        const planes y = bands > 1 ? d_bank.band(band) : pair;
-        for (const run& each : window.runs) {
-            const Index n = band * window.bands / bands * window.labels + each.label;
-            const planes during = y.during(each.start, each.length);
-            simd::add_cross_sum(x.during(each.start, each.length), during, &cross(0, 2 * n));
-            simd::add_cross_sum(during, during, &own(0, 2 * n));
-            lengths[n] += each.length;
-        }
-    }
-    // Left in, the share of y in ψ would equalise the signal and so colour it.
+    const auto inputs = is_banded ? labelled_pieces() : pieces_of(source.samples(), window.runs, count),
+               outputs = is_banded ? labelled_pieces() : pieces_of(pair, window.runs, count);
     cmatrix result(size, count);
-    for (Index n = 0; n < count; ++n) {
-        const cdouble share = own(0, 2 * n + 1) / (own(0, 2 * n).real() + least_loading);
-        result.col(n) = (cross.col(2 * n + 1) - share * cross.col(2 * n)) / lengths[n];
-        powers[n] = own(1, 2 * n + 1).real() / lengths[n];
-    }
+    rvector powers(count);
+    each_in_parallel(count, pair.count / count, [&](size_t n) {
+        const auto pieces = [&](const sub_bands& bank) {
+            const run& each = window.runs[n % window.labels];
+            return bank.pieces(n / window.labels * joined, joined, each.start, each.length);
+        };
+        const std::vector<planes> x = is_banded ? pieces(source.bank()) : inputs[n],
+                                  y = is_banded ? pieces(d_bank) : outputs[n];
+        double length = least_loading;
+        for (const planes& piece : x)
+            length += piece.count;
+        const cmatrix cross = cross_sum(x, y), own = cross_sum(y, y);
+        // Left in, the share of y in ψ would equalise the signal and so colour it.
+        const cdouble share = own(0, 1) / (own(0, 0).real() + least_loading);
+        result.col(n) = (cross.col(1) - share * cross.col(0)) / length;
+        powers[n] = own(1, 1).real() / length;
+    });
     return {result, powers};
 }
 
@@ -146,7 +158,8 @@ double refiner::use_score(const prepared_window& data, weight_series& weights, p
     std::optional<series_fit> fit;
     cvector position;
     // Short windows can afford more steps, and need them.
-    const int most_steps = std::clamp<int>(5 * 65536 / out.count, 5, 20);
+    static const int S = getenv("STEPS") ? atoi(getenv("STEPS")) : 5;
+    const int most_steps = std::clamp<int>(S * 65536 / out.count, S, 20);
     for (int step = 0; step < most_steps && information > 1.01; ++step) {
         const auto [pulls, score_powers] = gradients(source, window, pair);
         if (!fit) {

@@ -30,18 +30,23 @@ double lowest_plateau(std::vector<double> levels)
 
 } // namespace
 
-modes::modes(const moments& part) : snapshots(part.snapshots)
+modes::modes(const moments& part) : modes(decompose(part.covariance), part.snapshots) {}
+
+modes::modes(eigensystem rising, double snapshots)
+    : powers(std::move(rising.values)), vectors(std::move(rising.vectors)), snapshots(snapshots)
 {
-    const eigensystem rising = decompose(part.covariance);
-    powers = rising.values.reverse().cwiseMax(rounding_noise * (1 + rising.values.sum()));
-    vectors = rising.vectors.rowwise().reverse();
+    powers.reverseInPlace();
+    powers = powers.cwiseMax(rounding_noise * (1 + powers.sum()));
+    vectors.rowwise().reverseInPlace();
     const double most_noise = unequal_noise * floor_of(*this) * std::pow(1 + spread(*this), 2);
     sources = (powers.array() > most_noise).count();
 }
 
 eigenmodes::eigenmodes(const std::vector<moments>& covariances)
-    : parts(covariances.begin(), covariances.end())
 {
+    parts.reserve(covariances.size());
+    for (eigensystem& system : decompose(covariances))
+        parts.emplace_back(std::move(system), covariances[parts.size()].snapshots);
     std::vector<double> levels(parts.size());
     std::transform(parts.begin(), parts.end(), levels.begin(), floor_of);
     floor = lowest_plateau(levels);

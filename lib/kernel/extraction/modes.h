@@ -7,6 +7,7 @@ namespace gr::nullsteer::kernel {
 
 struct modes {
     explicit modes(const moments& part);
+    modes(eigensystem rising, double snapshots);
 
     Index size() const { return powers.size(); }
     // |eₖᴴa|² for each mode k

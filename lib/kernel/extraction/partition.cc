@@ -1,6 +1,7 @@
 #include "partition.h"
 
 #include "../noise_floor.h"
+#include "../parallel.h"
 
 #include <utility>
 
@@ -27,13 +28,16 @@ double occupancy(const partition& grid)
 // K snapshots understate the residual by (K − N)/K, and weights made from them lose as much again.
 double residual_of(const std::vector<moments>& parts)
 {
-    double sum = 0, snapshots = 0;
-    for (const moments& part : parts) {
-        const double ratio = std::min(part.covariance.rows() / part.snapshots, 2.0);
-        sum += part.snapshots * harmonic_power(part.covariance) * std::exp(2 * ratio);
-        snapshots += part.snapshots;
-    }
-    return sum / snapshots;
+    const Eigen::Array2d sums = sum_in_parallel(parts.size(), 32, [&](size_t first, size_t count) {
+        Eigen::Array2d sum(0, 0);
+        for (size_t n = first; n < first + count; ++n) {
+            const auto& [covariance, snapshots] = parts[n];
+            const double ratio = std::min(covariance.rows() / snapshots, 2.0);
+            sum += snapshots * Eigen::Array2d(harmonic_power(covariance) * std::exp(2 * ratio), 1);
+        }
+        return sum;
+    });
+    return sums[0] / sums[1];
 }
 
 } // namespace
@@ -65,39 +69,38 @@ std::vector<partition> partitioner::empty_grids() const
     return grids;
 }
 
-// One pass over the finest stretches serves every grid.
+// One pass over the finest bands and stretches serves every grid.
 void partitioner::fill_banded(std::vector<partition>& grids)
 {
     const Index size = d_samples.channels;
-    size_t finest = 1;
-    for (partition& grid : grids)
-        if (grid.bands > 1) {
-            finest = std::max(finest, grid.labels);
-            grid.runs = stretches(d_bank.whole(), grid.labels);
-            grid.parts.assign(grid.bands * grid.labels, {cmatrix::Zero(size, size), 0});
-        }
-    const std::vector<run> runs = stretches(d_bank.whole(), finest);
-    cmatrix sums(size * size, finest);
-    for (size_t band = 0; band < d_bank.count(); ++band) {
-        for (const run& each : runs)
-            simd::outer_sum(d_bank.band(band).during(each.start, each.length),
-                            &sums(0, each.label));
-        for (size_t labels = finest;; labels /= 2) {
-            for (partition& grid : grids)
-                for (size_t n = 0; grid.bands > 1 && grid.labels == labels && n < labels; ++n) {
-                    moments& part = grid.parts[band * grid.bands / d_bank.count() * labels + n];
-                    Eigen::Map<cvector>(part.covariance.data(), size * size) += sums.col(n);
-                    part.snapshots += grid.runs[n].length;
-                }
-            if (labels == 1)
-                break;
-            for (size_t n = 0; n < labels / 2; ++n)
-                sums.col(n) = sums.col(2 * n) + sums.col(2 * n + 1);
-        }
+    size_t bands = 1, labels = 1;
+    for (const partition& grid : grids)
+        if (grid.bands > 1)
+            std::tie(bands, labels) = std::pair(std::max(bands, grid.bands), std::max(labels, grid.labels));
+    const std::vector<run> runs = stretches(d_bank.whole(), labels);
+    const size_t joined = d_bank.count() / bands;
+    d_sums.resize(size * size, bands * labels);
+    each_in_parallel(d_sums.cols(), 2 * d_samples.count / d_sums.cols(), [&](size_t n) {
+        const run& each = runs[n % labels];
+        const auto pieces = d_bank.pieces(n / labels * joined, joined, each.start, each.length);
+        simd::outer_sum(pieces.data(), joined, &d_sums(0, n));
+    });
+    for (partition& grid : grids) {
+        if (grid.bands == 1)
+            continue;
+        grid.runs = stretches(d_bank.whole(), grid.labels);
+        grid.parts.resize(grid.bands * grid.labels);
+        const size_t down = bands / grid.bands, along = labels / grid.labels;
+        each_in_parallel(grid.parts.size(), 8 * down * along, [&](size_t n) {
+            const size_t first = n / grid.labels * down * labels + n % grid.labels * along;
+            moments& part = grid.parts[n] = {cmatrix::Zero(size, size),
+                                             double(grid.runs[n % grid.labels].length * joined * down)};
+            for (size_t k = 0; k < down * along; ++k)
+                Eigen::Map<cvector>(part.covariance.data(), size * size) +=
+                    d_sums.col(first + k / along * labels + k % along);
+            part.covariance *= 1 / part.snapshots;
+        });
     }
-    for (partition& grid : grids)
-        for (moments& part : grid.parts)
-            part.covariance /= part.snapshots;
 }
 
 void partitioner::fill_states(partition& window)
@@ -117,11 +120,12 @@ void partitioner::fill(std::vector<partition>& choices, surroundings around, con
                                          [](auto& a, auto& b) { return a.bands < b.bands; });
     if (finest->bands > 1) {
         d_bank.split(d_samples, around);
-        for (Index band = 0; band < focus.cols(); ++band)
+        each_in_parallel(focus.cols(), d_bank.band(0).count, [&](size_t band) {
             for (Index n = 0; n < focus.rows(); ++n) {
                 const planes row = d_bank.band(band).rows(n, 1);
                 mixer(focus.block(n, band, 1, 1)).apply(row, row);
             }
+        });
         fill_banded(choices);
         if (choices.size() > 1)
             d_occupancy = occupancy(*finest);

@@ -42,6 +42,7 @@ private:
     sub_bands d_bank;
     state_sorter d_states;
     planes d_samples;
+    cmatrix d_sums; // a column for each of the finest parts
     double d_occupancy = 1;
     bool d_is_impulsive = false;
 };

@@ -1,38 +1,40 @@
 #include "score.h"
 
-#include "../simd/simd.h"
+#include "../parallel.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
 
-using floats = Eigen::Map<Eigen::ArrayXf>;
-
 // The local power is the mean over nine blocks, and shows bursts and syllables.
-constexpr size_t block = power_block, blocks_around = 4;
+constexpr size_t block = simd::power_block, blocks_around = 4;
 constexpr float least_radius = 0.1, least_local_power = 1e-3;
 
 } // namespace
 
-rvector inverse_local_powers(planes y, Index around)
+Eigen::ArrayXf inverse_local_powers(planes y, Index around)
 {
-    const Index count = (y.count + block - 1) / block;
-    rvector sums = rvector::Zero(count + 1), result(count);
-    for (Index n = 0; n < count; ++n) {
-        const Index length = std::min(block, y.count - n * block);
-        sums[n + 1] = sums[n] + (floats(y.re(0) + n * block, length).square() +
-                                 floats(y.im(0) + n * block, length).square())
-                                    .mean();
-    }
-    for (Index n = 0; n < count; ++n) {
-        const Index first = std::max<Index>(n - around, 0), end = std::min(n + around + 1, count);
-        result[n] = 1 / ((sums[end] - sums[first]) / (end - first) + least_local_power);
-    }
-    return result;
+    using blocks = Eigen::Map<const Eigen::Array<float, block, Eigen::Dynamic>>;
+    const Index whole = y.count / block, count = (y.count + block - 1) / block;
+    Eigen::ArrayXf powers = Eigen::ArrayXf::Zero(count + 2 * around), sums(count);
+    in_parallel(whole, 4 * task_samples / block, [&](size_t first, size_t length) {
+        const blocks re(y.re(0) + first * block, block, length),
+            im(y.im(0) + first * block, block, length);
+        for (size_t n = 0; n < length; ++n)
+            powers[around + first + n] = (re.col(n).square() + im.col(n).square()).mean();
+    });
+    if (const size_t rest = y.count % block)
+        powers[around + whole] = simd::energy(y.during(whole * block, rest), 0) / rest;
+    sums = powers.head(count);
+    for (Index n = 1; n <= 2 * around; ++n)
+        sums += powers.segment(n, count);
+    const auto place = Eigen::ArrayXf::LinSpaced(count, 0, count - 1);
+    const auto terms = place.min(float(around)) + (float(count - 1) - place).min(float(around)) + 1;
+    return terms / (sums + least_local_power * terms);
 }
 
 double scale_to_unit_power(planes from, planes to)
 {
-    const double power = simd::energy(from, 0) / from.count;
+    const double power = energies(from.rows(0, 1))[0] / from.count;
     mixer(cmatrix::Constant(1, 1, 1 / std::sqrt(power + 1e-30))).apply(from, to);
     return power + 1e-30;
 }
@@ -40,39 +42,23 @@ double scale_to_unit_power(planes from, planes to)
 // φ = y·Σ cₖgₖ with g = (1, r, 1/r, 1/local power), and E[|y|²·g·gᵀ]·c = E[∂(y·g)/∂y].
 double fit_score(planes pair)
 {
-    using tile = Eigen::Array<float, Eigen::Dynamic, 1, 0, tile_samples>;
-    const rvector local_inverses = inverse_local_powers(pair, blocks_around);
-    const auto with_terms = [&](auto visit) {
-        in_pieces(pair.count, tile_samples, [&](size_t start, size_t length) {
-            const floats re(pair.re(0) + start, length), im(pair.im(0) + start, length);
-            const tile u = re.square() + im.square(), r = u.sqrt(),
-                       q = (r + least_radius).inverse();
-            tile local(length);
-            in_pieces(length, block, [&](size_t n, size_t size) {
-                local.segment(n, size) = local_inverses[(start + n) / block];
-            });
-            visit(start, u, r, q, local);
-        });
-    };
-    Eigen::Matrix4d gram = Eigen::Matrix4d::Zero();
-    Eigen::Vector4d slopes = Eigen::Vector4d::Zero();
-    with_terms([&](size_t, const tile& u, const tile& r, const tile& q, const tile& local) {
-        const tile ur = u * r, uq = u * q, ul = u * local;
-        gram.col(0) += Eigen::Vector4d(u.sum(), ur.sum(), uq.sum(), ul.sum());
-        gram.col(1).tail(3) += Eigen::Vector3d((ur * r).sum(), (ur * q).sum(), (ur * local).sum());
-        gram.col(2).tail(2) += Eigen::Vector2d((uq * q).sum(), (uq * local).sum());
-        gram(3, 3) += (ul * local).sum();
-        slopes += Eigen::Vector4d(u.size(), 1.5 * r.sum(), (q - r * q * q / 2).sum(), local.sum());
+    const Eigen::ArrayXf locals = inverse_local_powers(pair, blocks_around);
+    using sums = Eigen::Matrix<double, std::tuple_size_v<simd::score_sums>, 1>;
+    const sums s = sum_in_parallel(pair.count, task_samples, [&](size_t start, size_t length) {
+        const planes piece = pair.during(start, length);
+        return sums(simd::sum_score_terms(piece, &locals[start / block], least_radius).data());
     });
-    slopes[3] -= gram(3, 3) / (block * (2 * blocks_around + 1));
-    const rmatrix whole = gram.selfadjointView<Eigen::Lower>();
-    const rvector best = solve_loaded(whole, 1e-6 * pair.count, slopes).real();
+    const Eigen::Matrix4d gram{{s[0], s[1], s[2], s[3]},
+                               {s[1], s[4], s[5], s[6]},
+                               {s[2], s[5], s[7], s[8]},
+                               {s[3], s[6], s[8], s[9]}};
+    const Eigen::Vector4d slopes(pair.count, 1.5 * s[10], s[11],
+                                 s[12] - s[9] / (block * (2 * blocks_around + 1)));
+    const rvector best = solve_loaded(gram, 1e-6 * pair.count, slopes).real();
 
-    const Eigen::Vector4f c = best.cast<float>();
-    with_terms([&](size_t start, const tile& u, const tile& r, const tile& q, const tile& local) {
-        const tile gain = (c[0] - 1) + c[1] * r + c[2] * q + c[3] * local;
-        floats(pair.re(1) + start, u.size()) = gain * floats(pair.re(0) + start, u.size());
-        floats(pair.im(1) + start, u.size()) = gain * floats(pair.im(0) + start, u.size());
+    const Eigen::Vector4f c = (best - Eigen::Vector4d::UnitX()).cast<float>();
+    in_parallel(pair.count, 2 * task_samples, [&](size_t start, size_t length) {
+        simd::combine_score_terms(pair.during(start, length), &locals[start / block], c.data());
     });
     return slopes.dot(best) / pair.count;
 }

@@ -2,15 +2,15 @@
 #pragma once
 
 #include "../algebra.h"
+#include "../simd/simd.h"
 
 namespace gr::nullsteer::kernel {
 
 // Gives the power that it had.
 double scale_to_unit_power(planes from, planes to);
 
-constexpr size_t power_block = 16;
-// For each block of a signal of unit power, over so many blocks on each side too.
-rvector inverse_local_powers(planes y, Index around);
+// For each power_block of a signal of unit power, over so many blocks on each side too.
+Eigen::ArrayXf inverse_local_powers(planes y, Index around);
 
 // Fits the score φ(y) = −∂ log p/∂y* by score matching, and gives the Fisher information E|φ|²,
 // which is 1 for a Gaussian and more for anything else. Row 0 holds y at unit power, and row 1 gets

@@ -1,6 +1,8 @@
 #include "states.h"
 
+#include "../parallel.h"
 #include "../simd/simd.h"
+#include "state_paths.h"
 
 #include <numeric>
 #include <utility>
@@ -9,33 +11,11 @@ namespace gr::nullsteer::kernel {
 namespace {
 
 constexpr size_t seeding_stretches = 128;
-// The log odds against a change at any one sample, to one given state.
-constexpr float switch_cost = 8;
 // Two covariances of one scene differ by N²/2 in log-likelihood; a state must earn this many N².
 constexpr double cost_of_a_state = 3;
 // From a fresh start, training goes on while it gains this much log-likelihood for each sample.
 constexpr double progress = 0.01;
 constexpr int most_rounds = 5;
-
-// −log p(x) = ‖W·x‖² + log det R, up to a constant
-struct gaussian {
-    gaussian(const moments& data, double floor)
-    {
-        // A covariance of few snapshots is too sure of its smallest eigenvalues.
-        whitener = inverse_root(data.covariance,
-                                floor * std::min(data.covariance.rows() / data.snapshots, 1.0));
-        log_det = -2 * whitener.diagonal().real().array().log().sum();
-    }
-    // The mean cost of the samples behind each covariance is tr(R⁻¹·S) + log det R.
-    rvector costs_of(const cmatrix& covariance_columns) const
-    {
-        const cmatrix precision = whitener.adjoint() * whitener;
-        return (covariance_columns.adjoint() * precision.reshaped()).real().array() + log_det;
-    }
-
-    cmatrix whitener;
-    double log_det;
-};
 
 double cost(const moments& state, double floor)
 {
@@ -49,47 +29,7 @@ moments merged(const moments& one, const moments& other)
     return {(1 - share) * one.covariance + share * other.covariance, total};
 }
 
-std::vector<simd::gaussian_cost> sample_costs(const std::vector<moments>& states, double floor)
-{
-    // Only differences count, and these do not depend on the input's scale.
-    const double first_log_det = gaussian(states[0], floor).log_det;
-    std::vector<simd::gaussian_cost> costs;
-    for (const moments& state : states) {
-        const gaussian model(state, floor);
-        costs.push_back({{}, float(model.log_det - first_log_det)});
-        for (Index row = 0; row < model.whitener.rows(); ++row)
-            for (Index n = 0; n <= row; ++n)
-                costs.back().whitener.emplace_back(model.whitener(row, n));
-    }
-    return costs;
-}
-
 } // namespace
-
-std::vector<run> stretches(std::pair<size_t, size_t> range, size_t count)
-{
-    const auto edge = [&](size_t n) {
-        return range.first + n * (range.second - range.first) / count;
-    };
-    std::vector<run> runs;
-    for (size_t n = 0; n < count; ++n)
-        runs.push_back({edge(n), edge(n + 1) - edge(n), n});
-    return runs;
-}
-
-std::vector<moments> moments_of(planes samples, const std::vector<run>& runs, size_t labels)
-{
-    std::vector<moments> sums(labels, {cmatrix::Zero(samples.channels, samples.channels), 0});
-    cmatrix sum(samples.channels, samples.channels);
-    for (const run& each : runs) {
-        simd::outer_sum(samples.during(each.start, each.length), sum.data());
-        sums[each.label].covariance += sum;
-        sums[each.label].snapshots += each.length;
-    }
-    for (moments& each : sums)
-        each.covariance /= std::max(each.snapshots, 1.0);
-    return sums;
-}
 
 // The power of N whitened channels has the variance N if they are Gaussian, and less if steady.
 bool is_impulsive(planes samples)
@@ -116,7 +56,8 @@ void state_sorter::sort(planes samples, double floor)
     double before = HUGE_VAL;
     for (int rounds = d_states.empty() ? most_rounds : 1; rounds > 0; --rounds) {
         add_unexplained_states(samples);
-        assign(samples);
+        d_runs = likeliest_runs(samples, d_states, d_floor);
+        d_states = moments_of(samples, d_runs, d_states.size());
         const double cost = merge_states() / samples.count;
         if (std::exchange(before, cost) < cost + progress)
             break;
@@ -154,11 +95,11 @@ void state_sorter::add_unexplained_states(planes samples)
         return moments{stretches.col(n).reshaped(size, size), double(length)};
     };
     rvector own_costs(seeding_stretches), costs = rvector::Constant(seeding_stretches, 1e30);
-    for (size_t n = 0; n < seeding_stretches; ++n) {
+    each_in_parallel(seeding_stretches, tile_samples, [&](size_t n) {
         const size_t start = n * (samples.count - length) / (seeding_stretches - 1);
         stretches.col(n) = covariance(samples.during(start, length)).reshaped();
         own_costs[n] = gaussian(stretch(n), d_floor).costs_of(stretches.col(n))[0];
-    }
+    });
     const auto offer = [&](const moments& state) {
         costs = costs.cwiseMin(gaussian(state, d_floor).costs_of(stretches));
     };
@@ -174,49 +115,6 @@ void state_sorter::add_unexplained_states(planes samples)
         d_states.push_back(stretch(best));
         offer(d_states.back());
     }
-}
-
-// The window is decoded in pieces side by side. They are equally long, so they may overlap.
-void state_sorter::assign(planes samples)
-{
-    using simd::viterbi_paths;
-    constexpr size_t pieces = viterbi_paths::pieces, unit = pieces * viterbi_paths::steps_at_once;
-    const size_t steps = (samples.count + unit - 1) / unit * viterbi_paths::steps_at_once;
-    const auto start_of = [&](size_t piece) {
-        const size_t room = samples.count - std::min(steps, samples.count);
-        return piece < pieces ? piece * room / (pieces - 1) : samples.count;
-    };
-    const std::vector<simd::gaussian_cost> costs = sample_costs(d_states, d_floor);
-    viterbi_paths paths{switch_cost};
-    d_switches.resize(steps * pieces);
-    d_leaders.resize(steps * pieces);
-    in_pieces(steps, tile_samples / pieces, [&](size_t first, size_t length) {
-        const planes woven = d_woven.reshape(samples.channels, length * pieces);
-        for (size_t piece = 0; piece < pieces; ++piece) {
-            const planes from = samples.during(start_of(piece) + first, length);
-            for (size_t row = 0; row < 2 * samples.channels; ++row) {
-                const float* const source = from.data + row * from.pitch;
-                float* const target = woven.data + row * woven.pitch + piece;
-                for (size_t step = 0; step < length; ++step)
-                    target[step * pieces] = source[step];
-            }
-        }
-        simd::advance_paths(woven, costs, paths, &d_switches[first * pieces],
-                            &d_leaders[first * pieces]);
-    });
-
-    d_runs.clear();
-    for (size_t piece = pieces; piece-- > 0;) {
-        const size_t start = start_of(piece);
-        for (size_t end = start_of(piece + 1) - start, step = end; end > 0; end = step) {
-            const uint32_t state = d_leaders[--step * pieces + piece];
-            while (step > 0 && !(d_switches[step * pieces + piece] >> state & 1))
-                --step;
-            d_runs.push_back({start + step, end - step, state});
-        }
-    }
-    std::reverse(d_runs.begin(), d_runs.end());
-    d_states = moments_of(samples, d_runs, d_states.size());
 }
 
 // Alike states become one, and a state too rare to solve joins the one that it suits best.

@@ -1,17 +1,8 @@
 #pragma once
 
-#include "../algebra.h"
+#include "runs.h"
 
 namespace gr::nullsteer::kernel {
-
-// Consecutive snapshots of one stretch or one state.
-struct run {
-    size_t start, length, label;
-};
-
-// Equal ones from the first to the end of a range, each with its own label.
-std::vector<run> stretches(std::pair<size_t, size_t> range, size_t count);
-std::vector<moments> moments_of(planes samples, const std::vector<run>& runs, size_t labels);
 
 // Whether something blinks or hops in these samples.
 bool is_impulsive(planes samples);
@@ -31,7 +22,6 @@ public:
 
 private:
     void add_unexplained_states(planes samples);
-    void assign(planes samples);
     // Gives the cost of all the samples afterwards.
     double merge_states();
     void add_history();
@@ -39,9 +29,6 @@ private:
     double d_floor = 0;
     std::vector<moments> d_states, d_lasting;
     std::vector<run> d_runs;
-    frame d_woven;
-    std::vector<uint32_t> d_switches; // for each sample, the states that were entered there
-    std::vector<uint32_t> d_leaders;  // and the best state up to it
 };
 
 } // namespace gr::nullsteer::kernel

@@ -1,42 +1,57 @@
 #include "weight_series.h"
 
+#include "../parallel.h"
+
 namespace gr::nullsteer::kernel {
 namespace {
 
-int time_orders(const std::vector<term>& terms)
+// Without the highest ones, if those are all zero.
+int time_orders(const weight_series& series)
 {
     int most = 0;
-    for (const term& each : terms)
-        most = std::max(most, each.time);
+    for (size_t k = 0; k < series.terms.size(); ++k)
+        if (!series.coefficients.col(k).isZero(0))
+            most = std::max(most, series.terms[k].time);
     return most + 1;
 }
 
 // The series in time alone that is left at one frequency.
-cmatrix at_frequency(const weight_series& series, double cycles_per_sample)
+cmatrix at_frequency(const weight_series& series, int orders, double cycles_per_sample)
 {
-    cmatrix in_time = cmatrix::Zero(series.coefficients.rows(), time_orders(series.terms));
+    cmatrix in_time = cmatrix::Zero(series.coefficients.rows(), orders);
     for (size_t k = 0; k < series.terms.size(); ++k)
-        in_time.col(series.terms[k].time) +=
-            chebyshev(series.terms[k].frequency, 2 * cycles_per_sample) *
-            series.coefficients.col(k);
+        if (series.terms[k].time < orders)
+            in_time.col(series.terms[k].time) +=
+                chebyshev(series.terms[k].frequency, 2 * cycles_per_sample) *
+                series.coefficients.col(k);
     return in_time;
 }
 
-// Rows of Tⱼ(t) for the snapshots from `start` on, with t from −1 to 1 over the runs.
+// Real rows of Tⱼ(t), with t from −1 to 1 over the runs.
 void fill_polynomials(const std::vector<run>& runs, size_t start, planes rows)
 {
     const float first = runs.front().start, length = runs.back().start + runs.back().length - first;
     const auto row = [&](size_t order) {
-        return Eigen::Map<Eigen::ArrayXf>(rows.re(order), rows.count);
+        return Eigen::Map<Eigen::ArrayXf>(rows.data + order * rows.pitch, rows.count);
     };
-    clear(rows);
     row(0) = 1;
     row(1) = (Eigen::ArrayXf::LinSpaced(rows.count, 0, rows.count - 1) + (start + 0.5f - first)) *
                  (2 / length) -
              1;
     row(1) = row(1).max(-1).min(1);
-    for (size_t order = 2; order < rows.channels; ++order)
+    for (size_t order = 2; order < 2 * rows.channels; ++order)
         row(order) = 2 * row(1) * row(order - 1) - row(order - 2);
+}
+
+// Weights that change from sample to sample, a tile at a time.
+void weigh(const mixer& series, planes polynomials, planes in, planes out)
+{
+    thread_local frame room;
+    const planes weights = room.reshape(in.channels, tile_samples);
+    in_pieces(in.count, tile_samples, [&](size_t start, size_t length) {
+        series.apply(polynomials.during(start, length), weights.during(0, length));
+        simd::weigh(weights.during(0, length), in.during(start, length), out.during(start, length));
+    });
 }
 
 } // namespace
@@ -51,13 +66,14 @@ double chebyshev(int order, double x)
 
 cmatrix weight_series::latest(const partition& window, const sub_bands& bank) const
 {
+    const int orders = time_orders(*this);
     cmatrix weights(coefficients.rows(), window.bands == 1 ? 1 : bank.count());
     for (Index band = 0; band < weights.cols(); ++band)
         if (terms.empty())
             weights.col(band) = coefficients.col(
                 band * window.bands / bank.count() * window.labels + window.runs.back().label);
         else
-            weights.col(band) = at_frequency(*this, bank.centre(band)).rowwise().sum();
+            weights.col(band) = at_frequency(*this, orders, bank.centre(band)).rowwise().sum();
     return weights;
 }
 
@@ -69,12 +85,14 @@ void weight_series::apply(const partition& window, partitioner& source, planes o
     const auto input = [&](size_t band) { return is_banded ? bank.band(band) : source.samples(); };
     const auto output = [&](size_t band) { return is_banded ? bank.output(band) : out; };
     const size_t count = input(0).count;
+    const int orders = time_orders(*this);
 
     if (terms.empty()) {
         std::vector<mixer> mixers;
         for (const auto& weights : coefficients.colwise())
             mixers.push_back(mixer::of_weights(weights));
-        for (size_t band = 0; band < bands; ++band)
+        // Neighbours in time are left to one thread, since a run's last vector overhangs it.
+        each_in_parallel(bands, count, [&](size_t band) {
             for (const run& each : window.runs) {
                 const size_t start = &each == &window.runs.front() ? 0 : each.start;
                 const size_t end = &each == &window.runs.back() ? count : each.start + each.length;
@@ -82,24 +100,24 @@ void weight_series::apply(const partition& window, partitioner& source, planes o
                     input(band).during(start, end - start),
                     output(band).during(start, end - start));
             }
-    } else if (time_orders(terms) == 1) {
-        for (size_t band = 0; band < bands; ++band)
-            mixer::of_weights(at_frequency(*this, bank.centre(band)))
+        });
+    } else if (orders == 1) {
+        each_in_parallel(bands, count, [&](size_t band) {
+            mixer::of_weights(at_frequency(*this, 1, bank.centre(band)))
                 .apply(input(band), output(band));
+        });
     } else {
-        std::vector<mixer> mixers;
-        for (size_t band = 0; band < bands; ++band)
-            mixers.emplace_back(at_frequency(*this, bank.centre(band)));
-        const size_t piece = std::min(count, 5 * tile_samples); // a usual window's band, whole
-        const frame polynomials(time_orders(terms), piece), weights(coefficients.rows(), piece);
-        in_pieces(count, piece, [&](size_t start, size_t length) {
-            fill_polynomials(window.runs, start, polynomials.view());
-            for (size_t band = 0; band < bands; ++band) {
-                mixers[band].apply(polynomials.view().during(0, length),
-                                   weights.view().during(0, length));
-                simd::weigh(weights.view().during(0, length), input(band).during(start, length),
-                            output(band).during(start, length));
-            }
+        const auto in_time = [&](size_t band) {
+            return mixer::of_real_rows(at_frequency(*this, orders, bank.centre(band)));
+        };
+        in_parallel(count, task_samples, [&](size_t start, size_t length) {
+            thread_local frame room;
+            const planes polynomials = room.reshape((orders + 1) / 2, length);
+            fill_polynomials(window.runs, start, polynomials);
+            each_in_parallel(bands, length, [&](size_t band) {
+                weigh(in_time(band), polynomials, input(band).during(start, length),
+                      output(band).during(start, length));
+            });
         });
     }
     if (is_banded)

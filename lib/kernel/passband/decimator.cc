@@ -1,5 +1,6 @@
 #include "decimator.h"
 
+#include "../simd/simd.h"
 #include "kaiser.h"
 
 #include <cmath>
@@ -90,7 +91,10 @@ void decimator::run(bool is_last)
     d_filtered.drop(spent);
     d_next_output -= spent * halved_by();
     d_end -= spent * halved_by();
-    simd::convolve(d_taps, d_unfiltered.view(), d_filtered.extend(count));
+    const planes sharp = d_filtered.extend(count);
+    for (size_t n = 0; n < sharp.channels; ++n)
+        simd::filter(d_taps.data(), d_taps.size(), 1,
+                     d_unfiltered.view().rows(n, 1).during(0, count), sharp.rows(n, 1));
     d_unfiltered.drop(count);
     d_faded = d_unfiltered.size();
     if (is_last)

@@ -10,35 +10,16 @@ namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
 
 void rotate(planes in, cfloat start, planes turns, planes out)
 {
-    const cfloats zero = all(cfloat());
     for (size_t time = 0; time < out.count; time += float_lanes) {
-        const cfloats turn = add_product(zero, all(start), load_floats(turns, 0, time));
+        const cfloats turn = all(start) * load_floats(turns, 0, time);
         for (size_t n = 0; n < out.channels; ++n)
-            store_floats(add_product(zero, turn, load_floats(in, n, time)), out, n, time);
+            store_whole(turn * load_floats(in, n, time), out, n, time);
     }
-}
-
-// Two vectors of each row at once, so that four sums hide each other's latency.
-void convolve(const std::vector<float>& taps, planes in, planes out)
-{
-    for (size_t n = 0; n < out.channels; ++n)
-        for (size_t time = 0; time < out.count; time += 2 * float_lanes) {
-            cfloats early = all(cfloat()), late = early;
-            for (size_t k = 0; k < taps.size(); ++k) {
-                const floats tap = hn::Set(float_tag(), taps[k]);
-                const cfloats x = load_floats(in, n, time + k);
-                const cfloats y = load_floats(in, n, time + k + float_lanes);
-                early = {mul_add(tap, x.re, early.re), mul_add(tap, x.im, early.im)};
-                late = {mul_add(tap, y.re, late.re), mul_add(tap, y.im, late.im)};
-            }
-            store_floats(early, out, n, time);
-            if (time + float_lanes < out.count)
-                store_floats(late, out, n, time + float_lanes);
-        }
 }
 
 HWY_INLINE void deal(const float* from, size_t count, float* even, float* odd)
 {
+    HWY_UNROLL(4)
     for (size_t time = 0; time < count; time += float_lanes) {
         floats first, second;
         hn::LoadInterleaved2(float_tag(), from + 2 * time, first, second);
@@ -47,30 +28,46 @@ HWY_INLINE void deal(const float* from, size_t count, float* even, float* odd)
     }
 }
 
-// The centre tap meets only odd samples, and the pairs only even ones.
-void halve(const std::vector<float>& pairs, planes in, planes out)
+// The centre tap meets only odd samples, and the pairs only even ones. A number of pairs that is
+// known beforehand, and not 0, keeps the taps in registers.
+template <size_t Pairs>
+void halve_by(const std::vector<float>& pairs, planes in, planes out)
 {
-    constexpr size_t pitch = tile_samples + 2 * max_half_band_pairs + 2 * float_lanes;
-    HWY_ALIGN float scratch[4 * pitch];
-    const planes dealt{scratch, pitch, 2, pitch};
-    const size_t middle = pairs.size() - 1;
-    for (size_t n = 0; n < out.channels; ++n)
-        for (size_t start = 0; start < out.count; start += tile_samples) {
-            const size_t length = std::min(tile_samples, out.count - start);
-            const size_t needed = hwy::RoundUpTo(length, float_lanes) + 2 * middle + 1;
-            deal(in.re(n) + 2 * start, needed, dealt.re(0), dealt.re(1));
-            deal(in.im(n) + 2 * start, needed, dealt.im(0), dealt.im(1));
-            for (size_t time = 0; time < length; time += float_lanes) {
-                cfloats sum = load_floats(dealt, 1, time + middle) * hn::Set(float_tag(), 0.5f);
-                for (size_t k = 0; k <= middle; ++k) {
-                    const floats tap = hn::Set(float_tag(), pairs[k]);
-                    const cfloats pair = load_floats(dealt, 0, time + middle - k) +
-                                         load_floats(dealt, 0, time + middle + k + 1);
-                    sum = {mul_add(tap, pair.re, sum.re), mul_add(tap, pair.im, sum.im)};
-                }
-                store_floats(sum, out, n, start + time);
+    constexpr size_t vectors = 4, piece = 2 * tile_samples;
+    constexpr size_t room = piece + 2 * max_half_band_pairs + 2 * float_lanes;
+    HWY_ALIGN float even[room], odd[room];
+    const float_tag tag;
+    const size_t count = Pairs ? Pairs : pairs.size(), middle = count - 1;
+    floats taps[max_half_band_pairs];
+    for (size_t k = 0; k < count; ++k)
+        taps[k] = hn::Set(tag, pairs[k]);
+    for (size_t row = 0; row < 2 * out.channels; ++row)
+        for (size_t start = 0; start < out.count; start += piece) {
+            const size_t length =
+                hwy::RoundUpTo(std::min(piece, out.count - start), vectors * float_lanes);
+            deal(in.data + row * in.pitch + 2 * start, length + 2 * middle + 1, even, odd);
+            float* const to = out.data + row * out.pitch + start;
+            for (size_t time = 0; time < length; time += vectors * float_lanes) {
+                floats sums[vectors];
+                for (size_t n = 0; n < vectors; ++n)
+                    sums[n] = hn::LoadU(tag, odd + time + n * float_lanes + middle) *
+                              hn::Set(tag, 0.5f);
+                for (size_t k = 0; k < count; ++k)
+                    for (size_t n = 0; n < vectors; ++n) {
+                        const float* const centre = even + time + n * float_lanes + middle;
+                        const floats pair = hn::LoadU(tag, centre - k) + hn::LoadU(tag, centre + k + 1);
+                        sums[n] = mul_add(taps[k], pair, sums[n]);
+                    }
+                for (size_t n = 0; n < vectors; ++n)
+                    hn::StoreU(sums[n], tag, to + time + n * float_lanes);
             }
         }
+}
+
+void halve(const std::vector<float>& pairs, planes in, planes out)
+{
+    constexpr std::array by_pairs{halve_by<0>, halve_by<1>, halve_by<2>, halve_by<3>};
+    by_pairs[pairs.size() < by_pairs.size() ? pairs.size() : 0](pairs, in, out);
 }
 
 // Here the taps lie along the lanes, since each output has taps of its own.
@@ -116,12 +113,6 @@ HWY_EXPORT(rotate);
 void rotate(planes in, cfloat start, planes turns, planes out)
 {
     HWY_DYNAMIC_DISPATCH(rotate)(in, start, turns, out);
-}
-
-HWY_EXPORT(convolve);
-void convolve(const std::vector<float>& taps, planes in, planes out)
-{
-    HWY_DYNAMIC_DISPATCH(convolve)(taps, in, out);
 }
 
 HWY_EXPORT(halve);

@@ -1,4 +1,4 @@
-// The passband's per-sample loops. They may read up to `decimation_slack` samples past a row's end.
+// The passband's per-sample loops. They may read and write up to `decimation_slack` samples past a row's end.
 #pragma once
 
 #include "../frame.h"
@@ -7,13 +7,10 @@
 
 namespace gr::nullsteer::kernel::simd {
 
-constexpr size_t decimation_slack = 96;
+constexpr size_t decimation_slack = 192;
 
 // out = in·start·turns, with one row of `turns` for all channels.
 void rotate(planes in, cfloat start, planes turns, planes out);
-
-// out[t] = Σₖ taps[k]·in[t + k]
-void convolve(const std::vector<float>& taps, planes in, planes out);
 
 constexpr size_t max_half_band_pairs = 16;
 

@@ -69,6 +69,12 @@ HWY_INLINE complex_lanes<V> operator*(complex_lanes<V> a, V scale)
     return {a.re * scale, a.im * scale};
 }
 
+template <class V>
+HWY_INLINE complex_lanes<V> operator*(complex_lanes<V> a, complex_lanes<V> b)
+{
+    return {mul_sub(a.im, b.im, a.re * b.re), mul_add(a.im, b.re, a.re * b.im)};
+}
+
 // sum + a·b
 template <class V>
 HWY_INLINE complex_lanes<V> add_product(complex_lanes<V> sum, complex_lanes<V> a,
@@ -106,10 +112,27 @@ HWY_INLINE cfloats all(cfloat value)
     return {hn::Set(float_tag(), value.real()), hn::Set(float_tag(), value.imag())};
 }
 
+HWY_INLINE double total(doubles sums) { return hn::GetLane(hn::SumOfLanes(double_tag(), sums)); }
+HWY_INLINE double total(floats sums) { return hn::GetLane(hn::SumOfLanes(float_tag(), sums)); }
+
 HWY_INLINE cfloats load_floats(const planes& from, size_t channel, size_t time)
 {
     return {hn::LoadU(float_tag(), from.re(channel) + time),
             hn::LoadU(float_tag(), from.im(channel) + time)};
+}
+
+// Zero past the end of the row.
+HWY_INLINE cfloats load_inside(const planes& from, size_t channel, size_t time)
+{
+    const cfloats x = load_floats(from, channel, time);
+    const auto inside = hn::FirstN(float_tag(), from.count - time);
+    return {hn::IfThenElseZero(inside, x.re), hn::IfThenElseZero(inside, x.im)};
+}
+
+HWY_INLINE void store_whole(cfloats value, const planes& to, size_t channel, size_t time)
+{
+    hn::StoreU(value.re, float_tag(), to.re(channel) + time);
+    hn::StoreU(value.im, float_tag(), to.im(channel) + time);
 }
 
 HWY_INLINE cdoubles load_doubles(const planes& from, size_t channel, size_t time)

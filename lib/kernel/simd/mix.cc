@@ -8,36 +8,46 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
 
-// Several rows at once share each load of the input and keep the multipliers busy.
-template <size_t Rows>
-void mix_rows(const cfloat* matrix, planes in, planes out)
+// Two rows by several vectors share their loads, and keep the multipliers busy.
+template <size_t Vectors>
+HWY_INLINE void mix_at(size_t time, const float* matrix, size_t columns, planes in, planes out)
 {
-    for (size_t time = 0; time < in.count; time += float_lanes) {
-        cfloats sums[Rows];
-        for (cfloats& sum : sums)
-            sum = all(cfloat());
-        for (size_t n = 0; n < in.channels; ++n) {
-            const cfloats x = load_floats(in, n, time);
-            for (size_t row = 0; row < Rows; ++row)
-                sums[row] = add_product(sums[row], all(matrix[row * in.channels + n]), x);
+    const float_tag tag;
+    for (size_t row = 0; row < out.channels; ++row, matrix += 2 * columns) {
+        cfloats sums[Vectors];
+        const float* from = in.data + time;
+        for (size_t k = 0; k < Vectors; ++k)
+            sums[k] = all(cfloat(matrix[0], matrix[columns])) *
+                      hn::LoadU(tag, from + k * float_lanes);
+        for (size_t n = 1; n < columns; ++n) {
+            from += in.pitch;
+            const cfloats entries = all(cfloat(matrix[n], matrix[columns + n]));
+            for (size_t k = 0; k < Vectors; ++k) {
+                const floats x = hn::LoadU(tag, from + k * float_lanes);
+                sums[k] = {mul_add(entries.re, x, sums[k].re), mul_add(entries.im, x, sums[k].im)};
+            }
         }
-        for (size_t row = 0; row < Rows; ++row)
-            store_floats(sums[row], out, row, time);
+        if constexpr (Vectors == 1)
+            store_floats(sums[0], out, row, time);
+        else
+            for (size_t k = 0; k < Vectors; ++k)
+                store_whole(sums[k], out, row, time + k * float_lanes);
     }
 }
 
-void mix(const cfloat* matrix, planes in, planes out)
+void mix(const float* matrix, size_t columns, planes in, planes out)
 {
-    constexpr std::array by_rows{mix_rows<1>, mix_rows<2>, mix_rows<3>, mix_rows<4>};
-    in_pieces(out.channels, by_rows.size(), [&](size_t first, size_t rows) {
-        by_rows[rows - 1](matrix + first * in.channels, in, out.rows(first, rows));
-    });
+    size_t time = 0;
+    for (; time + 4 * float_lanes <= in.count; time += 4 * float_lanes)
+        mix_at<4>(time, matrix, columns, in, out);
+    for (; time < in.count; time += float_lanes)
+        mix_at<1>(time, matrix, columns, in, out);
 }
 
 #if HWY_TARGET != HWY_SCALAR
 // Σ m·x = Σ Re(m)·x + j·Σ Im(m)·x, so I and Q change places only once, at the end.
 template <size_t Rows, class Tag>
-HWY_INLINE void mix_pairs(Tag tag, const cfloat* matrix, size_t channels, const cfloat* const* in,
+HWY_INLINE void mix_pairs(Tag tag, const float* matrix, size_t channels, const cfloat* const* in,
                           cfloat* const* out, size_t time)
 {
     complex_lanes<hn::Vec<Tag>> sums[Rows];
@@ -46,9 +56,9 @@ HWY_INLINE void mix_pairs(Tag tag, const cfloat* matrix, size_t channels, const 
     for (size_t n = 0; n < channels; ++n) {
         const auto x = hn::LoadU(tag, reinterpret_cast<const float*>(in[n] + time));
         for (size_t row = 0; row < Rows; ++row) {
-            const cfloat& entry = matrix[row * channels + n];
-            sums[row] = {hn::MulAdd(hn::Set(tag, entry.real()), x, sums[row].re),
-                         hn::MulAdd(hn::Set(tag, entry.imag()), x, sums[row].im)};
+            const float* const entry = matrix + 4 * row * channels + 2 * n;
+            sums[row] = {hn::MulAdd(hn::Set(tag, entry[0]), x, sums[row].re),
+                         hn::MulAdd(hn::Set(tag, entry[2 * channels]), x, sums[row].im)};
         }
     }
     const auto signs = hn::OddEven(hn::Set(tag, 1), hn::Set(tag, -1));
@@ -60,7 +70,7 @@ HWY_INLINE void mix_pairs(Tag tag, const cfloat* matrix, size_t channels, const 
 }
 
 template <size_t Rows>
-void mix_port_rows(const cfloat* matrix, size_t channels, const cfloat* const* in,
+void mix_port_rows(const float* matrix, size_t channels, const cfloat* const* in,
                    cfloat* const* out, size_t time, size_t end)
 {
     for (; time + float_lanes / 2 <= end; time += float_lanes / 2)
@@ -69,20 +79,20 @@ void mix_port_rows(const cfloat* matrix, size_t channels, const cfloat* const* i
         mix_pairs<Rows>(hn::CappedTag<float, 2>(), matrix, channels, in, out, time);
 }
 
-bool mix_ports(const cfloat* matrix, size_t rows, size_t channels, const cfloat* const* in,
+bool mix_ports(const float* matrix, size_t rows, size_t channels, const cfloat* const* in,
                cfloat* const* out, size_t first, size_t end)
 {
     constexpr std::array by_rows{mix_port_rows<1>, mix_port_rows<2>, mix_port_rows<3>,
                                  mix_port_rows<4>};
     for (size_t time = first; time < end; time += tile_samples)
         in_pieces(rows, by_rows.size(), [&](size_t row, size_t count) {
-            by_rows[count - 1](matrix + row * channels, channels, in, out + row, time,
+            by_rows[count - 1](matrix + 4 * row * channels, channels, in, out + row, time,
                                std::min(time + tile_samples, end));
         });
     return true;
 }
 #else
-bool mix_ports(const cfloat*, size_t, size_t, const cfloat* const*, cfloat* const*, size_t, size_t)
+bool mix_ports(const float*, size_t, size_t, const cfloat* const*, cfloat* const*, size_t, size_t)
 {
     return false;
 }
@@ -93,7 +103,7 @@ void weigh(planes weights, planes in, planes out)
     for (size_t time = 0; time < in.count; time += float_lanes) {
         cfloats sum = all(cfloat());
         for (size_t n = 0; n < in.channels; ++n)
-            sum = add_inner(sum, load_floats(weights, n, time), load_floats(in, n, time));
+            sum = sum + conjugate(load_floats(weights, n, time)) * load_floats(in, n, time);
         store_floats(sum, out, 0, time);
     }
 }
@@ -114,8 +124,7 @@ HWY_INLINE void filter_at(size_t time, const float* taps, size_t length, cfloat 
         }
     }
     for (size_t n = 0; n < Vectors; ++n)
-        store_floats(add_product(all(cfloat()), all(gain), sums[n]), out, 0,
-                     time + n * float_lanes);
+        store_floats(all(gain) * sums[n], out, 0, time + n * float_lanes);
 }
 
 void filter(const float* taps, size_t length, cfloat gain, planes in, planes out)
@@ -134,13 +143,13 @@ HWY_AFTER_NAMESPACE();
 namespace gr::nullsteer::kernel::simd {
 
 HWY_EXPORT(mix);
-void mix(const cfloat* matrix, planes in, planes out)
+void mix(const float* matrix, size_t columns, planes in, planes out)
 {
-    HWY_DYNAMIC_DISPATCH(mix)(matrix, in, out);
+    HWY_DYNAMIC_DISPATCH(mix)(matrix, columns, in, out);
 }
 
 HWY_EXPORT(mix_ports);
-bool mix_ports(const cfloat* matrix, size_t rows, size_t channels, const cfloat* const* in,
+bool mix_ports(const float* matrix, size_t rows, size_t channels, const cfloat* const* in,
                cfloat* const* out, size_t first, size_t end)
 {
     return HWY_DYNAMIC_DISPATCH(mix_ports)(matrix, rows, channels, in, out, first, end);

@@ -14,14 +14,16 @@ std::vector<std::string> targets();
 // Uses that target alone from now on; an empty name restores the choice.
 void force_target(const std::string& name);
 
-void split(const cfloat* from, size_t stride, size_t count, float* re, float* im);
+void split(const cfloat* from, size_t count, float* re, float* im);
 void join(const float* re, const float* im, size_t count, cfloat* to, size_t stride);
 
-// out = matrix·in, for a matrix stored row after row.
-void mix(const cfloat* matrix, planes in, planes out);
-// The same straight from one buffer for each channel to another, for the samples from `first` up to
-// `end`, with what is not finite made zero. False on a target whose vectors hold no whole sample.
-bool mix_ports(const cfloat* matrix, size_t rows, size_t channels, const cfloat* const* in,
+// out = matrix·in, for a real matrix stored row after row. It acts on the planes' rows of real and
+// imaginary parts, of which it reads `columns`.
+void mix(const float* matrix, size_t columns, planes in, planes out);
+// A complex product, by the same matrix, straight from one buffer for each channel to another, for
+// the samples from `first` up to `end`, with what is not finite made zero. False on a target whose
+// vectors hold no whole sample.
+bool mix_ports(const float* matrix, size_t rows, size_t channels, const cfloat* const* in,
                cfloat* const* out, size_t first, size_t end);
 // out = wᴴx, with other weights at every sample.
 void weigh(planes weights, planes in, planes out);
@@ -31,12 +33,17 @@ void filter(const float* taps, size_t length, cfloat gain, planes in, planes out
 
 // Σ|x|² of one channel.
 double energy(planes in, size_t channel);
-// Σ x·xᴴ in double precision, stored column after column.
-void outer_sum(planes in, cdouble* sum);
-// Adds Σ x·y* to `sum`, with a row for each channel of x and a column for each of the two of y.
-void add_cross_sum(planes x, planes y, cdouble* sum);
+// Σ x·xᴴ over so many pieces, in double precision, stored column after column.
+void outer_sum(const planes* pieces, size_t count, cdouble* sum);
+// Σ x·yᴴ over so many pairs of pieces, in single precision.
+void cross_sum(const planes* x, const planes* y, size_t count, cdouble* sum);
+
+// Of so many Hermitian matrices, one in each lane. The eigenvalues rise.
+void decompose(size_t size, size_t count, const cdouble* const* matrices, double* const* values,
+               cdouble* const* vectors);
 
 constexpr size_t max_bands = 512;
+constexpr size_t transforms_at_once = cache_line / sizeof(float);
 
 struct spectral_tables {
     explicit spectral_tables(size_t bands);
@@ -45,33 +52,39 @@ struct spectral_tables {
     std::vector<size_t> reversed;
 };
 
-// One channel's transforms, the t-th centred on sample t·bands/2, into the rows bin·channels +
-// channel.
+// One channel's transforms, the t-th centred on sample t·bands/2, into the rows band·channels +
+// channel. The rows begin on a cache line, and are written to the end of one.
 void analyse(const spectral_tables& tables, planes in, size_t channel, planes spectra);
-// Rows of bins become rows of windowed samples, to be overlapped and added.
-void synthesise(const spectral_tables& tables, planes spectra);
+// The way back, from the same rows.
+void synthesise(const spectral_tables& tables, planes spectra, size_t channel, planes out);
+
+constexpr size_t power_block = 16;
+// With u = r² = |y|², q = 1/(r + least_radius) and l for each block from `locals`, the sums of
+// u·(1, r, q, l), u·r·(r, q, l), u·q·(q, l), u·l², r, q − r·q²/2 and l.
+using score_sums = std::array<double, 13>;
+// Row 0 of the pair holds y. Row 1 gets r and q.
+score_sums sum_score_terms(planes pair, const float* locals, float least_radius);
+// Then row 1 becomes y·(c₀ + c₁·r + c₂·q + c₃·l).
+void combine_score_terms(planes pair, const float* locals, const float* c);
 
 constexpr size_t max_states = 32; // one bit each
 
-// A sample x costs ‖W·x‖² + offset.
-struct gaussian_cost {
-    std::vector<cfloat> whitener; // the lower triangle of W, row after row
-    float offset;
-};
+// The N² real rows of x·xᴴ: for each channel n, the two parts of xₙ·xₖ* for each k < n, then |xₙ|².
+void products(planes in, planes out);
 
 // In each piece of a window, the cheapest path so far that ends in each state.
 struct viterbi_paths {
-    static constexpr size_t pieces = 16, steps_at_once = 4;
+    static constexpr size_t pieces = 16;
 
+    size_t states;
     float switch_cost;
     float totals[max_states][pieces]{};
     float lead[pieces]{}; // the least of them
 };
 
-// `in` holds one sample of each piece in turn, for a multiple of `steps_at_once` steps. For each
-// sample this gives the states that are best entered there, and the state that then leads.
-void advance_paths(planes in, const std::vector<gaussian_cost>& states, viterbi_paths& paths,
-                   uint32_t* switches, uint32_t* leaders);
+// Each real row of `costs` is a state's, for one sample of each piece in turn. For each sample this
+// gives the states that are best entered there, and the state that then leads.
+void advance_paths(planes costs, viterbi_paths& paths, uint32_t* switches, uint32_t* leaders);
 
 enum class d3ls_form { forward, backward, forward_backward };
 

@@ -9,68 +9,124 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
 
-// In place, with the input in bit-reversed order. Two radix-2 stages share each load and store.
-HWY_INLINE void transform(const spectral_tables& tables, cfloats* x)
-{
-    const size_t size = tables.window.size();
-    const std::vector<cfloat>& twiddles = tables.twiddles;
-    size_t half = 1;
-    for (; 4 * half <= size; half *= 4)
-        for (size_t k = 0, step = size / (4 * half); k < half; ++k) {
-            const cfloats inner = all(twiddles[2 * k * step]), outer = all(twiddles[k * step]),
-                          zero = all(cfloat());
-            for (cfloats* a = x + k; a < x + size; a += 4 * half) {
-                const cfloats b = add_product(zero, inner, a[half]),
-                              d = add_product(zero, inner, a[3 * half]);
-                const cfloats sum = a[0] + b, difference = a[0] - b;
-                const cfloats even = add_product(zero, outer, a[2 * half] + d),
-                              odd = add_product(zero, outer, a[2 * half] - d);
-                const cfloats quarter_turned{odd.im, negated(odd.re)};
-                a[0] = sum + even;
-                a[2 * half] = sum - even;
-                a[half] = difference + quarter_turned;
-                a[3 * half] = difference - quarter_turned;
-            }
-        }
-    for (size_t k = 0; half < size && k < half; ++k) {
-        const cfloats odd = add_product(all(cfloat()), all(twiddles[k]), x[k + half]);
-        x[k + half] = x[k] - odd;
-        x[k] = x[k] + odd;
+// One point of every transform in a batch.
+struct alignas(cache_line) point {
+    float parts[2 * transforms_at_once]; // the real ones first
+
+    HWY_INLINE cfloats at(size_t lane) const
+    {
+        return {hn::LoadU(float_tag(), parts + lane), hn::LoadU(float_tag(), parts + transforms_at_once + lane)};
     }
+    HWY_INLINE void set(size_t lane, cfloats value)
+    {
+        hn::Store(value.re, float_tag(), parts + lane);
+        hn::Store(value.im, float_tag(), parts + transforms_at_once + lane);
+    }
+};
+
+// Calls put(n, value) for the four outputs, in bit-reversed order.
+template <class Put>
+HWY_INLINE void butterfly(const point* x, size_t apart, size_t lane, Put put)
+{
+    const cfloats a = x[0].at(lane), c = x[2 * apart].at(lane), even = a + c, odd = a - c;
+    const cfloats b = x[apart].at(lane), d = x[3 * apart].at(lane), sum = b + d, rest = b - d;
+    put(0, even + sum);
+    put(1, even - sum);
+    put(2, cfloats{odd.re + rest.im, odd.im - rest.re});
+    put(3, cfloats{odd.re - rest.im, odd.im + rest.re});
+}
+
+// Decimation in frequency. The first pass calls read(n, lane), and `x` ends in bit-reversed order.
+template <class Read>
+HWY_INLINE void transform(const spectral_tables& tables, point* x, Read read)
+{
+    const size_t size = tables.window.size(), half = size / 2;
+    const cfloat* const twiddles = tables.twiddles.data();
+    const bool has_odd_pass = size & 0xAAAA;
+    for (size_t n = 0; n < half; ++n) {
+        const cfloats turn = all(twiddles[n]);
+        for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes) {
+            const cfloats a = read(n, lane), b = read(n + half, lane);
+            x[n].set(lane, has_odd_pass ? a + b : a);
+            x[n + half].set(lane, has_odd_pass ? (a - b) * turn : b);
+        }
+    }
+    for (size_t apart = (has_odd_pass ? half : size) / 4; apart > 1; apart /= 4)
+        for (size_t k = 0, step = size / (4 * apart); k < apart; ++k) {
+            const cfloats turns[] = {all(twiddles[2 * k * step]), all(twiddles[k * step]),
+                                     all(twiddles[3 * k * step])};
+            for (point* first = x + k; first < x + size; first += 4 * apart)
+                for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
+                    butterfly(first, apart, lane, [&](size_t n, cfloats value) HWY_ATTR {
+                        first[n * apart].set(lane, n ? value * turns[n - 1] : value);
+                    });
+        }
+    for (point* first = x; size > 2 && first < x + size; first += 4)
+        for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
+            butterfly(first, 1, lane,
+                      [&](size_t n, cfloats value) HWY_ATTR { first[n].set(lane, value); });
 }
 
 void analyse(const spectral_tables& tables, planes in, size_t channel, planes spectra)
 {
+    constexpr size_t pitch = transforms_at_once + 4;
     const size_t size = tables.window.size(), hop = size / 2;
     const float_tag tag;
-    cfloats x[max_bands];
-    // Sample n of each window, side by side. Shuffles beat the processors' gathers.
-    HWY_ALIGN float re[max_bands][float_lanes] = {}, im[max_bands][float_lanes] = {};
-    for (size_t time = 0; time < spectra.count; time += float_lanes) {
+    const float* const window = tables.window.data();
+    const size_t* const reversed = tables.reversed.data();
+    point x[max_bands];
+    // Sample n of each hop, side by side. A transform takes one column and the next.
+    float re[max_bands / 2][pitch], im[max_bands / 2][pitch];
+    std::fill_n(re[0], hop * pitch, 0);
+    std::fill_n(im[0], hop * pitch, 0);
+    for (size_t time = 0; time < spectra.count; time += transforms_at_once) {
         const planes from = in.rows(channel, 1).during((time - 1) * hop, hop);
-        const size_t windows = std::min(float_lanes, spectra.count - time);
-        transpose(from.re(0), hop, windows, size, re[0], float_lanes);
-        transpose(from.im(0), hop, windows, size, im[0], float_lanes);
-        for (size_t n = 0; n < size; ++n)
-            x[tables.reversed[n]] = cfloats{hn::Load(tag, re[n]), hn::Load(tag, im[n])} *
-                                    hn::Set(tag, tables.window[n]);
-        transform(tables, x);
-        for (size_t band = 0; band < size; ++band)
-            store_floats(x[band], spectra, band * in.channels + channel, time);
+        const size_t hops = std::min(transforms_at_once, spectra.count - time) + 1;
+        transpose(from.re(0), hop, hops, hop, re[0], pitch);
+        transpose(from.im(0), hop, hops, hop, im[0], pitch);
+        const auto read = [&](size_t n, size_t lane) HWY_ATTR {
+            const size_t row = n & (hop - 1), column = lane + (n >= hop);
+            return cfloats{hn::LoadU(tag, re[row] + column), hn::LoadU(tag, im[row] + column)} *
+                   hn::Set(tag, window[n]);
+        };
+        transform(tables, x, read);
+        for (size_t n = 0; n < size; ++n) {
+            const planes to = spectra.rows((reversed[n] ^ hop) * in.channels + channel, 1);
+            // So many rows are more than a processor follows by itself.
+            __builtin_prefetch(to.re(0) + time + transforms_at_once, 1);
+            __builtin_prefetch(to.im(0) + time + transforms_at_once, 1);
+            for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
+                store_whole(x[n].at(lane), to, 0, time + lane);
+        }
     }
 }
 
-void synthesise(const spectral_tables& tables, planes spectra)
+// With its two parts exchanged, the forward transform is the inverse one.
+void synthesise(const spectral_tables& tables, planes spectra, size_t channel, planes out)
 {
-    const size_t size = tables.window.size();
-    cfloats x[max_bands];
-    for (size_t time = 0; time < spectra.count; time += float_lanes) {
-        for (size_t band = 0; band < size; ++band)
-            x[tables.reversed[band]] = conjugate(load_floats(spectra, band, time));
-        transform(tables, x);
-        for (size_t n = 0; n < size; ++n)
-            store_floats(conjugate(x[n]) * hn::Set(float_tag(), 0.5f * tables.window[n]), spectra,
-                         n, time);
+    constexpr size_t hops_at_once = transforms_at_once - 1, pitch = 2 * transforms_at_once;
+    const size_t size = tables.window.size(), hop = size / 2, channels = spectra.channels / size;
+    point x[max_bands], sums[max_bands / 2];
+    for (size_t time = 0; time * hop < out.count; time += hops_at_once) {
+        const auto read = [&](size_t n, size_t lane) HWY_ATTR {
+            const cfloats value = load_floats(spectra, (n ^ hop) * channels + channel, time + lane);
+            return cfloats{value.im, value.re};
+        };
+        transform(tables, x, read);
+        for (size_t n = 0; n < hop; ++n) {
+            const point* const halves = x + tables.reversed[n];
+            const floats rising = hn::Set(float_tag(), tables.window[n] / 2),
+                         falling = hn::Set(float_tag(), tables.window[n + hop] / 2);
+            for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
+                sums[n].set(lane, halves[1].at(lane) * falling + halves[0].at(lane + 1) * rising);
+        }
+        const size_t length = std::min(hops_at_once * hop, out.count - time * hop);
+        for (size_t part = 0, hops = length / hop; part < 2; ++part) {
+            const float* const from = sums->parts + part * transforms_at_once;
+            float* const to = part ? out.re(0) : out.im(0);
+            transpose(from, pitch, hop, hops, to + time * hop, hop);
+            transpose(from + hops, pitch, length % hop, 1, to + (time + hops) * hop, hop);
+        }
     }
 }
 
@@ -97,9 +153,9 @@ void analyse(const spectral_tables& tables, planes in, size_t channel, planes sp
 }
 
 HWY_EXPORT(synthesise);
-void synthesise(const spectral_tables& tables, planes spectra)
+void synthesise(const spectral_tables& tables, planes spectra, size_t channel, planes out)
 {
-    HWY_DYNAMIC_DISPATCH(synthesise)(tables, spectra);
+    HWY_DYNAMIC_DISPATCH(synthesise)(tables, spectra, channel, out);
 }
 
 } // namespace gr::nullsteer::kernel::simd

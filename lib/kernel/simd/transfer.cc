@@ -6,12 +6,11 @@
 #include "lanes-inl.h"
 
 #include <cmath>
-#include <cstring>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
 
-void split_adjacent(const cfloat* from, size_t count, float* re, float* im)
+void split(const cfloat* from, size_t count, float* re, float* im)
 {
     const float_tag tag;
     size_t time = 0;
@@ -24,21 +23,6 @@ void split_adjacent(const cfloat* from, size_t count, float* re, float* im)
     for (; time < count; ++time) {
         re[time] = from[time].real();
         im[time] = from[time].imag();
-    }
-}
-
-void split(const cfloat* from, size_t stride, size_t count, float* re, float* im)
-{
-    if (stride == 1)
-        return split_adjacent(from, count, re, im);
-    // Whole samples moved one by one take half the moves of single floats.
-    HWY_ALIGN float adjacent[2 * tile_samples];
-    for (size_t start = 0; start < count; start += tile_samples) {
-        const size_t length = std::min(tile_samples, count - start);
-        HWY_UNROLL(8)
-        for (size_t time = 0; time < length; ++time)
-            std::memcpy(adjacent + 2 * time, from + (start + time) * stride, sizeof(cfloat));
-        split_adjacent(reinterpret_cast<cfloat*>(adjacent), length, re + start, im + start);
     }
 }
 
@@ -65,9 +49,9 @@ HWY_AFTER_NAMESPACE();
 namespace gr::nullsteer::kernel::simd {
 
 HWY_EXPORT(split);
-void split(const cfloat* from, size_t stride, size_t count, float* re, float* im)
+void split(const cfloat* from, size_t count, float* re, float* im)
 {
-    HWY_DYNAMIC_DISPATCH(split)(from, stride, count, re, im);
+    HWY_DYNAMIC_DISPATCH(split)(from, count, re, im);
 }
 
 HWY_EXPORT(join);

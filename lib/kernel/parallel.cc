@@ -1,0 +1,117 @@
+// OpenMP would make the caller wait for every helper to arrive, which is slow in a flowgraph that
+// has more threads than cores. Here it waits only for tasks that a helper has begun.
+#include "parallel.h"
+
+#include <sched.h>
+#include <semaphore.h>
+
+#include <atomic>
+#include <chrono>
+#include <cstdlib>
+#include <thread>
+
+namespace gr::nullsteer::kernel {
+namespace {
+
+constexpr int most_threads = 4;
+// The next loop usually comes sooner than a sleeping thread could wake.
+constexpr std::chrono::microseconds alertness(300);
+
+struct loop {
+    const std::function<void(size_t)>& task;
+    const size_t count;
+    std::atomic<size_t> next{0};
+    std::atomic<bool> has_failed{false};
+    std::exception_ptr failure{};
+
+    void work()
+    {
+        try {
+            for (size_t n; (n = next++) < count;)
+                task(n);
+        } catch (...) {
+            if (!has_failed.exchange(true))
+                failure = std::current_exception();
+        }
+    }
+};
+
+class helpers {
+public:
+    helpers() { sem_init(&d_alarm, 0, 0); }
+
+    void run(loop& job)
+    {
+        if (d_is_taken.exchange(true))
+            return job.work();
+        if (const size_t threads = thread_count(); threads > 1) {
+            hire(threads - 1);
+            d_loop = &job;
+            ++d_loops;
+            for (int asleep = d_asleep.exchange(0); asleep > 0; --asleep)
+                sem_post(&d_alarm);
+        }
+        job.work();
+        d_loop = nullptr;
+        while (d_busy > 0)
+            std::this_thread::yield();
+        d_is_taken = false;
+    }
+
+private:
+    void hire(size_t wanted)
+    try {
+        for (; d_hired < wanted; ++d_hired)
+            std::thread([this] { help(); }).detach();
+    } catch (const std::system_error&) { // the caller can do without
+    }
+
+    void help()
+    {
+        for (unsigned seen = 0;;) {
+            const auto bedtime = std::chrono::steady_clock::now() + alertness;
+            while (d_loops == seen && std::chrono::steady_clock::now() < bedtime)
+                std::this_thread::yield();
+            if (d_loops == seen) {
+                ++d_asleep;
+                sem_wait(&d_alarm);
+            }
+            seen = d_loops;
+            ++d_busy;
+            if (loop* const job = d_loop)
+                job->work();
+            --d_busy;
+        }
+    }
+
+    std::atomic<loop*> d_loop{nullptr};
+    std::atomic<unsigned> d_loops{0};
+    std::atomic<int> d_busy{0}, d_asleep{0};
+    std::atomic<bool> d_is_taken{false};
+    size_t d_hired = 0;
+    sem_t d_alarm;
+};
+
+} // namespace
+
+size_t thread_count()
+{
+    static const char* const setting = std::getenv("NULLSTEER_THREADS");
+    static const int told = setting ? std::atoi(setting) : 0;
+    if (told > 0)
+        return std::min(told, 4 * most_threads);
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof(cores), &cores) ? 1
+                                                       : std::min(CPU_COUNT(&cores), most_threads);
+}
+
+void share_out(size_t count, const std::function<void(size_t)>& task)
+{
+    static helpers& pool = *new helpers; // never destroyed, since its threads outlive main()
+    loop job{task, count};
+    pool.run(job);
+    if (job.failure)
+        std::rethrow_exception(job.failure);
+}
+
+} // namespace gr::nullsteer::kernel

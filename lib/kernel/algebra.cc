@@ -120,6 +120,13 @@ cvector least_power(const cmatrix& hermitian, double loading, const cmatrix& con
     return whitened * solve_loaded(constraints.adjoint() * whitened, 0, gains);
 }
 
+void add_outer(cmatrix& sum, const cdouble* v, double weight)
+{
+    const Eigen::Map<const cvector> vector(v, sum.rows());
+    for (Index n = 0; n < sum.cols(); ++n)
+        sum.col(n) += vector * (weight * std::conj(v[n]));
+}
+
 cmatrix inverse(const cmatrix& square)
 {
     // Beyond this condition number nothing of a float sample is left.

@@ -38,6 +38,8 @@ cmatrix root(const cmatrix& hermitian);
 cmatrix inverse_root(const cmatrix& hermitian, double loading = 0);
 // 1/tr(A⁻¹): the power that MVDR leaves when it looks in a random direction, over the channels.
 double harmonic_power(const cmatrix& hermitian);
+// sum += weight·v·vᴴ
+void add_outer(cmatrix& sum, const cdouble* v, double weight);
 // Empty if the matrix is singular.
 cmatrix inverse(const cmatrix& square);
 

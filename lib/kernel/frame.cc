@@ -5,6 +5,13 @@
 
 namespace gr::nullsteer::kernel {
 
+void prefetch(planes samples)
+{
+    for (size_t row = 0; row < 2 * samples.channels; ++row)
+        for (size_t time = 0; time < samples.count; time += cache_line / sizeof(float))
+            __builtin_prefetch(samples.data + row * samples.pitch + time, 0, 2);
+}
+
 void clear(planes samples)
 {
     for (size_t row = 0; row < 2 * samples.channels; ++row)

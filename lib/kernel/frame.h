@@ -48,6 +48,8 @@ struct planes {
     planes rows(size_t first, size_t number) const { return {re(first), pitch, number, count}; }
 };
 
+// Asks for samples that will soon be needed, and that are in too many rows for a processor to foresee.
+void prefetch(planes samples);
 void clear(planes samples);
 // The two may overlap.
 void copy(planes from, planes to);

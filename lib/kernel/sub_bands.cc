@@ -15,7 +15,7 @@ size_t checked(size_t bands)
 
 } // namespace
 
-sub_bands::sub_bands(size_t bands) : d_tables(checked(bands)) {}
+sub_bands::sub_bands(size_t bands, windows kind) : d_tables(checked(bands), kind) {}
 
 void sub_bands::split(planes in, surroundings around)
 {
@@ -49,7 +49,7 @@ std::vector<planes> sub_bands::pieces(size_t first_band, size_t bands, size_t st
     std::vector<planes> found;
     found.reserve(bands);
     for (size_t n = first_band; n < first_band + bands; ++n)
-        found.push_back(band(n).during(start, length));
+        prefetch(found.emplace_back(band(n).during(start, length)));
     return found;
 }
 

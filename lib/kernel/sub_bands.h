@@ -12,7 +12,9 @@ public:
     // Overlapping transforms share some of their information.
     static constexpr double independent_share = 0.8;
 
-    explicit sub_bands(size_t bands);
+    using windows = simd::spectral_tables::windows;
+
+    explicit sub_bands(size_t bands, windows kind = windows::sine);
 
     size_t count() const { return d_tables.window.size(); }
     size_t margin() const { return count(); }

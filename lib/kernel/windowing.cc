@@ -4,12 +4,13 @@ namespace gr::nullsteer::kernel {
 
 pace::pace(double sample_rate_hz)
 {
-    constexpr double longest_wait_s = 0.17;
+    constexpr double longest_wait_s = 0.17, kraken_rate_hz = 2.4e6;
     constexpr size_t most_windows = 8;
     if (!(sample_rate_hz > 0))
         return;
     window = std::clamp<double>(longest_wait_s * sample_rate_hz, tile_samples, span);
     window -= window % 64;
+    leisure = std::max(window / sample_rate_hz / (span / kraken_rate_hz), 1.0);
     span = std::min(span, most_windows * window);
 }
 

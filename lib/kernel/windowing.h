@@ -17,6 +17,8 @@ struct pace {
     explicit pace(double sample_rate_hz = 0);
 
     size_t span = 65536, window = span;
+    // How many times as long a window lasts as a KrakenSDR's does, and at least 1.
+    double leisure = 1;
 };
 
 // Beyond a stream's ends a filter lacks samples, and would let a jammer through. This zeroes those

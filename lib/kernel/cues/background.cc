@@ -55,7 +55,8 @@ background::model background::model_of(const std::vector<moments>& bands)
         const modes& band = scene.parts[n];
         const double level = is_real(band).any() * std::min(2 * floors[n] / floor, 1.0);
         const rvector gains = is_real(band).select((level / scale / band.powers.array()).sqrt(), 0);
-        result.whiteners.push_back(band.vectors * gains.asDiagonal() * band.vectors.adjoint());
+        const cmatrix scaled_vectors = band.vectors * gains.asDiagonal();
+        result.whiteners.push_back(scaled_vectors.lazyProduct(band.vectors.adjoint()));
         result.occupancy += level / bands.size();
         result.sources = std::max<int>(result.sources, (band.powers.array() > 10 * floor).count());
     }
@@ -103,12 +104,14 @@ std::vector<run> background::quiet_runs(double occupancy) const
 {
     const planes white = d_white.view();
     const auto [first, end] = d_bank.whole();
-    const size_t rows = 2 * white.channels / d_bank.count();
+    const size_t channels = white.channels / d_bank.count();
     Eigen::ArrayXXf powers = Eigen::ArrayXXf::Zero(end - first, d_bank.count());
-    for (size_t row = 0; row < 2 * white.channels; ++row)
-        powers.col(row / rows) +=
-            Eigen::Map<Eigen::ArrayXf>(white.data + row * white.pitch + first, powers.rows())
-                .square();
+    each_in_parallel(d_bank.count(), white.count, [&, first = first](size_t band) {
+        const planes own = white.rows(band * channels, channels).during(first, powers.rows());
+        for (size_t n = 0; n < channels; ++n)
+            powers.col(band) += Eigen::Map<Eigen::ArrayXf>(own.re(n), own.count).square() +
+                                Eigen::Map<Eigen::ArrayXf>(own.im(n), own.count).square();
+    });
     const Eigen::ArrayXf totals = powers.rowwise().sum();
     Eigen::ArrayXf is_quiet =
         (totals <= usual_quiet(totals) * (1 + 6 / std::sqrt(occupancy * white.channels)))
@@ -175,8 +178,11 @@ bool background::whiten(planes in, surroundings around, bool is_patient, planes 
         const bool has_lost = (changes > 1e-9 && changes < has_gone).any();
         is_burst = changes.maxCoeff() > has_come && !has_lost && is_patient;
         must_learn = has_lost || (changes.maxCoeff() > has_come && !is_burst);
-        if (!must_learn && !is_burst &&
-            (changes.maxCoeff() > has_drifted || ++d_known.age > oldest))
+        d_fresh_starts.next_window();
+        const bool is_stale = must_learn || (!is_burst && (changes.maxCoeff() > has_drifted ||
+                                                           ++d_known.age > oldest));
+        must_learn = must_learn && d_fresh_starts.spend(1);
+        if (is_stale && !must_learn)
             apply(d_known = model_of(statistics(quiet)));
     }
     if (must_learn) {

@@ -1,6 +1,7 @@
 // Learns what is always on, band by band, from the quiet between bursts, and whitens it.
 #pragma once
 
+#include "../allowance.h"
 #include "../extraction/runs.h"
 #include "combiner.h"
 
@@ -39,6 +40,7 @@ private:
     sub_bands d_bank;
     frame d_white; // the rows of each band in turn
     model d_known;
+    allowance d_fresh_starts{1.0 / 16, 4}; // a scene that never settles is only followed
 };
 
 } // namespace gr::nullsteer::kernel

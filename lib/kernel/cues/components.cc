@@ -8,6 +8,8 @@ namespace {
 using floats = Eigen::Map<Eigen::ArrayXf>;
 
 constexpr int start_steps = 12, most_steps = 40;
+// For each full window at a KrakenSDR's rate: in the long run, and in store.
+constexpr double lasting_steps = 3, stored_steps = 120;
 constexpr size_t start_snapshots = 2048;
 constexpr double longest_step = 0.4, least_curvature = 0.02;
 // Bands this far under a source's mean hold noise, which the outputs share however they are mixed.
@@ -43,6 +45,11 @@ void add_spectra(const std::vector<cmatrix>& bands, const cmatrix& unmixing, evi
 }
 
 } // namespace
+
+component_finder::component_finder(const pace& stream)
+    : d_steps(lasting_steps * stream.leisure * most_snapshots, stored_steps * most_snapshots)
+{
+}
 
 // Bingham and Hyvärinen's FastICA. The kurtosis is a blunt measure, but it has no false optima.
 cmatrix component_finder::better_start(planes white, const cmatrix& unmixing)
@@ -98,7 +105,10 @@ components component_finder::find(planes white, cmatrix unmixing)
     const planes y = d_outputs.reshape(size, white.count), pair = d_pair.reshape(2, white.count);
     components result{{}, rvector::Ones(size), {}, bands};
 
+    d_steps.next_window();
     for (int step = 0; step < most_steps; ++step) {
+        if (!(result.is_finished = d_steps.spend(white.count)))
+            break;
         unmixing.rowwise().normalize();
         mixer(unmixing).apply(white, y);
         evidence found{unmixing * unmixing.adjoint(), rmatrix::Ones(size, size)};

@@ -2,6 +2,7 @@
 // their pauses or their spectra, and Newton's method uses all three, pair by pair.
 #pragma once
 
+#include "../allowance.h"
 #include "../sub_bands.h"
 
 namespace gr::nullsteer::kernel {
@@ -12,6 +13,7 @@ struct components {
     // Whether it is alike to another, so that any mixture of the two would do as well.
     std::vector<bool> is_ambiguous;
     std::vector<cmatrix> bands; // covariances of the white input
+    bool is_finished = true; // or else it is to go on in the next window
 };
 
 // The nearest matrix whose rows are orthonormal.
@@ -19,6 +21,10 @@ cmatrix orthogonalised(const cmatrix& rows);
 
 class component_finder {
 public:
+    static constexpr size_t most_snapshots = 32768;
+
+    explicit component_finder(const pace& stream);
+
     // `white` has the identity for its covariance, and `margin()` samples on each side.
     components find(planes white, cmatrix unmixing);
     size_t margin() const { return d_bank.margin(); }
@@ -27,6 +33,7 @@ private:
     cmatrix better_start(planes white, const cmatrix& unmixing);
 
     sub_bands d_bank{32};
+    allowance d_steps; // each costs the snapshots that it passes over
     frame d_outputs, d_pair;
 };
 

@@ -11,7 +11,7 @@ constexpr double only_beside = 0.25, stands_out = 1.5, second_signal = 4;
 } // namespace
 
 frequency_cue::frequency_cue(long long channels, double sample_rate_hz, size_t sides)
-    : blind_combiner(channels, sample_rate_hz, 1 + sides)
+    : blind_combiner(channels, sample_rate_hz, 1 + sides), d_diversity(d_pace)
 {
 }
 

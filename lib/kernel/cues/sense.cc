@@ -1,5 +1,6 @@
 #include "sense.h"
 
+#include "../parallel.h"
 #include "../require.h"
 
 namespace gr::nullsteer::kernel {
@@ -28,7 +29,8 @@ Index useful_length(const cvector& coordinates, double chance)
 } // namespace
 
 sense_cue::sense_cue(long long channels, const std::vector<long long>& sense, double sample_rate_hz)
-    : blind_combiner(channels, sample_rate_hz), d_bank(d_pace.span < 16384 ? 64 : simd::max_bands)
+    : blind_combiner(channels, sample_rate_hz), d_bank(d_pace.span < 16384 ? 64 : simd::max_bands),
+      d_filtering(d_bank.count() / 4, sub_bands::windows::overlap_save), d_diversity(d_pace)
 {
     for (const long long n : sense) {
         require(0 <= n && n < channels, "the sense antenna is channel ", n,
@@ -45,6 +47,11 @@ sense_cue::sense_cue(long long channels, const std::vector<long long>& sense, do
     d_turns = cmatrix::NullaryExpr(d_bank.count(), 4 * reach + 1, [&](Index band, Index n) {
         return std::polar(1.0, 2 * M_PI * d_bank.centre(band) * (n - 2 * reach));
     });
+    // The bank's window makes a correlation at the lag l too small by cos(πl/bands).
+    d_responses = cmatrix::NullaryExpr(2 * reach + 1, d_filtering.count(), [&](Index tap, Index band) {
+        return std::polar(1 / std::cos(M_PI * lag_of(tap) / d_bank.count()),
+                          -2 * M_PI * d_filtering.centre(band) * lag_of(tap));
+    });
 }
 
 // Wiener and Hopf's equations, with the correlations taken from the bands' covariances.
@@ -53,14 +60,14 @@ cmatrix sense_cue::fit_filters() const
     const Index size = d_channels, senses = d_sense.size(), mains = d_main.size();
     const Index zero = d_turns.cols() / 2, taps = zero + 1, bands = d_bank.count();
     cmatrix spectra(size * senses, bands);
-    rvector powers = rvector::Zero(mains);
-    double snapshots = 0;
-    for (Index band = 0; band < bands; ++band) {
-        const moments data = d_bank.statistics(band);
-        spectra.col(band) = data.covariance(d_sense, Eigen::all).reshaped() / bands;
-        powers += data.covariance.diagonal()(d_main).real() / bands;
-        snapshots += data.snapshots / 2;
-    }
+    rmatrix band_powers(mains, bands);
+    each_in_parallel(bands, d_bank.band(0).count, [&](Index band) {
+        const cmatrix r = d_bank.statistics(band).covariance;
+        spectra.col(band) = r(d_sense, Eigen::all).reshaped() / bands;
+        band_powers.col(band) = r.diagonal()(d_main).real();
+    });
+    const rvector powers = band_powers.rowwise().mean();
+    const double snapshots = bands * d_bank.statistics(0).snapshots / 2;
     const cmatrix lagged = spectra * d_turns;
     const auto at = [&](Index lag) { return lagged.col(zero + lag).reshaped(senses, size); };
     cmatrix normal(taps * senses, taps * senses), cross(taps * senses, mains);
@@ -84,39 +91,34 @@ cmatrix sense_cue::fit_filters() const
     return coordinates.adjoint() * whitener;
 }
 
-void sense_cue::subtract_filtered(const cvector& taps, planes heard, planes from)
+void sense_cue::subtract_filtered(const span& in, const cmatrix& filters, planes cleaned)
 {
-    Index reach = taps.size() / 2;
-    while (reach > 0 && taps.segment(2 * reach - 1, 2).isZero(0))
-        --reach;
-    const planes part = d_part.reshape(1, from.count);
-    Eigen::VectorXcf in_time(2 * reach + 1);
-    // The bank's window makes a correlation at the lag l too small by cos(πl/bands).
-    for (Index tap = 0; tap < in_time.size(); ++tap)
-        in_time[reach - lag_of(tap)] = taps[tap] / std::cos(M_PI * lag_of(tap) / d_bank.count());
-    using real_taps = std::pair<Eigen::VectorXf, cfloat>;
-    for (const auto& [real, gain] :
-         {real_taps(in_time.real(), 1), real_taps(in_time.imag(), {0, 1})}) {
-        simd::filter(real.data(), real.size(), gain, heard.during(-reach, from.count), part);
-        floats(from.re(0), from.count) -= floats(part.re(0), from.count);
-        floats(from.im(0), from.count) -= floats(part.im(0), from.count);
-    }
+    const size_t senses = d_sense.size(), mains = d_main.size(), reach = d_filtering.margin();
+    const planes heard = d_heard.reshape(senses, cleaned.count + 2 * reach);
+    for (size_t n = 0; n < senses; ++n)
+        copy(in.samples.rows(d_sense[n], 1).during(-reach, heard.count), heard.rows(n, 1));
+    d_filtering.split(heard.during(reach, cleaned.count), in.around);
+    const cmatrix gains = filters.reshaped(mains * senses, d_responses.rows()) * d_responses;
+    const planes filtered = d_filtered.reshape(d_filtering.count() * mains, d_filtering.band(0).count);
+    each_in_parallel(d_filtering.count(), filtered.count, [&](size_t band) {
+        mixer(gains.col(band).reshaped(mains, senses))
+            .apply(d_filtering.band(band), filtered.rows(band * mains, mains));
+    });
+    d_filtering.join(filtered, cleaned);
+    each_in_parallel(mains, cleaned.count, [&](size_t n) {
+        const size_t count = cleaned.count;
+        floats(cleaned.re(n), count) = floats(in.samples.re(d_main[n]), count) - floats(cleaned.re(n), count);
+        floats(cleaned.im(n), count) = floats(in.samples.im(d_main[n]), count) - floats(cleaned.im(n), count);
+        silence_transients(cleaned.rows(n, 1), in.around, longest_reach);
+    });
 }
 
 verdict sense_cue::combine(const span& in, planes out)
 {
     d_bank.split(in.samples, in.around);
-    const cmatrix filters = fit_filters();
     const Index mains = d_main.size();
     const planes cleaned = d_cleaned.reshape(mains, in.samples.count);
-    for (Index n = 0; n < mains; ++n) {
-        copy(in.samples.rows(d_main[n], 1), cleaned.rows(n, 1));
-        const cmatrix taps =
-            filters.row(n).reshaped(d_sense.size(), filters.cols() / d_sense.size());
-        for (size_t k = 0; k < d_sense.size(); ++k)
-            subtract_filtered(taps.row(k), in.samples.rows(d_sense[k], 1), cleaned.rows(n, 1));
-        silence_transients(cleaned.rows(n, 1), in.around, longest_reach);
-    }
+    subtract_filtered(in, fit_filters(), cleaned);
     if (mains == 1) {
         copy(cleaned.during(in.past(), in.fresh), out);
     } else {

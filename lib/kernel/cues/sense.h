@@ -17,12 +17,13 @@ private:
     verdict combine(const span& in, planes out) override;
     // A row for each main antenna, and for each tap in turn a column for each sense antenna.
     cmatrix fit_filters() const;
-    void subtract_filtered(const cvector& taps, planes heard, planes from);
+    void subtract_filtered(const span& in, const cmatrix& filters, planes cleaned);
 
     std::vector<Index> d_sense, d_main;
-    sub_bands d_bank;
-    cmatrix d_turns; // exp(jωl), for each band and each difference of two lags
-    frame d_cleaned, d_part;
+    sub_bands d_bank, d_filtering;
+    cmatrix d_turns;     // exp(jωl), for each band and each difference of two lags
+    cmatrix d_responses; // of each tap, in each band of the filtering
+    frame d_heard, d_filtered, d_cleaned;
     diversity_combiner d_diversity;
 };
 

@@ -10,7 +10,7 @@ namespace gr::nullsteer::kernel {
 namespace {
 
 constexpr Index most_components = 16;
-constexpr size_t most_snapshots = 32768, faded_samples = 96;
+constexpr size_t most_snapshots = component_finder::most_snapshots, faded_samples = 96;
 // A source is this much over the weakest mode, or has this much of Fisher's information.
 constexpr double over_floor = 8, not_noise = 1.3;
 // The overlap of two signatures that are one source's, while there are outputs to spare.
@@ -57,7 +57,7 @@ double echo_share(const std::vector<cmatrix>& bands, const cmatrix& rows)
 } // namespace
 
 separator::separator(long long channels, long long sources, double sample_rate_hz)
-    : blind_combiner(channels, sample_rate_hz), d_told(checked(sources, d_channels))
+    : blind_combiner(channels, sample_rate_hz), d_told(checked(sources, d_channels)), d_finder(d_pace)
 {
 }
 
@@ -104,6 +104,8 @@ void separator::find_sources(planes samples)
     components found{start, rvector::Ones(size), std::vector<bool>(size), {}};
     if (white.count >= tile_samples)
         found = d_finder.find(white, start);
+    if (!found.is_finished)
+        d_age = oldest;
     if (inverse(found.unmixing).size() == 0)
         found.unmixing.setIdentity();
 

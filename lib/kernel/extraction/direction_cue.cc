@@ -1,5 +1,6 @@
 #include "direction_cue.h"
 
+#include "../parallel.h"
 #include "plane_waves.h"
 
 namespace gr::nullsteer::kernel {
@@ -66,7 +67,8 @@ direction_cue::direction_cue(std::function<manifold(double)> array_at, double lo
 
 double direction_cue::degrees_off(Index azimuth) const
 {
-    return std::remainder(360.0 * azimuth / d_units.cols(), 360);
+    const Index count = d_units.cols();
+    return 360.0 * (2 * azimuth > count ? azimuth - count : azimuth) / count;
 }
 
 cmatrix direction_cue::focus(const sub_bands& bank) const
@@ -114,21 +116,26 @@ std::vector<direction_cue::candidate> direction_cue::candidates(const eigenmodes
     const Index step = std::clamp(0.5 / d_array.phase_radius() / (2 * M_PI) * count, 1.0, 1e4);
     const Index beams = d_tolerance_deg / 360 * count / step;
     std::vector<candidate> found;
+    std::vector<size_t> firsts;
     for (size_t n = 0; n < scene.parts.size(); ++n) {
-        const modes& part = scene.parts[n];
-        for (Index mode = 0; mode < part.sources; ++mode)
+        firsts.push_back(found.size());
+        for (Index mode = 0; mode < scene.parts[n].sources; ++mode)
             found.push_back({{n, mode}});
+    }
+    each_in_parallel(scene.parts.size(), tile_samples, [&](size_t n) {
+        const modes& part = scene.parts[n];
         for (Index beam = -beams; part.sources > 0 && beam <= beams; ++beam) {
             const rvector shares = part.shares(d_units.col((beam * step + count) % count));
-            for (auto each = found.end() - part.sources; each != found.end(); ++each)
-                each->odds = std::max(each->odds, odds_of_fit(part, each->where.mode, shares));
+            for (Index mode = 0; mode < part.sources; ++mode) {
+                double& odds = found[firsts[n] + mode].odds;
+                odds = std::max(odds, odds_of_fit(part, mode, shares));
+            }
         }
-    }
+    });
     const auto by_odds = [](const candidate& a, const candidate& b) { return a.odds > b.odds; };
     std::stable_sort(found.begin(), found.end(), by_odds);
     found.resize(std::min(found.size(), most_candidates));
-    for (candidate& each : found)
-        each = weigh(scene, each.where);
+    share_out(found.size(), [&](size_t n) { found[n] = weigh(scene, found[n].where); });
     std::stable_sort(found.begin(), found.end(), by_odds);
     return found;
 }

@@ -8,10 +8,10 @@
 
 namespace gr::nullsteer::kernel {
 
-extractor::extractor(std::unique_ptr<cue> cue, size_t fixed_bands)
+extractor::extractor(std::unique_ptr<cue> cue, size_t fixed_bands, double leisure)
     : d_cue(std::move(cue)), d_partitioner(fixed_bands),
       d_margin(fixed_bands == 1 ? 0 : d_partitioner.bank().margin()), d_may_align(!fixed_bands),
-      d_focus(d_cue->focus(d_partitioner.bank())), d_refiner(d_partitioner.bank().count())
+      d_focus(d_cue->focus(d_partitioner.bank())), d_refiner(d_partitioner.bank().count(), leisure)
 {
 }
 

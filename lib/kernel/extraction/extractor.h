@@ -23,7 +23,7 @@ struct extraction {
 
 class extractor {
 public:
-    extractor(std::unique_ptr<cue> cue, size_t fixed_bands = 0);
+    extractor(std::unique_ptr<cue> cue, size_t fixed_bands, double leisure);
 
     size_t margin() const;
     // Uses those channels of `in`. `out` gets the end of the output, so the rest of `in` is

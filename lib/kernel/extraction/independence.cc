@@ -12,6 +12,8 @@ using floats = Eigen::Map<Eigen::ArrayXf>;
 
 constexpr double bursty = 2; // the mean of the inverse local power
 constexpr int pause_rounds = 3;
+// Rounds and steps for each full window at a KrakenSDR's rate: in the long run, and in store.
+constexpr double lasting_steps = 2, stored_steps = 24;
 // The score's curvature (κ − 1)·K must stand this far above its own noise.
 constexpr double least_information = 100;
 constexpr double least_term = 3; // in power, over its own variance
@@ -69,10 +71,16 @@ moments weighted_moments(planes y, planes x, const Eigen::ArrayXf& inverses)
 
 } // namespace
 
+refiner::refiner(size_t bands, double leisure)
+    : d_bank(bands), d_steps(lasting_steps * leisure * pace().span, stored_steps * pace().span)
+{
+}
+
 double refiner::refine(const prepared_window& data, weight_series& weights, planes out)
 {
     if (out.count < tile_samples)
         return 1;
+    d_steps.next_window();
     use_pauses(data, weights, out);
     return use_score(data, weights, out);
 }
@@ -86,7 +94,7 @@ void refiner::use_pauses(const prepared_window& data, weight_series& weights, pl
     for (int round = 0; round < pause_rounds; ++round) {
         const double power = scale_to_unit_power(out, y);
         const Eigen::ArrayXf inverses = inverse_local_powers(y, 1);
-        if (inverses.mean() < bursty)
+        if (inverses.mean() < bursty || !d_steps.spend(x.count / 2))
             return;
         const auto [weighted, snapshots] = weighted_moments(y, x, inverses);
         cvector a(size + 1);
@@ -102,6 +110,8 @@ void refiner::use_pauses(const prepared_window& data, weight_series& weights, pl
         weights.coefficients.leftCols(weights.terms.empty() ? weights.coefficients.cols() : 1)
             .colwise() += w.tail(size);
         weights.apply(window, source, out);
+        if (1 - left < settled)
+            return;
     }
 }
 
@@ -158,9 +168,8 @@ double refiner::use_score(const prepared_window& data, weight_series& weights, p
     std::optional<series_fit> fit;
     cvector position;
     // Short windows can afford more steps, and need them.
-    static const int S = getenv("STEPS") ? atoi(getenv("STEPS")) : 5;
-    const int most_steps = std::clamp<int>(S * 65536 / out.count, S, 20);
-    for (int step = 0; step < most_steps && information > 1.01; ++step) {
+    const int most_steps = std::clamp<int>(5 * pace().span / out.count, 5, 20);
+    for (int step = 0; step < most_steps && information > 1.01 && d_steps.spend(out.count); ++step) {
         const auto [pulls, score_powers] = gradients(source, window, pair);
         if (!fit) {
             // A narrow signal has its score in few parts, and so counts for few snapshots.
@@ -170,14 +179,13 @@ double refiner::use_score(const prepared_window& data, weight_series& weights, p
                 least_information * snapshots.dot(crowding.cwiseAbs2()))
                 break;
             snapshots.array() /= crowding.array();
-            std::vector<cmatrix> metrics;
-            for (Index n = 0; n < snapshots.size(); ++n) {
-                const moments& part = window.parts[n];
-                metrics.push_back(
-                    snapshots[n] / power *
-                    ((1 - gain_stiffness) * interference(part, in_parts.col(n), floor) +
-                     gain_stiffness * part.covariance));
-            }
+            std::vector<cmatrix> metrics(snapshots.size());
+            each_in_parallel(metrics.size(), tile_samples, [&](size_t n) {
+                const moments& part = data.window.parts[n];
+                metrics[n] = snapshots[n] / power *
+                             ((1 - gain_stiffness) * interference(part, in_parts.col(n), data.floor) +
+                              gain_stiffness * part.covariance);
+            });
             fit.emplace(window, start.terms, signature, metrics);
         }
         // The Hessian is (κ − 1)·Q, and the estimate has the variance 1/(κ − 1) in these

@@ -2,6 +2,7 @@
 // hears. That removes interferers of about the signal's strength, which no covariance can place.
 #pragma once
 
+#include "../allowance.h"
 #include "smoothing.h"
 
 namespace gr::nullsteer::kernel {
@@ -16,7 +17,8 @@ struct prepared_window {
 
 class refiner {
 public:
-    explicit refiner(size_t bands) : d_bank(bands) {}
+    // `leisure` is that of the stream's pace.
+    explicit refiner(size_t bands, double leisure);
 
     // `out` holds the output of `weights`, before and after. Gives its Fisher information.
     double refine(const prepared_window& data, weight_series& weights, planes out);
@@ -31,6 +33,7 @@ private:
                                           planes pair);
 
     sub_bands d_bank;
+    allowance d_steps; // each costs the snapshots that it passes over
     frame d_pair, d_first, d_trial;
 };
 

@@ -1,5 +1,7 @@
 #include "plane_waves.h"
 
+#include "../parallel.h"
+
 namespace gr::nullsteer::kernel {
 namespace {
 
@@ -17,15 +19,18 @@ constexpr double main_beam = 0.6;
 cmatrix noise_projector(const eigenmodes& scene)
 {
     const Index size = scene.parts[0].size();
-    cmatrix sum = cmatrix::Zero(size, size);
     double total = least_loading;
     for (const modes& part : scene.parts)
-        if (part.sources > 0) {
-            const auto noise = part.vectors.rightCols(size - part.sources);
-            sum.noalias() += part.snapshots * noise.lazyProduct(noise.adjoint());
-            total += part.snapshots;
+        total += (part.sources > 0) * part.snapshots;
+    return sum_in_parallel(scene.parts.size(), 32, [&](size_t first, size_t count) {
+        cmatrix sum = cmatrix::Zero(size, size);
+        for (size_t n = first; n < first + count; ++n) {
+            const modes& part = scene.parts[n];
+            for (Index mode = part.sources; part.sources > 0 && mode < size; ++mode)
+                add_outer(sum, part.vectors.col(mode).data(), part.snapshots / total);
         }
-    return sum / total;
+        return sum;
+    });
 }
 
 // MUSIC's null spectrum aᴴ·P·a.

@@ -1,5 +1,6 @@
 #include "signature.h"
 
+#include "../parallel.h"
 #include "smoothing.h"
 
 namespace gr::nullsteer::kernel {
@@ -187,8 +188,9 @@ first_estimate follow_mode(const eigenmodes& scene, mode_index anchor, const cve
     std::vector<match> matches(scene.parts.size(), {size, 0});
     belief signature;
     for (int round = 0; round < rounds; ++round) {
-        for (size_t n = 0; round > 0 && n < matches.size(); ++n)
+        each_in_parallel(round > 0 ? matches.size() : 0, tile_samples, [&](size_t n) {
             matches[n] = agreeing_mode(scene.parts[n], signature, anchored.powers[anchor.mode]);
+        });
         matches[anchor.part] = {anchor.mode, std::max(matches[anchor.part].log_odds, 1.0)};
         signature = combine(scene, matches, anchor, prior, prior_error);
     }
@@ -198,14 +200,16 @@ first_estimate follow_mode(const eigenmodes& scene, mode_index anchor, const cve
     for (size_t n = 0; n < matches.size(); ++n)
         if (matches[n].mode < size && scene.parts[n].powers[matches[n].mode] > level)
             std::tie(result.part, level) = std::pair(n, scene.parts[n].powers[matches[n].mode]);
-    for (size_t n = 0; n < matches.size(); ++n) {
+    Eigen::ArrayXi interferers(matches.size());
+    each_in_parallel(matches.size(), tile_samples, [&](size_t n) {
         const modes& part = scene.parts[n];
         const Index mode = n == anchor.part ? anchor.mode
                                             : likeliest_mode(part, part.shares(signature.mean),
                                                              level, fits_model ? 0.05 : 1);
         result.weights.col(n) = eigenspace_weights(part, mode, signature);
-        result.interferers = std::max<int>(result.interferers, part.sources - (mode < size));
-    }
+        interferers[n] = part.sources - (mode < size);
+    });
+    result.interferers = std::max(interferers.maxCoeff(), 0);
     return result;
 }
 

@@ -1,5 +1,7 @@
 #include "smoothing.h"
 
+#include "../parallel.h"
+
 #include <Eigen/Cholesky>
 
 namespace gr::nullsteer::kernel {
@@ -61,14 +63,19 @@ series_fit::series_fit(const partition& window, std::vector<term> terms, const c
 
     // A Hermitian matrix is held whole by the sum of its real and imaginary parts.
     rmatrix packed(size * size, together);
-    cmatrix half, blocked;
     for (size_t first = 0; first < metrics.size(); first += together) {
-        for (Index n = 0; n < together; ++n) {
-            half = metrics[first + n].lazyProduct(d_blocking);
-            blocked = d_blocking.adjoint().lazyProduct(half);
-            packed.col(n) = (blocked.real() + blocked.imag()).reshaped();
-        }
-        const rmatrix sums = packed * products;
+        in_parallel(together, 16, [&](size_t start, size_t length) {
+            cmatrix half, blocked;
+            for (size_t n = start; n < start + length; ++n) {
+                half = metrics[first + n].lazyProduct(d_blocking);
+                blocked = d_blocking.adjoint().lazyProduct(half);
+                packed.col(n) = (blocked.real() + blocked.imag()).reshaped();
+            }
+        });
+        rmatrix sums(packed.rows(), products.cols());
+        in_parallel(products.cols(), 48, [&](size_t start, size_t length) {
+            sums.middleCols(start, length).noalias() = packed * products.middleCols(start, length);
+        });
         cmatrix normal = cmatrix::Zero(count * size, count * size);
         for (Index a = 0, column = 0; a < count; ++a)
             for (Index b = 0; b <= a; ++b) {
@@ -118,7 +125,8 @@ cmatrix interference(const moments& part, const cvector& weights, double floor)
 {
     const cvector shared = part.covariance.lazyProduct(weights);
     const double power = weights.dot(shared).real() + 1e-3 * floor * weights.squaredNorm();
-    cmatrix rest = part.covariance - shared.lazyProduct(shared.adjoint()) / power;
+    cmatrix rest = part.covariance;
+    add_outer(rest, shared.data(), -1 / power);
     rest.diagonal().array() += floor / 2;
     return rest;
 }
@@ -149,16 +157,17 @@ smoothed smooth(const partition& window, const first_estimate& first, const eige
         return raw;
 
     const cvector quiescent = first.signature / first.signature.squaredNorm();
-    std::vector<cmatrix> metrics;
+    std::vector<cmatrix> metrics(count);
     cmatrix pulls(size, count);
     rvector precisions(count);
-    for (Index n = 0; n < count; ++n) {
+    each_in_parallel(count, tile_samples, [&](size_t n) {
         const moments& part = window.parts[n];
         const cvector weights = first.weights.col(n);
         precisions[n] = part.snapshots / powers[n];
-        metrics.push_back(precisions[n] * interference(part, weights, floor));
+        metrics[n] = interference(part, weights, floor);
+        metrics[n] *= precisions[n];
         pulls.col(n) = metrics[n].lazyProduct(weights - quiescent);
-    }
+    });
     weight_series series{terms_for(window, size), {}};
     const series_fit fit(window, series.terms, first.signature, metrics);
     const cvector all = fit.coordinates(pulls);

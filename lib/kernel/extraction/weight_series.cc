@@ -43,12 +43,14 @@ void fill_polynomials(const std::vector<run>& runs, size_t start, planes rows)
         row(order) = 2 * row(1) * row(order - 1) - row(order - 2);
 }
 
-// Weights that change from sample to sample, a tile at a time.
+// Weights that change from sample to sample, a few at a time.
 void weigh(const mixer& series, planes polynomials, planes in, planes out)
 {
+    constexpr size_t piece = 64;
     thread_local frame room;
-    const planes weights = room.reshape(in.channels, tile_samples);
-    in_pieces(in.count, tile_samples, [&](size_t start, size_t length) {
+    const planes weights = room.reshape(in.channels, piece);
+    in_pieces(in.count, piece, [&](size_t start, size_t length) {
+        prefetch(in.during(start, length));
         series.apply(polynomials.during(start, length), weights.during(0, length));
         simd::weigh(weights.during(0, length), in.during(start, length), out.during(start, length));
     });

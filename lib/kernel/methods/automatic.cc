@@ -72,7 +72,7 @@ void automatic::start_afresh()
     const auto array_at = [this](double offset) { return d_array.at(offset); };
     d_extractor.emplace(std::make_unique<direction_cue>(array_at, d_aim.azimuth_deg(),
                                                         d_aim.options.look_tolerance_deg),
-                        d_fixed_bands);
+                        d_fixed_bands, pace(d_aim.options.sample_rate_hz).leisure);
     d_seen = 0;
 }
 

@@ -115,6 +115,17 @@ HWY_INLINE cfloats all(cfloat value)
 HWY_INLINE double total(doubles sums) { return hn::GetLane(hn::SumOfLanes(double_tag(), sums)); }
 HWY_INLINE double total(floats sums) { return hn::GetLane(hn::SumOfLanes(float_tag(), sums)); }
 
+// For a vector that is used twice, which GCC would otherwise load twice on x86.
+template <class V>
+HWY_INLINE V kept(V x)
+{
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+    asm("" : "+v"(x.raw));
+#endif
+    return x;
+}
+HWY_INLINE cfloats kept(cfloats x) { return {kept(x.re), kept(x.im)}; }
+
 HWY_INLINE cfloats load_floats(const planes& from, size_t channel, size_t time)
 {
     return {hn::LoadU(float_tag(), from.re(channel) + time),

@@ -23,7 +23,7 @@ HWY_INLINE void mix_at(size_t time, const float* matrix, size_t columns, planes 
             from += in.pitch;
             const cfloats entries = all(cfloat(matrix[n], matrix[columns + n]));
             for (size_t k = 0; k < Vectors; ++k) {
-                const floats x = hn::LoadU(tag, from + k * float_lanes);
+                const floats x = kept(hn::LoadU(tag, from + k * float_lanes));
                 sums[k] = {mul_add(entries.re, x, sums[k].re), mul_add(entries.im, x, sums[k].im)};
             }
         }
@@ -108,7 +108,7 @@ void weigh(planes weights, planes in, planes out)
     }
 }
 
-// Several vectors of output share each tap and keep the multipliers busy.
+// Several vectors of output share each tap, and taps that are a vector apart share their loads.
 template <size_t Vectors>
 HWY_INLINE void filter_at(size_t time, const float* taps, size_t length, cfloat gain, planes in,
                           planes out)
@@ -116,13 +116,26 @@ HWY_INLINE void filter_at(size_t time, const float* taps, size_t length, cfloat 
     cfloats sums[Vectors];
     for (cfloats& sum : sums)
         sum = all(cfloat());
-    for (size_t k = 0; k < length; ++k) {
-        const floats tap = hn::Set(float_tag(), taps[k]);
-        for (size_t n = 0; n < Vectors; ++n) {
-            const cfloats x = load_floats(in, 0, time + n * float_lanes + k);
-            sums[n] = {hn::MulAdd(tap, x.re, sums[n].re), hn::MulAdd(tap, x.im, sums[n].im)};
+    const auto add = [&](size_t n, floats tap, cfloats x) HWY_ATTR {
+        sums[n] = {mul_add(tap, x.re, sums[n].re), mul_add(tap, x.im, sums[n].im)};
+    };
+    size_t k = 0;
+    for (; k + 2 * float_lanes <= length; k += float_lanes)
+        for (const size_t end = k + float_lanes; k < end; ++k) {
+            const floats tap = hn::Set(float_tag(), taps[k]),
+                         later = hn::Set(float_tag(), taps[k + float_lanes]);
+#pragma GCC unroll 5
+            for (size_t n = 0; n <= Vectors; ++n) {
+                const cfloats x = kept(load_floats(in, 0, time + n * float_lanes + k));
+                if (n < Vectors)
+                    add(n, tap, x);
+                if (n > 0)
+                    add(n - 1, later, x);
+            }
         }
-    }
+    for (; k < length; ++k)
+        for (size_t n = 0; n < Vectors; ++n)
+            add(n, hn::Set(float_tag(), taps[k]), load_floats(in, 0, time + n * float_lanes + k));
     for (size_t n = 0; n < Vectors; ++n)
         store_floats(all(gain) * sums[n], out, 0, time + n * float_lanes);
 }

@@ -65,7 +65,7 @@ constexpr size_t wide_pitch = tile_samples + cache_line / sizeof(double);
 HWY_INLINE cdoubles load_wide(const double* tile, size_t channel, size_t time)
 {
     const double* const from = tile + 2 * channel * wide_pitch + time;
-    return {hn::Load(double_tag(), from), hn::Load(double_tag(), from + wide_pitch)};
+    return {kept(hn::Load(double_tag(), from)), kept(hn::Load(double_tag(), from + wide_pitch))};
 }
 
 // One column's entries from the row `first` on, round the end, and perhaps its diagonal.
@@ -140,7 +140,7 @@ void cross_rows(const planes* xs, const planes* ys, size_t count, size_t first, 
         size_t time = 0;
         for (; time + float_lanes <= x.count; time += float_lanes)
             for (size_t k = 0; k < Rows; ++k)
-                sums[k].add(load_floats(y, 0, time), load_floats(x, k, time));
+                sums[k].add(kept(load_floats(y, 0, time)), kept(load_floats(x, k, time)));
         for (size_t k = 0; k < Rows && time < x.count; ++k)
             sums[k].add(load_inside(y, 0, time), load_inside(x, k, time));
     }

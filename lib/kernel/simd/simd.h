@@ -46,8 +46,12 @@ constexpr size_t max_bands = 512;
 constexpr size_t transforms_at_once = cache_line / sizeof(float);
 
 struct spectral_tables {
-    explicit spectral_tables(size_t bands);
-    std::vector<float> window;
+    // A sine window parts the bands. Overlap-save does not, but its gains filter exactly, if their
+    // impulse response reaches no further than bands/4.
+    enum class windows { sine, overlap_save };
+
+    spectral_tables(size_t bands, windows kind);
+    std::vector<float> window, synthesis_window;
     std::vector<cfloat> twiddles;
     std::vector<size_t> reversed;
 };

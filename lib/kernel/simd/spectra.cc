@@ -1,4 +1,4 @@
-// Short-time Fourier transforms with half overlap and a sine window. Each lane is one transform.
+// Short-time Fourier transforms with half overlap. Each lane is one transform.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/simd/spectra.cc"
 #include <hwy/foreach_target.h>
@@ -115,8 +115,8 @@ void synthesise(const spectral_tables& tables, planes spectra, size_t channel, p
         transform(tables, x, read);
         for (size_t n = 0; n < hop; ++n) {
             const point* const halves = x + tables.reversed[n];
-            const floats rising = hn::Set(float_tag(), tables.window[n] / 2),
-                         falling = hn::Set(float_tag(), tables.window[n + hop] / 2);
+            const floats rising = hn::Set(float_tag(), tables.synthesis_window[n]),
+                         falling = hn::Set(float_tag(), tables.synthesis_window[n + hop]);
             for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
                 sums[n].set(lane, halves[1].at(lane) * falling + halves[0].at(lane + 1) * rising);
         }
@@ -136,11 +136,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::nullsteer::kernel::simd {
 
-spectral_tables::spectral_tables(size_t bands) : window(bands), twiddles(bands), reversed(bands)
+spectral_tables::spectral_tables(size_t bands, windows kind) : window(bands), synthesis_window(bands), twiddles(bands), reversed(bands)
 {
     for (size_t n = 0; n < bands; ++n) {
         // Scaled so that white noise has the same power in a band as in a sample.
-        window[n] = std::sin(M_PI * (n + 0.5) / bands) * std::sqrt(2.0 / bands);
+        const double sine = M_SQRT2 * std::sin(M_PI * (n + 0.5) / bands), scale = std::sqrt(bands);
+        window[n] = (kind == windows::sine ? sine : 1) / scale;
+        synthesis_window[n] = (kind == windows::sine ? sine / 2 : sine > 1) / scale;
         twiddles[n] = std::polar(1.0, -2 * M_PI * n / bands);
         reversed[n] = reversed[n / 2] / 2 + n % 2 * bands / 2;
     }

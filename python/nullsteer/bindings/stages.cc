@@ -5,6 +5,7 @@
 #include "kernel/extraction/smoothing.h"
 
 #include <pybind11/eigen.h>
+#include <pybind11/numpy.h>
 
 namespace gr::nullsteer::bindings {
 namespace {
@@ -58,6 +59,23 @@ cmatrix smoothed_weights(const std::vector<cmatrix>& covariances, double snapsho
     return weights_in_parts(smooth(window, {signature, weights}, scene).series, window);
 }
 
+// Of (band, row, column). Eigen's matrices are the transposes, whose eigenvectors are conjugate.
+py::tuple eigensystems(const py::array_t<cdouble, py::array::c_style | py::array::forcecast>& bands)
+{
+    const Index count = bands.shape(0), size = bands.shape(1);
+    std::vector<moments> parts;
+    for (Index n = 0; n < count; ++n)
+        parts.push_back({Eigen::Map<const cmatrix>(bands.data(n), size, size)});
+    py::array_t<double> values({count, size});
+    py::array_t<cdouble> vectors({count, size, size});
+    Index n = 0;
+    for (const eigensystem& system : decompose(parts)) {
+        Eigen::Map<rvector>(values.mutable_data(n), size) = system.values;
+        Eigen::Map<cmatrix>(vectors.mutable_data(n++), size, size) = system.vectors.adjoint();
+    }
+    return py::make_tuple(values, vectors);
+}
+
 py::tuple score(const Eigen::VectorXcf& output)
 {
     const frame pair = frame_of(output, 2, 0);
@@ -73,6 +91,7 @@ void bind_stages(py::module_& module)
 {
     py::module_ stages = module.def_submodule("stages");
     stages.def("best_partition", &best_partition);
+    stages.def("eigensystems", &eigensystems);
     stages.def("count_sources", [](const cmatrix& covariance, double snapshots) {
         return modes({covariance, snapshots}).sources;
     });

@@ -162,6 +162,7 @@ cmatrix covariance(planes samples)
     cmatrix mean = sum_in_parallel(samples.count, task_samples, [&](size_t start, size_t length) {
         cmatrix sum(samples.channels, samples.channels);
         const planes piece = samples.during(start, length);
+        prefetch(piece);
         simd::outer_sum(&piece, 1, sum.data());
         return sum;
     });
@@ -188,6 +189,7 @@ cmatrix cross_sum(planes x, planes y)
     return sum_in_parallel(x.count, task_samples, [&](size_t start, size_t length) {
         cmatrix sum(x.channels, y.channels);
         const planes pieces[] = {x.during(start, length), y.during(start, length)};
+        prefetch(pieces[0]);
         simd::cross_sum(pieces, pieces + 1, 1, sum.data());
         return sum;
     });
@@ -243,7 +245,8 @@ bool mixer::try_directly(const streams<const cfloat>& in, const streams<cfloat>&
 
 void mixer::apply(planes in, planes out) const
 {
-    in_parallel(in.count, 2 * task_samples, [&](size_t start, size_t length) {
+    in_parallel(in.count, task_samples, [&](size_t start, size_t length) {
+        prefetch(in.during(start, length));
         simd::mix(d_matrix.data(), d_matrix.cols(), in.during(start, length), out.during(start, length));
     });
 }

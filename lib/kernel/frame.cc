@@ -5,11 +5,14 @@
 
 namespace gr::nullsteer::kernel {
 
+// Real reads, row after row, are what a processor's own prefetcher follows best.
 void prefetch(planes samples)
 {
-    for (size_t row = 0; row < 2 * samples.channels; ++row)
+    for (size_t row = 0; row < 2 * samples.channels && samples.count > tile_samples; ++row) {
+        const volatile float* const from = samples.data + row * samples.pitch;
         for (size_t time = 0; time < samples.count; time += cache_line / sizeof(float))
-            __builtin_prefetch(samples.data + row * samples.pitch + time, 0, 2);
+            static_cast<void>(float(from[time]));
+    }
 }
 
 void clear(planes samples)

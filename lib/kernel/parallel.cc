@@ -13,22 +13,30 @@
 namespace gr::nullsteer::kernel {
 namespace {
 
-constexpr int most_threads = 4;
+constexpr int most_threads = 4, most_told = 16;
 // The next loop usually comes sooner than a sleeping thread could wake.
 constexpr std::chrono::microseconds alertness(300);
 
+// Each thread begins with its own share of the tasks, so that from loop to loop it mostly meets the
+// samples that are in its own cache. Then it helps the others.
 struct loop {
     const std::function<void(size_t)>& task;
     const size_t count;
-    std::atomic<size_t> next{0};
+    size_t shares = 1;
+    struct alignas(cache_line) {
+        std::atomic<size_t> taken{0};
+    } progress[most_told]{};
     std::atomic<bool> has_failed{false};
     std::exception_ptr failure{};
 
-    void work()
+    void work(size_t thread)
     {
         try {
-            for (size_t n; (n = next++) < count;)
-                task(n);
+            for (size_t turn = 0; turn < shares; ++turn) {
+                const size_t share = (thread + turn) % shares, end = (share + 1) * count / shares;
+                for (size_t n; (n = share * count / shares + progress[share].taken++) < end;)
+                    task(n);
+            }
         } catch (...) {
             if (!has_failed.exchange(true))
                 failure = std::current_exception();
@@ -43,15 +51,16 @@ public:
     void run(loop& job)
     {
         if (d_is_taken.exchange(true))
-            return job.work();
+            return job.work(0);
         if (const size_t threads = thread_count(); threads > 1) {
             hire(threads - 1);
+            job.shares = threads;
             d_loop = &job;
             ++d_loops;
             for (int asleep = d_asleep.exchange(0); asleep > 0; --asleep)
                 sem_post(&d_alarm);
         }
-        job.work();
+        job.work(0);
         d_loop = nullptr;
         while (d_busy > 0)
             std::this_thread::yield();
@@ -62,11 +71,11 @@ private:
     void hire(size_t wanted)
     try {
         for (; d_hired < wanted; ++d_hired)
-            std::thread([this] { help(); }).detach();
+            std::thread([this, thread = d_hired + 1] { help(thread); }).detach();
     } catch (const std::system_error&) { // the caller can do without
     }
 
-    void help()
+    void help(size_t thread)
     {
         for (unsigned seen = 0;;) {
             const auto bedtime = std::chrono::steady_clock::now() + alertness;
@@ -79,7 +88,7 @@ private:
             seen = d_loops;
             ++d_busy;
             if (loop* const job = d_loop)
-                job->work();
+                job->work(thread);
             --d_busy;
         }
     }
@@ -99,7 +108,7 @@ size_t thread_count()
     static const char* const setting = std::getenv("NULLSTEER_THREADS");
     static const int told = setting ? std::atoi(setting) : 0;
     if (told > 0)
-        return std::min(told, 4 * most_threads);
+        return std::min(told, most_told);
     cpu_set_t cores;
     return sched_getaffinity(0, sizeof(cores), &cores) ? 1
                                                        : std::min(CPU_COUNT(&cores), most_threads);

@@ -49,14 +49,14 @@ std::vector<planes> sub_bands::pieces(size_t first_band, size_t bands, size_t st
     std::vector<planes> found;
     found.reserve(bands);
     for (size_t n = first_band; n < first_band + bands; ++n)
-        prefetch(found.emplace_back(band(n).during(start, length)));
+        found.push_back(band(n).during(start, length));
     return found;
 }
 
 void sub_bands::join(planes spectra, planes out) const
 {
     const size_t hop = count() / 2, batch = (simd::transforms_at_once - 1) * hop;
-    in_parallel(out.count, batch * (task_samples / batch + 1), [&](size_t start, size_t length) {
+    in_parallel(out.count, batch * (2 * task_samples / batch + 1), [&](size_t start, size_t length) {
         for (size_t channel = 0; channel < out.channels; ++channel)
             simd::synthesise(d_tables, spectra.during(start / hop, 0), channel,
                              out.rows(channel, 1).during(start, length));

@@ -25,7 +25,10 @@ std::vector<moments> background::statistics(const std::vector<run>& runs) const
 {
     std::vector<moments> bands(d_bank.count());
     each_in_parallel(bands.size(), d_bank.band(0).count,
-                     [&](size_t band) { bands[band] = moments_of(d_bank.band(band), runs, 1)[0]; });
+                     [&](size_t band) {
+                         prefetch(d_bank.band(band));
+                         bands[band] = moments_of(d_bank.band(band), runs, 1)[0];
+                     });
     return bands;
 }
 
@@ -71,8 +74,9 @@ void background::apply(const model& which)
     const planes first = d_bank.band(0),
                  white = d_white.reshape(d_bank.count() * first.channels, first.count);
     each_in_parallel(d_bank.count(), first.count, [&](size_t band) {
-        mixer(which.whiteners[band])
-            .apply(d_bank.band(band), white.rows(band * first.channels, first.channels));
+        const planes own = white.rows(band * first.channels, first.channels);
+        prefetch(own);
+        mixer(which.whiteners[band]).apply(d_bank.band(band), own);
     });
 }
 
@@ -108,6 +112,7 @@ std::vector<run> background::quiet_runs(double occupancy) const
     Eigen::ArrayXXf powers = Eigen::ArrayXXf::Zero(end - first, d_bank.count());
     each_in_parallel(d_bank.count(), white.count, [&, first = first](size_t band) {
         const planes own = white.rows(band * channels, channels).during(first, powers.rows());
+        prefetch(own);
         for (size_t n = 0; n < channels; ++n)
             powers.col(band) += Eigen::Map<Eigen::ArrayXf>(own.re(n), own.count).square() +
                                 Eigen::Map<Eigen::ArrayXf>(own.im(n), own.count).square();

@@ -9,7 +9,7 @@ using floats = Eigen::Map<Eigen::ArrayXf>;
 
 constexpr int start_steps = 12, most_steps = 40;
 // For each full window at a KrakenSDR's rate: in the long run, and in store.
-constexpr double lasting_steps = 3, stored_steps = 120;
+constexpr double lasting_steps = 3, stored_steps = 80;
 constexpr size_t start_snapshots = 2048;
 constexpr double longest_step = 0.4, least_curvature = 0.02;
 // Bands this far under a source's mean hold noise, which the outputs share however they are mixed.
@@ -46,8 +46,9 @@ void add_spectra(const std::vector<cmatrix>& bands, const cmatrix& unmixing, evi
 
 } // namespace
 
+// A slow stream's spans overlap, so little is new in each.
 component_finder::component_finder(const pace& stream)
-    : d_steps(lasting_steps * stream.leisure * most_snapshots, stored_steps * most_snapshots)
+    : d_steps(lasting_steps * std::min(stream.leisure, 2.0) * most_snapshots, stored_steps * most_snapshots)
 {
 }
 

@@ -13,7 +13,7 @@ using floats = Eigen::Map<Eigen::ArrayXf>;
 constexpr double bursty = 2; // the mean of the inverse local power
 constexpr int pause_rounds = 3;
 // Rounds and steps for each full window at a KrakenSDR's rate: in the long run, and in store.
-constexpr double lasting_steps = 2, stored_steps = 24;
+constexpr double lasting_steps = 2, stored_steps = 14;
 // The score's curvature (κ − 1)·K must stand this far above its own noise.
 constexpr double least_information = 100;
 constexpr double least_term = 3; // in power, over its own variance
@@ -119,21 +119,9 @@ std::pair<cmatrix, rvector> refiner::gradients(partitioner& source, const partit
                                                planes pair)
 {
     const Index size = source.samples().channels, count = window.parts.size();
-    const size_t joined = d_bank.count() / window.bands;
-    const bool is_banded = window.bands > 1;
-    if (is_banded)
-        d_bank.split(pair, {0, 0});
-    const auto inputs = is_banded ? labelled_pieces() : pieces_of(source.samples(), window.runs, count),
-               outputs = is_banded ? labelled_pieces() : pieces_of(pair, window.runs, count);
     cmatrix result(size, count);
     rvector powers(count);
-    each_in_parallel(count, pair.count / count, [&](size_t n) {
-        const auto pieces = [&](const sub_bands& bank) {
-            const run& each = window.runs[n % window.labels];
-            return bank.pieces(n / window.labels * joined, joined, each.start, each.length);
-        };
-        const std::vector<planes> x = is_banded ? pieces(source.bank()) : inputs[n],
-                                  y = is_banded ? pieces(d_bank) : outputs[n];
+    const auto measure = [&](size_t n, const std::vector<planes>& x, const std::vector<planes>& y) {
         double length = least_loading;
         for (const planes& piece : x)
             length += piece.count;
@@ -142,6 +130,24 @@ std::pair<cmatrix, rvector> refiner::gradients(partitioner& source, const partit
         const cdouble share = own(0, 1) / (own(0, 0).real() + least_loading);
         result.col(n) = (cross.col(1) - share * cross.col(0)) / length;
         powers[n] = own(1, 1).real() / length;
+    };
+    if (window.bands == 1) {
+        const labelled_pieces x = pieces_of(source.samples(), window.runs, count),
+                              y = pieces_of(pair, window.runs, count);
+        each_in_parallel(count, pair.count / count, [&](size_t n) { measure(n, x[n], y[n]); });
+        return {result, powers};
+    }
+    d_bank.split(pair, {0, 0});
+    const size_t joined = d_bank.count() / window.bands;
+    each_in_parallel(window.bands, 2 * pair.count / window.bands, [&](size_t n) {
+        for (size_t band = n * joined; band < (n + 1) * joined; ++band) {
+            prefetch(source.bank().band(band));
+            prefetch(d_bank.band(band));
+        }
+        for (const run& each : window.runs)
+            measure(n * window.labels + each.label,
+                    source.bank().pieces(n * joined, joined, each.start, each.length),
+                    d_bank.pieces(n * joined, joined, each.start, each.length));
     });
     return {result, powers};
 }

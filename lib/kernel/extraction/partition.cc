@@ -80,10 +80,13 @@ void partitioner::fill_banded(std::vector<partition>& grids)
     const std::vector<run> runs = stretches(d_bank.whole(), labels);
     const size_t joined = d_bank.count() / bands;
     d_sums.resize(size * size, bands * labels);
-    each_in_parallel(d_sums.cols(), 2 * d_samples.count / d_sums.cols(), [&](size_t n) {
-        const run& each = runs[n % labels];
-        const auto pieces = d_bank.pieces(n / labels * joined, joined, each.start, each.length);
-        simd::outer_sum(pieces.data(), joined, &d_sums(0, n));
+    each_in_parallel(bands, 2 * d_samples.count / bands, [&](size_t n) {
+        for (size_t band = n * joined; band < (n + 1) * joined; ++band)
+            prefetch(d_bank.band(band));
+        for (const run& each : runs) {
+            const auto pieces = d_bank.pieces(n * joined, joined, each.start, each.length);
+            simd::outer_sum(pieces.data(), joined, &d_sums(0, n * labels + each.label));
+        }
     });
     for (partition& grid : grids) {
         if (grid.bands == 1)

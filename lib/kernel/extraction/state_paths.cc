@@ -66,6 +66,7 @@ std::vector<run> decode(planes samples, const cost_table& table)
     // For each sample, the states that were entered there, and the best state up to it.
     uint32_t *const switches = scratch<uint32_t>(2 * steps * pieces),
                     *const leaders = switches + steps * pieces;
+    prefetch(samples);
     simd::viterbi_paths paths{table.states, switch_cost};
     for (size_t step = 0; step < steps; step += steps_at_once) {
         for (size_t row = 0; row < 2 * size; ++row)

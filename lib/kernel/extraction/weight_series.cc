@@ -49,8 +49,8 @@ void weigh(const mixer& series, planes polynomials, planes in, planes out)
     constexpr size_t piece = 64;
     thread_local frame room;
     const planes weights = room.reshape(in.channels, piece);
+    prefetch(in);
     in_pieces(in.count, piece, [&](size_t start, size_t length) {
-        prefetch(in.during(start, length));
         series.apply(polynomials.during(start, length), weights.during(0, length));
         simd::weigh(weights.during(0, length), in.during(start, length), out.during(start, length));
     });
@@ -95,6 +95,8 @@ void weight_series::apply(const partition& window, partitioner& source, planes o
             mixers.push_back(mixer::of_weights(weights));
         // Neighbours in time are left to one thread, since a run's last vector overhangs it.
         each_in_parallel(bands, count, [&](size_t band) {
+            if (is_banded && window.labels > 1)
+                prefetch(input(band));
             for (const run& each : window.runs) {
                 const size_t start = &each == &window.runs.front() ? 0 : each.start;
                 const size_t end = &each == &window.runs.back() ? count : each.start + each.length;

@@ -66,7 +66,7 @@ void halve_by(const std::vector<float>& pairs, planes in, planes out)
 
 void halve(const std::vector<float>& pairs, planes in, planes out)
 {
-    constexpr std::array by_pairs{halve_by<0>, halve_by<1>, halve_by<2>, halve_by<3>};
+    constexpr std::array by_pairs{halve_by<0>, halve_by<1>, halve_by<2>, halve_by<3>, halve_by<4>};
     by_pairs[pairs.size() < by_pairs.size() ? pairs.size() : 0](pairs, in, out);
 }
 

@@ -109,7 +109,12 @@ void synthesise(const spectral_tables& tables, planes spectra, size_t channel, p
     point x[max_bands], sums[max_bands / 2];
     for (size_t time = 0; time * hop < out.count; time += hops_at_once) {
         const auto read = [&](size_t n, size_t lane) HWY_ATTR {
-            const cfloats value = load_floats(spectra, (n ^ hop) * channels + channel, time + lane);
+            const planes from = spectra.rows((n ^ hop) * channels + channel, 1);
+            if (lane == 0) {
+                __builtin_prefetch(from.re(0) + time + 2 * transforms_at_once);
+                __builtin_prefetch(from.im(0) + time + 2 * transforms_at_once);
+            }
+            const cfloats value = load_floats(from, 0, time + lane);
             return cfloats{value.im, value.re};
         };
         transform(tables, x, read);

@@ -8,9 +8,32 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+
+
+class Row(NamedTuple):
+    """Our rate beside a peer's, and the ratios that it must reach and aims for."""
+
+    work: str
+    peer: str
+    ours: float
+    theirs: float
+    must: float
+    aim: float | str
+
+    def cells(self) -> list[str]:
+        ratio = self.ours / self.theirs
+        return [
+            self.work,
+            f"{self.ours / 1e6:.3g} MS/s" if self.ours > 1e5 else f"{1e3 / self.ours:.2g} ms",
+            self.peer,
+            f"{ratio:.{1 + (ratio < 2)}f}×" + " (short)" * (ratio < self.must),
+            f"{self.must}×",
+            self.aim if isinstance(self.aim, str) else f"{self.aim}×",
+        ]
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
@@ -38,6 +61,18 @@ def one_core() -> Iterator[None]:
         yield
     finally:
         os.sched_setaffinity(0, cores)
+
+
+@contextmanager
+def narrow_vectors() -> Iterator[None]:
+    """128 bits, as on a Raspberry Pi."""
+    from gnuradio.nullsteer import native
+
+    native.module.force_vector_target(min({"NEON", "SSE4"} & {*native.module.vector_targets()}))
+    try:
+        yield
+    finally:
+        native.module.force_vector_target("")
 
 
 def machine() -> str:

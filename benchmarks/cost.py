@@ -1,6 +1,4 @@
-"""What each method costs on one core: against channels, in its worst case, and against the
-machine.
-"""
+"""What each method costs on one core: against channels, and against the machine."""
 
 from __future__ import annotations
 
@@ -11,15 +9,12 @@ from common import one_core, print_table, seconds
 # isort: split
 import numpy as np
 from gnuradio import nullsteer
-from support.nec import FREQUENCY_HZ, dipole_line, whip_circle
-from support.random_paths import arriving, through_cables
-from support.signals import band_limited, mismatched, mixture, noise
-from support.waveforms import hiss, qam
+from support.nec import FREQUENCY_HZ, dipole_line
+from support.signals import mixture
 
 from gnuradio.nullsteer import design
 
 COUNTS = (2, 4, 5, 8, 16, 32, 64)
-KRAKEN_RATE_HZ = 2.4e6
 
 
 def rate(samples: np.ndarray, array: nullsteer.Array, **options: Any) -> float:
@@ -46,43 +41,6 @@ def growth() -> None:
         )
     print_table(
         ["MS/s on one core", "Delay (samples)", *(f"N = {count}" for count in COUNTS)], rows
-    )
-
-
-def _live_row(name: str, samples: np.ndarray, array: nullsteer.Array) -> list[str]:
-    speed = rate(samples, array, sample_rate_hz=KRAKEN_RATE_HZ)
-    return [name, f"{speed / 1e6:.1f}", f"{speed / KRAKEN_RATE_HZ:.1f}×"]
-
-
-def worst_cases() -> None:
-    rng, count, rows = np.random.default_rng(0), 2**21, []
-    for name, wires in (("line", dipole_line(5)), ("circle", whip_circle(5, 0.33))):
-        base = mixture(rng, wires.voltages([80, 160]), [0, 20], 13, count)[0]
-        jammer, slots = 100 * band_limited(noise(rng, count))[:, None], np.arange(count) // 37
-        cases = {
-            "hopping among 12 directions": rng.choice(
-                [*range(0, 50, 10), *range(120, 190, 10)], count
-            )[slots],
-            "hopping anywhere": rng.uniform(115, 180, count)[slots],
-            "moving": np.linspace(115, 180, count // 16).repeat(16),
-            "on skewed channels": np.array(130),
-        }
-        for case, azimuths in cases.items():
-            samples = (
-                base
-                + jammer * wires.voltages(np.arange(0, 180.01, 0.01))[(100 * azimuths).astype(int)]
-            )
-            if "skewed" in case:
-                samples = mismatched(samples, np.linspace(-0.1, 0.1, 5), 1)
-            rows.append(_live_row(f"{name}: {case}", samples, wires.model()))
-    for case, doppler_hz in (("in a street", 0), ("driving through it", 20)):
-        paths = (0.1, 0.1, doppler_hz * count / KRAKEN_RATE_HZ)
-        samples = 5 * arriving(rng, wires, qam(rng, count, 0.3), 80, *paths)
-        samples += 500 * arriving(rng, wires, hiss(rng, count, 0.8), 160, *paths)
-        samples = through_cables(rng, samples + noise(rng, count, 5))
-        rows.append(_live_row(f"{name}: {case}", samples, wires.model()))
-    print_table(
-        ["`auto`, 5 channels, a 40 dB jammer", "MS/s on one core", "Over a KrakenSDR's rate"], rows
     )
 
 
@@ -126,7 +84,6 @@ def _d3ls_flops(channels: int) -> float:
 
 def main() -> None:
     with one_core():
-        worst_cases()
         growth()
         shares_of_the_machine()
         nulls = (design.Null(70, width_deg=10, depth_db=70), design.Null(30))

@@ -1,11 +1,10 @@
-"""The cues that need no array: `separate` beside AuxIVA, and the speed of each. cues [SCENES]"""
+"""How well `separate` does beside FastICA and AuxIVA: cues [SCENES]."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
 
-from common import machine, one_core, print_table, seconds
+from common import print_table
 
 # isort: split
 import numpy as np
@@ -15,10 +14,9 @@ from gnuradio import nullsteer
 from scenes import HEADER, distribution
 from support.cues import independent_components, shifted, uncalibrated
 from support.random_paths import trained_sinr_db
-from support.waveforms import am, fm, fsk, hiss, ook, qam, ssb
+from support.waveforms import am, fm, fsk, ook, qam, ssb
 
 KINDS = (am, ssb, fm, fsk, ook, qam)
-RATE_HZ = 2.4e6
 
 
 def auxiva(x: np.ndarray, sources: int, bands: int) -> np.ndarray:
@@ -65,31 +63,5 @@ def quality(scenes: int) -> None:
     print(f"`separate` counts the sources rightly in {counted} of {scenes} scenes.\n")
 
 
-def speed() -> None:
-    rng, count = np.random.default_rng(0), 2**21
-    bursts = fsk(rng, count, 0.3) * (np.arange(count) // 300 % 4 == 0)
-    jammer = (hiss(rng, count, 0.9), 200, 45)
-    jammed = uncalibrated(rng, [(bursts, 30, 20), jammer])
-    narrow = uncalibrated(rng, [(fm(rng, count, 0.005), 30, 10), jammer])
-    four = crowd(2, count)[0]
-    cases: dict[str, Callable[[], object]] = {
-        "By frequency, 12.5 kHz": lambda: nullsteer.combine_passband(narrow, RATE_HZ, 12.5e3),
-        "By frequency, 200 kHz": lambda: nullsteer.combine_passband(narrow, RATE_HZ, 200e3),
-        "By bursts": lambda: nullsteer.combine_bursts(jammed, RATE_HZ),
-        "By one sense antenna": lambda: nullsteer.cancel_sensed(jammed, 4, RATE_HZ),
-        "`separate`, 4 sources": lambda: nullsteer.separate(four, 0, RATE_HZ),
-    }
-    with one_core():
-        rates = {name: count / seconds(work, 3) for name, work in cases.items()}
-        theirs = 2**17 / seconds(lambda: auxiva(four[: 2**17], 4, 16), 1)
-    print(machine(), end="\n\n")
-    print_table(
-        ["5 channels", "MS/s on one core", "Over a KrakenSDR's rate"],
-        [[name, f"{rate / 1e6:.1f}", f"{rate / RATE_HZ:.1f}×"] for name, rate in rates.items()],
-    )
-    print(f"`separate` is {rates['`separate`, 4 sources'] / theirs:.0f} times as fast as AuxIVA.")
-
-
 if __name__ == "__main__":
     quality(int(sys.argv[1]) if sys.argv[1:] else 30)
-    speed()

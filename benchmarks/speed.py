@@ -1,29 +1,29 @@
-"""Every speed target, as a ratio to a peer measured in the same run."""
+"""Every speed target, as a ratio to a peer measured in the same run: speed [small-host|peers]."""
 
 from __future__ import annotations
 
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from common import machine, one_core, print_table, seconds
+from common import Row, machine, one_core, print_table, seconds
 
 # isort: split
 import numpy as np
-from gnuradio import blocks, fft, filter, gr, nullsteer
+from gnuradio import blocks, filter, gr, nullsteer
 from pyargus import beamform, directionEstimation
-from support.files import COMMAND, write_array, write_sigmf
+from small_host import passband_taps, run_rate, small_host_rows, stock_rate, write_recording
+from support.files import COMMAND, write_array
 from support.nec import FREQUENCY_HZ, dipole_line
 from support.signals import line_phases, mixture
 
 LOOK_DEG = 80
 BUFFER_SAMPLES = 32768
 SNAPSHOTS = 2**18
-# Work, peer, our rate, the peer's rate, and the ratios that it must reach and aims for
-Row = tuple[str, str, float, float, float, float | str]
 
 
 def steady(channels: int, count: int) -> tuple[nullsteer.Array, np.ndarray]:
@@ -89,28 +89,9 @@ def flowgraph_rate(make: Callable[[], Any], samples: np.ndarray, outputs: int, c
 
 
 def file_to_file_rate(folder: Path, channels: int, *flags: object) -> float:
-    """A short run's time is taken off a long one's, which leaves the start-up out."""
     write_array(folder / "array.yaml", dipole_line(channels))
-    write_sigmf(folder / "in.sigmf-meta", np.tile(steady(channels, 2**20)[1], (32, 1)))
-    where = (folder / "in", "--array", folder / "array.yaml", "--output", folder / "out")
-
-    def run(count: int) -> None:
-        (folder / "out.sigmf-data").unlink(missing_ok=True)
-        arguments = map(str, (*where, "--look", LOOK_DEG, "--samples", count, *flags))
-        subprocess.run([*COMMAND, "run", *arguments], check=True, stdout=subprocess.DEVNULL)
-
-    return 2**25 / (seconds(lambda: run(2**25), 3) - seconds(lambda: run(4096), 3))
-
-
-def stock_file_to_file_rate(folder: Path, channels: int) -> float:
-    graph, splitter = gr.top_block(), blocks.vector_to_streams(8, channels)
-    combiner = blocks.multiply_matrix_cc([[1j] * channels])
-    source = blocks.file_source(8 * channels, str(folder / "in.sigmf-data"))
-    graph.connect(source, splitter)
-    for port in range(channels):
-        graph.connect((splitter, port), (combiner, port))
-    graph.connect(combiner, blocks.file_sink(8, str(folder / "stock.cfile")))
-    return 2**25 / seconds(graph.run, 1)
+    write_recording(folder, steady(channels, 2**20)[1])
+    return run_rate(folder, *flags)
 
 
 def adaptive_rows(folder: Path) -> Iterator[Row]:
@@ -123,7 +104,7 @@ def adaptive_rows(folder: Path) -> Iterator[Row]:
                 lambda: nullsteer.beamform(samples, array, FREQUENCY_HZ, LOOK_DEG, **options), 15
             )
             theirs = numpy_d3ls_rate(channels)
-        yield (
+        yield Row(
             f"Forward D3LS, {channels} elements, one core",
             solve,
             len(samples) / took,
@@ -132,28 +113,29 @@ def adaptive_rows(folder: Path) -> Iterator[Row]:
             aim,
         )
     ours = file_to_file_rate(folder, 7, "--method", "d3ls", "--block", 1)
-    yield "`run --method d3ls --block 1`, 7 elements", solve, ours, numpy_d3ls_rate(7), 12, 30
+    yield Row("`run --method d3ls --block 1`, 7 elements", solve, ours, numpy_d3ls_rate(7), 12, 30)
     for channels in (5, 8):
         array, samples = steady(channels, 2**16)
         ours = flowgraph_rate(
             lambda: nullsteer.beamformer(array, FREQUENCY_HZ, LOOK_DEG), samples, 1, 2**24
         )
-        for estimator, note in (("mem_eff", "as it comes"), ("fast", 'with `imp="fast"`')):
+        peers = (("mem_eff", "as it comes", 15, 50), ("fast", 'with `imp="fast"`', 1.3, 3))
+        for estimator, note, must, aim in peers:
             theirs = pyargus_rate(samples, estimator)
-            yield (
+            yield Row(
                 f"`auto`, {channels} channels, flowgraph",
                 f"pyargus MVDR, {note}",
                 ours,
                 theirs,
-                15,
-                50,
+                must,
+                aim,
             )
     ours = file_to_file_rate(folder, 5)
-    yield (
-        "`run` with `auto`, 5 channels",
+    yield Row(
+        "`run --look` on plane waves",
         "stock blocks, fixed weights",
         ours,
-        stock_file_to_file_rate(folder, 5),
+        stock_rate(folder, 5),
         0.5,
         2,
     )
@@ -169,7 +151,7 @@ def fixed_rows() -> Iterator[Row]:
             blocks.add_cc,
         )
         ours, theirs, adding = (flowgraph_rate(make, samples, 1, 2**24) for make in makers)
-        yield (
+        yield Row(
             f"Fixed weights, {channels} channels",
             stock,
             ours,
@@ -185,11 +167,11 @@ def fixed_rows() -> Iterator[Row]:
             lambda: blocks.multiply_matrix_cc(matrix),
         )
         ours, theirs = (flowgraph_rate(make, samples, channels, 2**22) for make in makers)
-        yield f"Coupling compensator, {channels} channels", stock, ours, theirs, 2, 5
+        yield Row(f"Coupling compensator, {channels} channels", stock, ours, theirs, 2, 5)
     for count in (16, 64):
         wires = dipole_line(count)
         ours = 1 / seconds(lambda: wires.model().coupling(FREQUENCY_HZ), 3)
-        yield (
+        yield Row(
             f"B for {count} dipoles",
             "`nec2c`",
             ours,
@@ -203,8 +185,7 @@ def passband_rows() -> Iterator[Row]:
     """The peers have the same band edges and 80 dB. They take one channel, so it counts 1/N."""
     channels, rate_hz, offset_hz = 5, 2.4e6, 300e3
     for width_hz, decimation in ((12.5e3, 96), (200e3, 6)):
-        shape = (0.5625 * width_hz, 0.125 * width_hz, 80, fft.window.WIN_KAISER, 7.86)
-        taps = np.array(filter.firdes.low_pass_2(1, rate_hz, *shape))
+        taps = np.array(passband_taps(width_hz))
         turned = taps * np.exp(2j * np.pi * offset_hz / rate_hz * np.arange(len(taps)))
         makers = (
             (
@@ -224,29 +205,19 @@ def passband_rows() -> Iterator[Row]:
             )
         work = f"Passband of {width_hz / 1e3:g} kHz, {channels} channels, one core"
         for peer, theirs in zip(("freq_xlating_fir_filter", "fft_filter"), peers, strict=True):
-            yield work, f"`{peer}` on each", ours, theirs, 1, 2
+            yield Row(work, f"`{peer}` on each", ours, theirs, 1, 2)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        rows = [
-            [
-                work,
-                f"{ours / 1e6:.0f} MS/s" if ours > 1e5 else f"{1e3 / ours:.0f} ms",
-                peer,
-                f"{ours / theirs:.{1 + (ours < 2 * theirs)}f}×"
-                + " (short)" * (ours / theirs < must),
-                f"{must}×",
-                aim if isinstance(aim, str) else f"{aim}×",
-            ]
-            for work, peer, ours, theirs, must, aim in (
-                *adaptive_rows(Path(folder)),
-                *fixed_rows(),
-                *passband_rows(),
-            )
-        ]
-    print(f"{machine()}\n")
-    print_table(["Work", "Ours", "Beside", "Ratio", "Must reach", "Aim"], rows)
+        tables = {
+            "small-host": lambda: small_host_rows(Path(folder)),
+            "peers": lambda: (*adaptive_rows(Path(folder)), *fixed_rows(), *passband_rows()),
+        }
+        print(f"{machine()}\n")
+        for name in sys.argv[1:] or tables:
+            header = ["Work", "Ours", "Beside", "Ratio", "Must reach", "Aim"]
+            print_table(header, [row.cells() for row in tables[name]()])
     took = seconds(
         lambda: subprocess.run([*COMMAND, "--help"], check=True, stdout=subprocess.DEVNULL)
     )

@@ -239,15 +239,16 @@ bool mixer::try_directly(const streams<const cfloat>& in, const streams<cfloat>&
                          size_t end) const
 {
     return in.stride == 1 && out.stride == 1 &&
-           simd::mix_ports(d_matrix.data(), d_matrix.rows() / 2, d_matrix.cols() / 2, in.channel.data(),
-                           out.channel.data(), first, end);
+           simd::mix_ports(d_matrix.data(), d_matrix.rows() / 2, d_matrix.cols() / 2,
+                           in.channel.data(), out.channel.data(), first, end);
 }
 
 void mixer::apply(planes in, planes out) const
 {
     in_parallel(in.count, task_samples, [&](size_t start, size_t length) {
         prefetch(in.during(start, length));
-        simd::mix(d_matrix.data(), d_matrix.cols(), in.during(start, length), out.during(start, length));
+        simd::mix(d_matrix.data(), d_matrix.cols(), in.during(start, length),
+                  out.during(start, length));
     });
 }
 

@@ -26,7 +26,8 @@ void sub_bands::split(planes in, surroundings around)
     const size_t piece = std::max(2 * task_samples / hop, simd::transforms_at_once);
     in_parallel(transforms, piece, [&](size_t first, size_t length) {
         for (size_t channel = 0; channel < in.channels; ++channel)
-            simd::analyse(d_tables, in.during(first * hop, 0), channel, spectra.during(first, length));
+            simd::analyse(d_tables, in.during(first * hop, 0), channel,
+                          spectra.during(first, length));
     });
     d_first_whole = around.before < hop;
     const size_t end = std::min((in.count + around.after) / hop, transforms);
@@ -56,11 +57,12 @@ std::vector<planes> sub_bands::pieces(size_t first_band, size_t bands, size_t st
 void sub_bands::join(planes spectra, planes out) const
 {
     const size_t hop = count() / 2, batch = (simd::transforms_at_once - 1) * hop;
-    in_parallel(out.count, batch * (2 * task_samples / batch + 1), [&](size_t start, size_t length) {
-        for (size_t channel = 0; channel < out.channels; ++channel)
-            simd::synthesise(d_tables, spectra.during(start / hop, 0), channel,
-                             out.rows(channel, 1).during(start, length));
-    });
+    in_parallel(out.count, batch * (2 * task_samples / batch + 1),
+                [&](size_t start, size_t length) {
+                    for (size_t channel = 0; channel < out.channels; ++channel)
+                        simd::synthesise(d_tables, spectra.during(start / hop, 0), channel,
+                                         out.rows(channel, 1).during(start, length));
+                });
 }
 
 } // namespace gr::nullsteer::kernel

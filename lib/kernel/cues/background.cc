@@ -24,11 +24,10 @@ float usual_quiet(Eigen::ArrayXf levels)
 std::vector<moments> background::statistics(const std::vector<run>& runs) const
 {
     std::vector<moments> bands(d_bank.count());
-    each_in_parallel(bands.size(), d_bank.band(0).count,
-                     [&](size_t band) {
-                         prefetch(d_bank.band(band));
-                         bands[band] = moments_of(d_bank.band(band), runs, 1)[0];
-                     });
+    each_in_parallel(bands.size(), d_bank.band(0).count, [&](size_t band) {
+        prefetch(d_bank.band(band));
+        bands[band] = moments_of(d_bank.band(band), runs, 1)[0];
+    });
     return bands;
 }
 
@@ -184,8 +183,9 @@ bool background::whiten(planes in, surroundings around, bool is_patient, planes 
         is_burst = changes.maxCoeff() > has_come && !has_lost && is_patient;
         must_learn = has_lost || (changes.maxCoeff() > has_come && !is_burst);
         d_fresh_starts.next_window();
-        const bool is_stale = must_learn || (!is_burst && (changes.maxCoeff() > has_drifted ||
-                                                           ++d_known.age > oldest));
+        const bool is_stale =
+            must_learn ||
+            (!is_burst && (changes.maxCoeff() > has_drifted || ++d_known.age > oldest));
         must_learn = must_learn && d_fresh_starts.spend(1);
         if (is_stale && !must_learn)
             apply(d_known = model_of(statistics(quiet)));

@@ -48,7 +48,8 @@ void add_spectra(const std::vector<cmatrix>& bands, const cmatrix& unmixing, evi
 
 // A slow stream's spans overlap, so little is new in each.
 component_finder::component_finder(const pace& stream)
-    : d_steps(lasting_steps * std::min(stream.leisure, 2.0) * most_snapshots, stored_steps * most_snapshots)
+    : d_steps(lasting_steps * std::min(stream.leisure, 2.0) * most_snapshots,
+              stored_steps * most_snapshots)
 {
 }
 

@@ -13,7 +13,7 @@ struct components {
     // Whether it is alike to another, so that any mixture of the two would do as well.
     std::vector<bool> is_ambiguous;
     std::vector<cmatrix> bands; // covariances of the white input
-    bool is_finished = true; // or else it is to go on in the next window
+    bool is_finished = true;    // or else it is to go on in the next window
 };
 
 // The nearest matrix whose rows are orthonormal.

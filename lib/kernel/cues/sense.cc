@@ -48,10 +48,11 @@ sense_cue::sense_cue(long long channels, const std::vector<long long>& sense, do
         return std::polar(1.0, 2 * M_PI * d_bank.centre(band) * (n - 2 * reach));
     });
     // The bank's window makes a correlation at the lag l too small by cos(πl/bands).
-    d_responses = cmatrix::NullaryExpr(2 * reach + 1, d_filtering.count(), [&](Index tap, Index band) {
-        return std::polar(1 / std::cos(M_PI * lag_of(tap) / d_bank.count()),
-                          -2 * M_PI * d_filtering.centre(band) * lag_of(tap));
-    });
+    d_responses =
+        cmatrix::NullaryExpr(2 * reach + 1, d_filtering.count(), [&](Index tap, Index band) {
+            return std::polar(1 / std::cos(M_PI * lag_of(tap) / d_bank.count()),
+                              -2 * M_PI * d_filtering.centre(band) * lag_of(tap));
+        });
 }
 
 // Wiener and Hopf's equations, with the correlations taken from the bands' covariances.
@@ -99,7 +100,8 @@ void sense_cue::subtract_filtered(const span& in, const cmatrix& filters, planes
         copy(in.samples.rows(d_sense[n], 1).during(-reach, heard.count), heard.rows(n, 1));
     d_filtering.split(heard.during(reach, cleaned.count), in.around);
     const cmatrix gains = filters.reshaped(mains * senses, d_responses.rows()) * d_responses;
-    const planes filtered = d_filtered.reshape(d_filtering.count() * mains, d_filtering.band(0).count);
+    const planes filtered =
+        d_filtered.reshape(d_filtering.count() * mains, d_filtering.band(0).count);
     each_in_parallel(d_filtering.count(), filtered.count, [&](size_t band) {
         mixer(gains.col(band).reshaped(mains, senses))
             .apply(d_filtering.band(band), filtered.rows(band * mains, mains));
@@ -107,8 +109,10 @@ void sense_cue::subtract_filtered(const span& in, const cmatrix& filters, planes
     d_filtering.join(filtered, cleaned);
     each_in_parallel(mains, cleaned.count, [&](size_t n) {
         const size_t count = cleaned.count;
-        floats(cleaned.re(n), count) = floats(in.samples.re(d_main[n]), count) - floats(cleaned.re(n), count);
-        floats(cleaned.im(n), count) = floats(in.samples.im(d_main[n]), count) - floats(cleaned.im(n), count);
+        floats(cleaned.re(n), count) =
+            floats(in.samples.re(d_main[n]), count) - floats(cleaned.re(n), count);
+        floats(cleaned.im(n), count) =
+            floats(in.samples.im(d_main[n]), count) - floats(cleaned.im(n), count);
         silence_transients(cleaned.rows(n, 1), in.around, longest_reach);
     });
 }

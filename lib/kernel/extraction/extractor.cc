@@ -64,18 +64,18 @@ planes extractor::prepare(planes in, const std::vector<Index>& channels, surroun
     return window;
 }
 
-// Trying every partition costs several times as much as using one, so it is done now and then.
+// Trying every partition costs several times as much as using one, so it is done now and then,
+// and more seldom once it has given the same answer twice.
 std::vector<partition> extractor::divide(planes in, const std::vector<Index>& channels,
                                          surroundings around)
 {
-    constexpr int most_repeats = 15;
     if (d_repeats_left-- > 0) {
         auto same =
             d_partitioner.repeat(d_latest.window, prepare(in, channels, around), around, d_focus);
         if (!same.empty())
             return same;
     }
-    d_repeats_left = most_repeats;
+    d_repeats_left = -1;
     const rvector known = std::exchange(d_delays, {});
     const planes window = prepare(in, channels, around);
     // Bands cope with skew, but a window that is divided by state has none.
@@ -126,7 +126,14 @@ const extraction& extractor::process(planes in, const std::vector<Index>& channe
     rescale(in, channels);
     extraction& now = d_latest;
     const planes all = d_output.reshape(1, in.count);
+    const auto shape = [&] {
+        return std::tuple(now.window.bands, now.window.is_by_state ? 0 : now.window.labels);
+    };
+    const auto before = shape();
     weight_series series = choose(divide(in, channels, around));
+    if (d_repeats_left < 0) // after a search
+        d_repeats_left =
+            (shape() == before && d_last_weights.size() && in.count >= pace().span ? 64 : 16) - 1;
     series.apply(now.window, d_partitioner, all);
     now.information = 1;
     if (now.first.is_separable)

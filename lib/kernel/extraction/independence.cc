@@ -13,7 +13,7 @@ using floats = Eigen::Map<Eigen::ArrayXf>;
 constexpr double bursty = 2; // the mean of the inverse local power
 constexpr int pause_rounds = 3;
 // Rounds and steps for each full window at a KrakenSDR's rate: in the long run, and in store.
-constexpr double lasting_steps = 2, stored_steps = 14;
+constexpr double lasting_steps = 2, stored_steps = 16;
 // The score's curvature (κ − 1)·K must stand this far above its own noise.
 constexpr double least_information = 100;
 constexpr double least_term = 3; // in power, over its own variance
@@ -44,28 +44,37 @@ std::pair<double, double> shares_of(planes first, planes y)
                        plain};
 }
 
+// In snapshots. Weights that vary with both frequency and time take twice as long to try.
+double cost_of_a_step(const partition& window, size_t count)
+{
+    return count * (window.bands > 1 && window.labels > 2 ? 2 : 1);
+}
+
 // The mean of u·uᴴ/local power for u = (y, x), from tiles all over a long window.
 moments weighted_moments(planes y, planes x, const Eigen::ArrayXf& inverses)
 {
     constexpr size_t most_tiles = 96, together = 8;
     const size_t all = x.count / tile_samples, tiles = std::min(all, most_tiles);
-    const cmatrix sum = sum_in_parallel(tiles, together, [&](size_t first, size_t count) -> cmatrix {
-        const frame u(x.channels + 1, tile_samples);
-        cmatrix part = cmatrix::Zero(x.channels + 1, x.channels + 1);
-        Eigen::Array<float, tile_samples, 1> roots;
-        for (size_t tile = first; tile < first + count; ++tile) {
-            const size_t start = tile * all / tiles * tile_samples;
-            for (size_t n = 0; n < tile_samples; n += simd::power_block)
-                roots.segment<simd::power_block>(n) =
-                    std::sqrt(inverses[(start + n) / simd::power_block]);
-            for (size_t row = 0; row < 2 * u.view().channels; ++row)
-                floats(u.view().data + row * u.view().pitch, tile_samples) =
-                    roots * floats((row < 2 ? y.data + row * y.pitch : x.data + (row - 2) * x.pitch) + start,
-                                   tile_samples);
-            part += covariance(u.view());
-        }
-        return part;
-    });
+    const cmatrix sum =
+        sum_in_parallel(tiles, together, [&](size_t first, size_t count) -> cmatrix {
+            const frame u(x.channels + 1, tile_samples);
+            cmatrix part = cmatrix::Zero(x.channels + 1, x.channels + 1);
+            Eigen::Array<float, tile_samples, 1> roots;
+            for (size_t tile = first; tile < first + count; ++tile) {
+                const size_t start = tile * all / tiles * tile_samples;
+                for (size_t n = 0; n < tile_samples; n += simd::power_block)
+                    roots.segment<simd::power_block>(n) =
+                        std::sqrt(inverses[(start + n) / simd::power_block]);
+                for (size_t row = 0; row < 2 * u.view().channels; ++row)
+                    floats(u.view().data + row * u.view().pitch, tile_samples) =
+                        roots *
+                        floats((row < 2 ? y.data + row * y.pitch : x.data + (row - 2) * x.pitch) +
+                                   start,
+                               tile_samples);
+                part += covariance(u.view());
+            }
+            return part;
+        });
     return {sum / double(tiles), double(tiles * tile_samples)};
 }
 
@@ -91,10 +100,11 @@ void refiner::use_pauses(const prepared_window& data, weight_series& weights, pl
     const auto& [source, window, signature, floor] = data;
     const planes x = source.samples(), y = d_first.reshape(1, out.count);
     const Index size = x.channels;
+    const double cost = cost_of_a_step(window, out.count);
     for (int round = 0; round < pause_rounds; ++round) {
         const double power = scale_to_unit_power(out, y);
         const Eigen::ArrayXf inverses = inverse_local_powers(y, 1);
-        if (inverses.mean() < bursty || !d_steps.spend(x.count / 2))
+        if (inverses.mean() < bursty || !d_steps.spend(cost))
             return;
         const auto [weighted, snapshots] = weighted_moments(y, x, inverses);
         cvector a(size + 1);
@@ -171,11 +181,12 @@ double refiner::use_score(const prepared_window& data, weight_series& weights, p
     rvector snapshots(in_parts.cols());
     for (Index n = 0; n < snapshots.size(); ++n)
         snapshots[n] = window.parts[n].snapshots;
+    const double cost = cost_of_a_step(window, out.count);
     std::optional<series_fit> fit;
     cvector position;
     // Short windows can afford more steps, and need them.
     const int most_steps = std::clamp<int>(5 * pace().span / out.count, 5, 20);
-    for (int step = 0; step < most_steps && information > 1.01 && d_steps.spend(out.count); ++step) {
+    for (int step = 0; step < most_steps && information > 1.01 && d_steps.spend(cost); ++step) {
         const auto [pulls, score_powers] = gradients(source, window, pair);
         if (!fit) {
             // A narrow signal has its score in few parts, and so counts for few snapshots.
@@ -188,9 +199,10 @@ double refiner::use_score(const prepared_window& data, weight_series& weights, p
             std::vector<cmatrix> metrics(snapshots.size());
             each_in_parallel(metrics.size(), tile_samples, [&](size_t n) {
                 const moments& part = data.window.parts[n];
-                metrics[n] = snapshots[n] / power *
-                             ((1 - gain_stiffness) * interference(part, in_parts.col(n), data.floor) +
-                              gain_stiffness * part.covariance);
+                metrics[n] =
+                    snapshots[n] / power *
+                    ((1 - gain_stiffness) * interference(part, in_parts.col(n), data.floor) +
+                     gain_stiffness * part.covariance);
             });
             fit.emplace(window, start.terms, signature, metrics);
         }

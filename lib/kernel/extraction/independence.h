@@ -33,7 +33,7 @@ private:
                                           planes pair);
 
     sub_bands d_bank;
-    allowance d_steps; // each costs the snapshots that it passes over
+    allowance d_steps;
     frame d_pair, d_first, d_trial;
 };
 

@@ -76,7 +76,8 @@ void partitioner::fill_banded(std::vector<partition>& grids)
     size_t bands = 1, labels = 1;
     for (const partition& grid : grids)
         if (grid.bands > 1)
-            std::tie(bands, labels) = std::pair(std::max(bands, grid.bands), std::max(labels, grid.labels));
+            std::tie(bands, labels) =
+                std::pair(std::max(bands, grid.bands), std::max(labels, grid.labels));
     const std::vector<run> runs = stretches(d_bank.whole(), labels);
     const size_t joined = d_bank.count() / bands;
     d_sums.resize(size * size, bands * labels);
@@ -96,8 +97,9 @@ void partitioner::fill_banded(std::vector<partition>& grids)
         const size_t down = bands / grid.bands, along = labels / grid.labels;
         each_in_parallel(grid.parts.size(), 8 * down * along, [&](size_t n) {
             const size_t first = n / grid.labels * down * labels + n % grid.labels * along;
-            moments& part = grid.parts[n] = {cmatrix::Zero(size, size),
-                                             double(grid.runs[n % grid.labels].length * joined * down)};
+            moments& part =
+                grid.parts[n] = {cmatrix::Zero(size, size),
+                                 double(grid.runs[n % grid.labels].length * joined * down)};
             for (size_t k = 0; k < down * along; ++k)
                 Eigen::Map<cvector>(part.covariance.data(), size * size) +=
                     d_sums.col(first + k / along * labels + k % along);

@@ -64,8 +64,8 @@ std::vector<run> decode(planes samples, const cost_table& table)
                  costs = rooms[3].reshape(table.weights.rows() / 2, at_once);
     std::fill_n(products.data + (columns - 1) * products.pitch, at_once, 1);
     // For each sample, the states that were entered there, and the best state up to it.
-    uint32_t *const switches = scratch<uint32_t>(2 * steps * pieces),
-                    *const leaders = switches + steps * pieces;
+    uint32_t *const switches = scratch<uint32_t>(2 * steps * pieces), *const leaders =
+                                                                          switches + steps * pieces;
     prefetch(samples);
     simd::viterbi_paths paths{table.states, switch_cost};
     for (size_t step = 0; step < steps; step += steps_at_once) {
@@ -84,7 +84,8 @@ std::vector<run> decode(planes samples, const cost_table& table)
     std::vector<run> runs;
     for (size_t piece = pieces; piece-- > 0;)
         for (size_t end = piece + 1 < pieces ? apart : longest, step = end; end > 0; end = step) {
-            const size_t state = std::min<size_t>(leaders[--step * pieces + piece], table.states - 1);
+            const size_t state =
+                std::min<size_t>(leaders[--step * pieces + piece], table.states - 1);
             while (step > 0 && !(switches[step * pieces + piece] >> state & 1))
                 --step;
             runs.push_back({piece * apart + step, end - step, state});

@@ -54,7 +54,8 @@ std::vector<float> half_band(double edge)
     const double reach = 2 * std::ceil(half_length(0.5 - 2 * edge, short_filter_db) / 2);
     // Far from a narrow band, Lagrange's interpolator does with fewer: with K pairs it is wrong by
     // less than sin²ᴷ(π·edge)·C(2K − 1, K).
-    const double error = std::pow(10, -short_filter_db / 20), x = std::pow(std::sin(M_PI * edge), 2);
+    const double error = std::pow(10, -short_filter_db / 20),
+                 x = std::pow(std::sin(M_PI * edge), 2);
     if (3 * x * x < error)
         return {9 / 32.0, -1 / 32.0};
     if (10 * x * x * x < error)

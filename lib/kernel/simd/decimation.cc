@@ -50,12 +50,13 @@ void halve_by(const std::vector<float>& pairs, planes in, planes out)
             for (size_t time = 0; time < length; time += vectors * float_lanes) {
                 floats sums[vectors];
                 for (size_t n = 0; n < vectors; ++n)
-                    sums[n] = hn::LoadU(tag, odd + time + n * float_lanes + middle) *
-                              hn::Set(tag, 0.5f);
+                    sums[n] =
+                        hn::LoadU(tag, odd + time + n * float_lanes + middle) * hn::Set(tag, 0.5f);
                 for (size_t k = 0; k < count; ++k)
                     for (size_t n = 0; n < vectors; ++n) {
                         const float* const centre = even + time + n * float_lanes + middle;
-                        const floats pair = hn::LoadU(tag, centre - k) + hn::LoadU(tag, centre + k + 1);
+                        const floats pair =
+                            hn::LoadU(tag, centre - k) + hn::LoadU(tag, centre + k + 1);
                         sums[n] = mul_add(taps[k], pair, sums[n]);
                     }
                 for (size_t n = 0; n < vectors; ++n)

@@ -19,10 +19,10 @@ HWY_INLINE doubles inverse_or_zero(doubles x)
 
 struct eigen_lanes {
     size_t size;
-    cdoubles* a;  // the lower triangle, column after column; then the reflections' vectors
+    cdoubles* a;     // the lower triangle, column after column; then the reflections' vectors
     cdoubles* turns; // the phases that make the tridiagonal matrix real
     cdoubles* work;
-    doubles* z;   // that matrix's eigenvectors
+    doubles* z;                             // that matrix's eigenvectors
     doubles *diagonal, *beside, *strengths; // its entries, and τ of each reflection I − τ·v·vᴴ
 };
 
@@ -143,8 +143,10 @@ void decompose(size_t size, size_t count, const cdouble* const* matrices, double
 {
     double* const room = scratch<double>((3 * size + 9) * size * double_lanes);
     cdoubles* const a = reinterpret_cast<cdoubles*>(room);
-    doubles* const z = reinterpret_cast<doubles*>(a + (size + 3) * size), *const rest = z + size * size;
-    const eigen_lanes m{size, a, a + size * size, a + (size + 1) * size, z, rest, rest + size, rest + 2 * size};
+    doubles *const z = reinterpret_cast<doubles*>(a + (size + 3) * size), *const rest =
+                                                                              z + size * size;
+    const eigen_lanes m{size, a,    a + size * size, a + (size + 1) * size,
+                        z,    rest, rest + size,     rest + 2 * size};
     const auto lanes_of = [](auto* vector) { return reinterpret_cast<double*>(vector); };
     std::vector<size_t> order(size), places(size * double_lanes);
     for (size_t first = 0; first < count; first += double_lanes) {
@@ -179,7 +181,8 @@ void decompose(size_t size, size_t count, const cdouble* const* matrices, double
             reflect_back(m, pair[0], pair[1]);
             for (size_t lane = 0; lane < lanes; ++lane)
                 for (size_t k = 0; k < 2; ++k) {
-                    cdouble* const to = vectors[first + lane] + places[lane * size + pair[k]] * size;
+                    cdouble* const to =
+                        vectors[first + lane] + places[lane * size + pair[k]] * size;
                     const double* from = lanes_of(m.work + k * size) + lane;
                     for (size_t n = 0; n < size; ++n, from += 2 * double_lanes)
                         to[n] = {from[0], from[double_lanes]};
@@ -195,7 +198,8 @@ HWY_AFTER_NAMESPACE();
 namespace gr::nullsteer::kernel::simd {
 
 HWY_EXPORT(decompose);
-void decompose(size_t size, size_t count, const cdouble* const* matrices, double* const* values, cdouble* const* vectors)
+void decompose(size_t size, size_t count, const cdouble* const* matrices, double* const* values,
+               cdouble* const* vectors)
 {
     HWY_DYNAMIC_DISPATCH(decompose)(size, count, matrices, values, vectors);
 }

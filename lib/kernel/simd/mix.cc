@@ -17,8 +17,8 @@ HWY_INLINE void mix_at(size_t time, const float* matrix, size_t columns, planes 
         cfloats sums[Vectors];
         const float* from = in.data + time;
         for (size_t k = 0; k < Vectors; ++k)
-            sums[k] = all(cfloat(matrix[0], matrix[columns])) *
-                      hn::LoadU(tag, from + k * float_lanes);
+            sums[k] =
+                all(cfloat(matrix[0], matrix[columns])) * hn::LoadU(tag, from + k * float_lanes);
         for (size_t n = 1; n < columns; ++n) {
             from += in.pitch;
             const cfloats entries = all(cfloat(matrix[n], matrix[columns + n]));

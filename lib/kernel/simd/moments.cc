@@ -100,8 +100,9 @@ void add_outer_tile(double* tile, size_t count, size_t size, cdouble* sum)
         const size_t partners = (size - (2 * column >= size)) / 2;
         with_diagonal[std::min<size_t>(partners, 2)](tile, count, size, column, column + 1, sum);
         for (size_t done = 2; done < partners; done += 2)
-            (done + 1 < partners ? add_outer_rows<2, false> : add_outer_rows<1, false>)(
-                tile, count, size, column, column + 1 + done, sum);
+            (done + 1 < partners
+                 ? add_outer_rows<2, false>
+                 : add_outer_rows<1, false>)(tile, count, size, column, column + 1 + done, sum);
     }
 }
 
@@ -162,10 +163,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::nullsteer::kernel::simd {
 
 HWY_EXPORT(energy);
-double energy(planes in, size_t channel)
-{
-    return HWY_DYNAMIC_DISPATCH(energy)(in, channel);
-}
+double energy(planes in, size_t channel) { return HWY_DYNAMIC_DISPATCH(energy)(in, channel); }
 
 HWY_EXPORT(outer_sum);
 void outer_sum(const planes* pieces, size_t count, cdouble* sum)

@@ -15,7 +15,8 @@ struct alignas(cache_line) point {
 
     HWY_INLINE cfloats at(size_t lane) const
     {
-        return {hn::LoadU(float_tag(), parts + lane), hn::LoadU(float_tag(), parts + transforms_at_once + lane)};
+        return {hn::LoadU(float_tag(), parts + lane),
+                hn::LoadU(float_tag(), parts + transforms_at_once + lane)};
     }
     HWY_INLINE void set(size_t lane, cfloats value)
     {
@@ -141,7 +142,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::nullsteer::kernel::simd {
 
-spectral_tables::spectral_tables(size_t bands, windows kind) : window(bands), synthesis_window(bands), twiddles(bands), reversed(bands)
+spectral_tables::spectral_tables(size_t bands, windows kind)
+    : window(bands), synthesis_window(bands), twiddles(bands), reversed(bands)
 {
     for (size_t n = 0; n < bands; ++n) {
         // Scaled so that white noise has the same power in a band as in a sample.

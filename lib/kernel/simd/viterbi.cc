@@ -48,7 +48,8 @@ void advance_paths(planes costs, viterbi_paths& paths, uint32_t* switches, uint3
             entered = entered + entered - hn::BitCast(bits, enters);
             label = label - one;
             least = hn::Min(
-                least, hn::BitCast(tag, hn::Or(hn::AndNot(number, hn::BitCast(bits, total)), label)));
+                least,
+                hn::BitCast(tag, hn::Or(hn::AndNot(number, hn::BitCast(bits, total)), label)));
         }
         hn::StoreU(least, tag, paths.lead + piece);
         hn::StoreU(entered, bits, switches + time);
@@ -63,10 +64,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::nullsteer::kernel::simd {
 
 HWY_EXPORT(products);
-void products(planes in, planes out)
-{
-    HWY_DYNAMIC_DISPATCH(products)(in, out);
-}
+void products(planes in, planes out) { HWY_DYNAMIC_DISPATCH(products)(in, out); }
 
 HWY_EXPORT(advance_paths);
 void advance_paths(planes costs, viterbi_paths& paths, uint32_t* switches, uint32_t* leaders)

@@ -1,0 +1,128 @@
+"""The speed targets that decide whether a Raspberry Pi keeps up. speed.py prints them."""
+
+from __future__ import annotations
+
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+from common import Row, narrow_vectors, one_core, seconds
+
+# isort: split
+import numpy as np
+from cues import auxiva
+from gnuradio import blocks, fft, filter, gr, nullsteer
+from hard_scenes import CIRCLE, CUES, LOOK_DEG, RATE_HZ, Scene, crowd, hard_scenes, run_cue, street
+from support.files import COMMAND, write_array, write_sigmf
+from support.signals import noise
+
+from gnuradio.nullsteer import native
+
+FILE_SAMPLES = 2**25
+STREAM_SAMPLES = 2**22
+
+
+def write_recording(folder: Path, samples: np.ndarray) -> None:
+    repeated = np.tile(samples, (FILE_SAMPLES // len(samples), 1))
+    write_sigmf(folder / "in.sigmf-meta", repeated, sample_rate=RATE_HZ)
+
+
+def run_rate(folder: Path, *flags: object) -> float:
+    """A short run's time is taken off a long one's, which leaves the start-up out."""
+    where = (folder / "in", "--array", folder / "array.yaml", "--output", folder / "out")
+
+    def run(count: int) -> None:
+        (folder / "out.sigmf-data").unlink(missing_ok=True)
+        arguments = map(str, (*where, "--look", LOOK_DEG, "--samples", count, *flags))
+        subprocess.run([*COMMAND, "run", *arguments], check=True, capture_output=True)
+
+    return FILE_SAMPLES / (seconds(lambda: run(FILE_SAMPLES), 3) - seconds(lambda: run(4096), 3))
+
+
+def passband_taps(width_hz: float) -> list[float]:
+    """The same band edges and 80 dB as ours."""
+    shape = (0.5625 * width_hz, 0.125 * width_hz, 80, fft.window.WIN_KAISER, 7.86)
+    return filter.firdes.low_pass_2(1, RATE_HZ, *shape)
+
+
+def stock_rate(folder: Path, channels: int, width_hz: float = 0) -> float:
+    def run() -> None:
+        (folder / "stock.cfile").unlink(missing_ok=True)
+        graph, splitter = gr.top_block(), blocks.vector_to_streams(8, channels)
+        combiner = blocks.multiply_matrix_cc([[1j] * channels])
+        graph.connect(blocks.file_source(8 * channels, str(folder / "in.sigmf-data")), splitter)
+        for port in range(channels):
+            tuners = [
+                filter.freq_xlating_fir_filter_ccf(96, passband_taps(width), 1e3, RATE_HZ)
+                for width in [width_hz]
+                if width
+            ]
+            graph.connect((splitter, port), *tuners, (combiner, port))
+        graph.connect(combiner, blocks.file_sink(8, str(folder / "stock.cfile")))
+        graph.run()
+
+    return FILE_SAMPLES / seconds(run, 2)
+
+
+def file_rows(folder: Path) -> Iterator[Row]:
+    write_array(folder / "array.yaml", CIRCLE)
+    write_recording(folder, street(STREAM_SAMPLES))
+    ours, theirs = run_rate(folder), stock_rate(folder, 5)
+    yield Row("`run --look` in a street", "stock blocks, fixed weights", ours, theirs, 0.7, 1.5)
+    ours = run_rate(folder, "--offset", "1k", "--width", "12.5k")
+    peer = "`freq_xlating_fir_filter` on each, fixed weights"
+    yield Row("The same on a 12.5 kHz passband", peer, ours, stock_rate(folder, 5, 12.5e3), 2, 5)
+
+
+def solver_rows() -> Iterator[Row]:
+    snapshots = noise(np.random.default_rng(0), 128, 16, 256)
+    snapshots[:, 1:] += 100 * snapshots[:, :1]
+    bands = snapshots @ snapshots.conj().swapaxes(1, 2)
+    four = crowd(2**21)
+    with one_core():
+        solvers = (native.module.stages.eigensystems, np.linalg.eigh)
+        ours, theirs = (1 / seconds(lambda: solve(bands), 30) for solve in solvers)
+        yield Row(
+            "Eigensystems of 128 bands, 16 channels",
+            "batched `numpy.linalg.eigh`",
+            ours,
+            theirs,
+            3,
+            10,
+        )
+        ours = len(four) / seconds(lambda: nullsteer.separate(four, 0, RATE_HZ), 3)
+        theirs = 2**17 / seconds(lambda: auxiva(four[: 2**17], 4, 16), 1)
+        yield Row("`separate`, 4 sources", "pyroomacoustics' AuxIVA", ours, theirs, 20, 100)
+
+
+def slowest(cue: str, scenes: list[Scene], is_narrow: bool = False) -> tuple[float, Scene]:
+    """The three that seem slowest are timed again, since any one run may be disturbed."""
+
+    def rate(scene: Scene, repeats: int) -> float:
+        return len(scene.samples) / seconds(lambda: run_cue(cue, scene, is_narrow), repeats)
+
+    suspects = sorted(scenes, key=lambda scene: rate(scene, 1))[:3]
+    return min(((rate(scene, 3), scene) for scene in suspects), key=lambda pair: pair[0])
+
+
+def worst_case_rows() -> Iterator[Row]:
+    scenes = list(hard_scenes(STREAM_SAMPLES))
+    with one_core(), narrow_vectors():
+        for is_narrow, must, aim in ((False, 3, 8), (True, 10, 25)):
+            for cue in CUES:
+                ours, scene = slowest(cue, scenes, is_narrow)
+                band = (
+                    "12.5 kHz" if is_narrow else "200 kHz" if cue == "frequency" else "whole band"
+                )
+                work = f"Worst case, 128 bits: {cue}, {band} ({scene.name})"
+                yield Row(work, "a KrakenSDR's rate", ours, RATE_HZ, must, aim)
+    with one_core():
+        alone, scene = slowest("direction", scenes)
+    ours = STREAM_SAMPLES / seconds(lambda: run_cue("direction", scene, False), 3)
+    yield Row(f"Worst case of `auto`, all cores ({scene.name})", "one core", ours, alone, 1.5, 1.9)
+
+
+def small_host_rows(folder: Path) -> Iterator[Row]:
+    yield from file_rows(folder)
+    yield from solver_rows()
+    yield from worst_case_rows()

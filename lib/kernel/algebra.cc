@@ -18,25 +18,29 @@ cmatrix loaded(cmatrix hermitian, double loading)
     return hermitian;
 }
 
-// Cholesky's factor U with UᴴU = A + loading·I becomes, in place, its inverse. This is written out,
-// since a window needs thousands of small ones and Eigen's overhead would be most of their cost.
-void invert_factor(cmatrix& a, double loading)
+// Cholesky's U with UᴴU = A + loading·I, in place, but with 1/Uₙₙ on the diagonal. It is written
+// out, since a window needs thousands of small ones and Eigen's overhead would be most of their
+// cost.
+void factorise(cmatrix& a, double loading)
 {
     const Index size = a.rows();
     for (Index n = 0; n < size; ++n) {
         cdouble* const column = &a(0, n);
         double rest = column[n].real() + loading;
         for (Index row = 0; row < n; ++row) {
-            const cdouble* const earlier = &a(0, row);
-            cdouble sum = column[row];
-            for (Index k = 0; k < row; ++k)
-                sum -= std::conj(earlier[k]) * column[k];
-            rest -= std::norm(column[row] = sum * earlier[row].real());
+            const cdouble sum = column[row] - a.col(row).head(row).dot(a.col(n).head(row));
+            rest -= std::norm(column[row] = sum * a(row, row).real());
         }
         column[n] = 1 / std::sqrt(std::max(rest, loading));
         std::fill(column + n + 1, column + size, 0);
     }
-    for (Index n = 1; n < size; ++n) {
+}
+
+// U⁻¹, in place.
+void invert_factor(cmatrix& a, double loading)
+{
+    factorise(a, loading);
+    for (Index n = 1; n < a.rows(); ++n) {
         cdouble* const column = &a(0, n);
         for (Index k = 0; k < n; ++k) {
             const cdouble factor = std::exchange(column[k], 0) * column[n].real();
@@ -93,6 +97,15 @@ cmatrix root(const cmatrix& hermitian)
 {
     const eigensystem parts = decompose(hermitian);
     return parts.vectors * parts.values.cwiseMax(0).cwiseSqrt().asDiagonal();
+}
+
+cmatrix cholesky(cmatrix hermitian)
+{
+    hermitian.triangularView<Eigen::StrictlyUpper>() = hermitian.adjoint();
+    factorise(hermitian, least_loading);
+    hermitian.diagonal() = hermitian.diagonal().cwiseInverse();
+    hermitian.adjointInPlace();
+    return hermitian;
 }
 
 cmatrix inverse_root(const cmatrix& hermitian, double loading)

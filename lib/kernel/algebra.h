@@ -34,6 +34,8 @@ cvector least_power(const cmatrix& hermitian, double loading, const cmatrix& con
                     const cvector& gains);
 // An L with L·Lᴴ = A, whose columns are orthogonal and rise in length.
 cmatrix root(const cmatrix& hermitian);
+// The triangular L with L·Lᴴ = A, from the lower triangle of a positive definite A.
+cmatrix cholesky(cmatrix hermitian);
 // The triangular W with W·(A + loading·I)·Wᴴ = I.
 cmatrix inverse_root(const cmatrix& hermitian, double loading = 0);
 // 1/tr(A⁻¹): the power that MVDR leaves when it looks in a random direction, over the channels.

@@ -48,7 +48,7 @@ struct planes {
     planes rows(size_t first, size_t number) const { return {re(first), pitch, number, count}; }
 };
 
-// Asks for samples that will soon be needed, and that are in too many rows for a processor to foresee.
+// Brings samples into the cache. A loop over many rows at once would wait for each line.
 void prefetch(planes samples);
 void clear(planes samples);
 // The two may overlap.
@@ -79,7 +79,8 @@ Value* scratch(size_t count)
     constexpr size_t line = cache_line / sizeof(Value);
     if (room.size() < count + line)
         room.resize(count + line);
-    return room.data() + line - reinterpret_cast<std::uintptr_t>(room.data()) / sizeof(Value) % line;
+    return room.data() + line -
+           reinterpret_cast<std::uintptr_t>(room.data()) / sizeof(Value) % line;
 }
 
 // Calls visit(start, length) for consecutive pieces of at most `piece` samples.

@@ -23,10 +23,7 @@ public:
 
     void split(planes in, surroundings around);
     // Transform t is centred on sample t·count()/2.
-    planes band(size_t band) const
-    {
-        return d_spectra.view().rows(band * d_channels, d_channels);
-    }
+    planes band(size_t band) const { return d_spectra.view().rows(band * d_channels, d_channels); }
     // The same transforms of several bands.
     std::vector<planes> pieces(size_t first_band, size_t bands, size_t start, size_t length) const;
     // The first and the end of the transforms that stay inside the stream. Its ends fill every

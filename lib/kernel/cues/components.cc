@@ -8,8 +8,8 @@ namespace {
 using floats = Eigen::Map<Eigen::ArrayXf>;
 
 constexpr int start_steps = 12, most_steps = 40;
-// For each full window at a KrakenSDR's rate: in the long run, and in store.
-constexpr double lasting_steps = 3, stored_steps = 80;
+// For each window: in the long run, and in store.
+constexpr double lasting_steps = 3, stored_steps = 50;
 constexpr size_t start_snapshots = 2048;
 constexpr double longest_step = 0.4, least_curvature = 0.02;
 // Bands this far under a source's mean hold noise, which the outputs share however they are mixed.
@@ -46,10 +46,8 @@ void add_spectra(const std::vector<cmatrix>& bands, const cmatrix& unmixing, evi
 
 } // namespace
 
-// A slow stream's spans overlap, so little is new in each.
-component_finder::component_finder(const pace& stream)
-    : d_steps(lasting_steps * std::min(stream.leisure, 2.0) * most_snapshots,
-              stored_steps * most_snapshots)
+component_finder::component_finder()
+    : d_steps(lasting_steps * most_snapshots, stored_steps * most_snapshots)
 {
 }
 

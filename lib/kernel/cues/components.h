@@ -23,7 +23,7 @@ class component_finder {
 public:
     static constexpr size_t most_snapshots = 32768;
 
-    explicit component_finder(const pace& stream);
+    component_finder();
 
     // `white` has the identity for its covariance, and `margin()` samples on each side.
     components find(planes white, cmatrix unmixing);

@@ -57,8 +57,7 @@ double echo_share(const std::vector<cmatrix>& bands, const cmatrix& rows)
 } // namespace
 
 separator::separator(long long channels, long long sources, double sample_rate_hz)
-    : blind_combiner(channels, sample_rate_hz), d_told(checked(sources, d_channels)),
-      d_finder(d_pace)
+    : blind_combiner(channels, sample_rate_hz), d_told(checked(sources, d_channels))
 {
 }
 

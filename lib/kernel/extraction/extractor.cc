@@ -76,6 +76,7 @@ std::vector<partition> extractor::divide(planes in, const std::vector<Index>& ch
             return same;
     }
     d_repeats_left = -1;
+    d_steadiness.renew();
     const rvector known = std::exchange(d_delays, {});
     const planes window = prepare(in, channels, around);
     // Bands cope with skew, but a window that is divided by state has none.
@@ -111,6 +112,26 @@ weight_series extractor::choose(std::vector<partition> finalists)
     return chosen;
 }
 
+void extractor::adapt(std::vector<partition> finalists, planes out)
+{
+    constexpr int repeats = 15, repeats_of_the_same = 63;
+    extraction& now = d_latest;
+    const auto shape = [&] {
+        return std::pair(now.window.bands, now.window.is_by_state ? 0 : now.window.labels);
+    };
+    const auto before = shape();
+    d_series = choose(std::move(finalists));
+    if (d_repeats_left < 0) {
+        const bool is_same = shape() == before && d_last_weights.size() && out.count >= pace().span;
+        d_repeats_left = is_same ? repeats_of_the_same : repeats;
+    }
+    d_series.apply(now.window, d_partitioner, out);
+    now.information = 1;
+    if (now.first.is_separable)
+        now.information = d_refiner.refine(
+            {d_partitioner, now.window, now.first.signature, now.floor}, d_series, out);
+}
+
 // The new weights give the signal the gain that the last ones would, and drift back to the cue's.
 void extractor::continue_gain(const cvector& signature, const cvector& weights)
 {
@@ -126,23 +147,20 @@ const extraction& extractor::process(planes in, const std::vector<Index>& channe
     rescale(in, channels);
     extraction& now = d_latest;
     const planes all = d_output.reshape(1, in.count);
-    const auto shape = [&] {
-        return std::tuple(now.window.bands, now.window.is_by_state ? 0 : now.window.labels);
-    };
-    const auto before = shape();
-    weight_series series = choose(divide(in, channels, around));
-    if (d_repeats_left < 0) // after a search
-        d_repeats_left =
-            (shape() == before && d_last_weights.size() && in.count >= pace().span ? 64 : 16) - 1;
-    series.apply(now.window, d_partitioner, all);
-    now.information = 1;
-    if (now.first.is_separable)
-        now.information = d_refiner.refine(
-            {d_partitioner, now.window, now.first.signature, now.floor}, series, all);
+    std::vector<partition> finalists = divide(in, channels, around);
+    // Overlapping spans would always seem steady.
+    if (out.count != in.count || finalists.size() > 1)
+        d_steadiness = {};
+    if (d_may_align && d_steadiness.keeps_weights(finalists[0])) {
+        now.window = std::move(finalists[0]);
+        d_series.apply(now.window, d_partitioner, all);
+    } else {
+        adapt(std::move(finalists), all);
+    }
     if (now.window.bands > 1 || now.is_aligned)
         silence_transients(all, around, d_margin / 2);
 
-    now.weights = series.latest(now.window, d_partitioner.bank());
+    now.weights = d_series.latest(now.window, d_partitioner.bank());
     const size_t per_band = now.weights.cols() / now.window.bands;
     now.signal_band = now.first.part / now.window.labels * per_band + per_band / 2;
     continue_gain(now.first.signature, now.weights.col(now.signal_band));

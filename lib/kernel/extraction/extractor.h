@@ -3,6 +3,7 @@
 
 #include "dc_offset.h"
 #include "independence.h"
+#include "steadiness.h"
 
 #include <memory>
 
@@ -39,6 +40,7 @@ private:
     std::vector<partition> divide(planes in, const std::vector<Index>& channels,
                                   surroundings around);
     weight_series choose(std::vector<partition> finalists);
+    void adapt(std::vector<partition> finalists, planes out);
     void continue_gain(const cvector& signature, const cvector& weights);
     void refer_weights_to_input();
 
@@ -48,6 +50,8 @@ private:
     const bool d_may_align;
     const cmatrix d_focus;
     refiner d_refiner;
+    steadiness d_steadiness;
+    weight_series d_series;
     frame d_samples, d_output;
     Eigen::ArrayXd d_scales;
     rvector d_delays; // empty if the channels are not skewed

@@ -2,8 +2,6 @@
 
 #include "../parallel.h"
 
-#include <Eigen/Cholesky>
-
 namespace gr::nullsteer::kernel {
 namespace {
 
@@ -36,15 +34,20 @@ rmatrix design_of(const partition& window, const std::vector<term>& terms)
     // Bands start at the lowest frequency itself, so they lie half of one below their slots.
     const double shift = 1.0 / std::max<size_t>(window.bands, 128);
     rmatrix design(window.parts.size(), terms.size());
-    for (size_t k = 0; k < terms.size(); ++k) {
-        rvector in_time(window.labels);
-        for (size_t n = 0; n < window.labels; ++n)
-            in_time[n] = chebyshev(terms[k].time, (2.0 * n + 1) / window.labels - 1);
+    const auto table = [](Index parts, Index orders, double shift) {
+        rmatrix values = rmatrix::Ones(parts, orders + 1);
+        values.col(1) = rvector::LinSpaced(parts, 1, 2 * parts - 1).array() / parts - 1 - shift;
+        for (Index order = 2; order < orders; ++order)
+            values.col(order) =
+                2 * values.col(1).cwiseProduct(values.col(order - 1)) - values.col(order - 2);
+        return values;
+    };
+    const rmatrix in_time = table(window.labels, most_time_orders, 0),
+                  in_frequency = table(window.bands, most_frequency_orders, shift);
+    for (size_t k = 0; k < terms.size(); ++k)
         for (size_t band = 0; band < window.bands; ++band)
             design.col(k).segment(band * window.labels, window.labels) =
-                in_time *
-                chebyshev(terms[k].frequency, (2.0 * band + 1) / window.bands - 1 - shift);
-    }
+                in_time.col(terms[k].time) * in_frequency(band, terms[k].frequency);
     return design;
 }
 
@@ -84,7 +87,7 @@ series_fit::series_fit(const partition& window, std::vector<term> terms, const c
                 normal.block(a * size, b * size, size, size).imag() = (sum - sum.transpose()) / 2;
             }
         normal.diagonal().array() += 1e-13 * normal.diagonal().real().maxCoeff() + least_loading;
-        d_factors.push_back(Eigen::LLT<cmatrix>(normal).matrixL());
+        d_factors.push_back(cholesky(std::move(normal)));
     }
 }
 

@@ -19,11 +19,14 @@ int time_orders(const weight_series& series)
 cmatrix at_frequency(const weight_series& series, int orders, double cycles_per_sample)
 {
     cmatrix in_time = cmatrix::Zero(series.coefficients.rows(), orders);
-    for (size_t k = 0; k < series.terms.size(); ++k)
-        if (series.terms[k].time < orders)
-            in_time.col(series.terms[k].time) +=
-                chebyshev(series.terms[k].frequency, 2 * cycles_per_sample) *
-                series.coefficients.col(k);
+    std::array<double, 32> chebyshev{1, 2 * cycles_per_sample};
+    for (size_t k = 0, known = 2; k < series.terms.size(); ++k) {
+        const auto [frequency, time] = series.terms[k];
+        for (; known <= size_t(frequency); ++known)
+            chebyshev.at(known) = 2 * chebyshev[1] * chebyshev[known - 1] - chebyshev[known - 2];
+        if (time < orders)
+            in_time.col(time) += chebyshev[frequency] * series.coefficients.col(k);
+    }
     return in_time;
 }
 
@@ -57,14 +60,6 @@ void weigh(const mixer& series, planes polynomials, planes in, planes out)
 }
 
 } // namespace
-
-double chebyshev(int order, double x)
-{
-    double before = x, value = 1;
-    while (order-- > 0)
-        std::tie(before, value) = std::pair(value, 2 * x * value - before);
-    return value;
-}
 
 cmatrix weight_series::latest(const partition& window, const sub_bands& bank) const
 {

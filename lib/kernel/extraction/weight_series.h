@@ -21,6 +21,4 @@ struct weight_series {
     void apply(const partition& window, partitioner& source, planes out) const;
 };
 
-double chebyshev(int order, double x);
-
 } // namespace gr::nullsteer::kernel

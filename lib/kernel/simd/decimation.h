@@ -1,4 +1,5 @@
-// The passband's per-sample loops. They may read and write up to `decimation_slack` samples past a row's end.
+// The passband's per-sample loops. They may read and write up to `decimation_slack` samples past a
+// row's end.
 #pragma once
 
 #include "../frame.h"

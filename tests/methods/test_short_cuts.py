@@ -1,13 +1,16 @@
-"""What is done across vector lanes and across threads gives what one at a time would."""
+"""The short cuts that give speed change no result: vector lanes, threads and kept weights."""
 
 import os
 import subprocess
 import sys
+from itertools import pairwise
 
 import numpy as np
 import pytest
+from gnuradio import nullsteer
 from support.cues import uncalibrated
-from support.signals import noise
+from support.nec import FREQUENCY_HZ
+from support.signals import line_phases, mixture, noise, sinr_db
 from support.waveforms import fsk, hiss, qam
 
 from gnuradio.nullsteer import native
@@ -59,3 +62,20 @@ def test_no_cue_depends_on_the_number_of_threads(blinks, rng, here):
     )
     assert len(one) == 5
     assert one == three
+
+
+@pytest.mark.parametrize("newcomer_db", [3, 20, 45])
+def test_weights_that_are_kept_give_way_to_a_newcomer_at_once(newcomer_db, rng):
+    window, late = 65536, np.arange(24 * 65536) >= 22 * 65536
+    signatures = np.array([line_phases(5, azimuth) for azimuth in (80, 130, 62)])
+    samples, wanted = mixture(rng, signatures[:2], [0, 30], 20, len(late))
+    samples += np.outer(
+        10 ** ((newcomer_db - 10) / 20) * late * noise(rng, len(late)), signatures[2]
+    )
+    line = np.outer(range(5), [0.5, 0, 0])
+    output, reports = nullsteer.beamform(samples, line, FREQUENCY_HZ, 80)
+    steps = [np.linalg.norm(a["weights"] - b["weights"]) for a, b in pairwise(reports[:22])]
+    assert sum(step < 1e-5 for step in steps) > 8
+    afresh = nullsteer.beamform(samples[late], line, FREQUENCY_HZ, 80).output[:window]
+    truth = wanted[late][:window]
+    assert sinr_db(output[late][:window], truth) > sinr_db(afresh, truth) - 1

@@ -7,6 +7,10 @@ target_link_libraries(nullsteer_kernel PUBLIC Eigen3::Eigen hwy::hwy Threads::Th
 # Vectors of unknown size (SVE, RVV) cannot live in arrays; those machines use NEON or scalars.
 target_compile_definitions(nullsteer_kernel PUBLIC gnuradio_nullsteer_EXPORTS
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
+# Every 64-bit ARM has NEON, but Highway's test for it also asks for AES, which a Pi 4 lacks.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)")
+    target_compile_definitions(nullsteer_kernel PUBLIC HWY_COMPILE_ONLY_STATIC)
+endif()
 # Bad samples are scrubbed beforehand, so complex products need no recovery from NaN.
 target_compile_options(nullsteer_kernel PUBLIC $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 

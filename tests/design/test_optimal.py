@@ -88,3 +88,15 @@ def test_the_wire_model_makes_nulls_20_db_deeper_on_nec_voltages(method, wires):
             depths.append(20 * np.log10(wanted / unwanted))
         gains_db.append(depths[0] - depths[1])
     assert np.median(gains_db) >= 20
+
+
+@pytest.mark.parametrize(("count", "azimuth"), [(7, 40), (7, 120), (30, 60), (30, 100)])
+def test_a_coupled_nulls_bandwidth_is_that_of_solving_at_every_frequency(count, azimuth):
+    array = dipole_line(count).model()
+    made = optimal(Request(array, FREQUENCY_HZ, 80, nulls=[Null(azimuth)]))
+    reported = report(made).nulls[0].bandwidth_hz
+    offsets = reported * np.linspace(-1, 1, 61)
+    gains = [np.vdot(made.weights, array.steering(FREQUENCY_HZ + f, azimuth)) for f in offsets]
+    is_high = np.abs(gains) > 10 ** (-30 / 20)
+    inside = sum(np.argmax([*side, True]) for side in (is_high[30:], is_high[29::-1]))
+    assert inside == pytest.approx(30, abs=2)

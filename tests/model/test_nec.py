@@ -121,6 +121,13 @@ def test_a_designed_null_is_deep_on_the_real_structure(name, tmp_path):
     assert abs(null) < 0.01
 
 
+def test_a_search_along_a_deaf_horizon_says_so(here, rng):
+    (structure := beams()).array(here, "horizontal")
+    truth = structure.received("horizontal", [(20, 30)])
+    write_sigmf(here / "sky.sigmf-meta", mixture(rng, truth, [0], 20, 8192)[0], structure.hertz)
+    assert "--elevations" in cli("doa", "sky.sigmf-meta", "--array", "array.yaml").stderr
+
+
 def test_pilots_add_the_cables_to_a_deck(tmp_path, rng):
     structure = crossed_dipoles()
     cables = rng.uniform(0.5, 2, 6) * np.exp(7j * rng.random(6))

@@ -88,12 +88,42 @@ int cue_failures(size_t channels, const std::vector<cfloat>& in)
                           output_power(sense, in) + output_power(separator, in));
 }
 
+// The vector loops against their definitions, since this is the only test that runs for ARM.
+int loop_failures(size_t channels, const std::vector<cfloat>& in)
+{
+    using namespace kernel;
+    const size_t count = in.size() / channels, margin = 64;
+    const frame padded(channels, count + 2 * margin), result(channels, count);
+    const planes x = padded.view().during(margin, count), y = result.view();
+    load(streams<const cfloat>::interleaved(in.data(), channels), 0, x);
+    const cmatrix snapshots = Eigen::MatrixXcf::Map(in.data(), channels, count).cast<cdouble>();
+    const cmatrix r = snapshots * snapshots.adjoint() / double(count);
+    const auto differs = [](const cmatrix& ours, const cmatrix& truth, double share) {
+        return !((ours - truth).norm() <= share * truth.norm());
+    };
+    const auto matrix_of = [](planes rows) {
+        return cmatrix(cmatrix::NullaryExpr(rows.channels, rows.count,
+                                            [&](Index n, Index t) { return rows.at(n, t); }));
+    };
+    int failures = differs(covariance(x), r, 1e-12);
+    failures += differs(cross_sum(x, x) / double(count), r, 1e-4);
+    failures += differs(energies(x) / double(count), r.diagonal(), 1e-4);
+    mixer(r).apply(x, y);
+    failures += differs(matrix_of(y), r * snapshots, 1e-4);
+    for (const auto& [values, vectors] : decompose(std::vector<moments>(3, {r})))
+        failures += differs(r * vectors, vectors * values.asDiagonal(), 1e-12);
+    sub_bands bank(margin);
+    bank.split(x, {});
+    bank.join(bank.band(0).rows(0, margin * channels), y);
+    return failures + differs(matrix_of(y), snapshots, 1e-5);
+}
+
 int failures_in(size_t channels, size_t count, trouble kind)
 {
     const std::vector<cfloat> samples = scene(channels, count, kind);
     kernel::aim aim{array_model::ideal_line(channels, 0.5), 299'792'458, direction{90}, {}};
     aim.options.sample_rate_hz = 3e7;
-    int failures = 0;
+    int failures = kind == trouble::steady ? loop_failures(channels, samples) : 0;
     for (const std::string& method : kernel::method_names()) {
         aim.options.method = method;
         kernel::beamformer beamformer(aim);

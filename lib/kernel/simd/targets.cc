@@ -5,6 +5,15 @@
 
 namespace gr::nullsteer::kernel::simd {
 
+#ifdef HWY_COMPILE_ONLY_STATIC
+std::vector<std::string> targets() { return {hwy::TargetName(HWY_STATIC_TARGET)}; }
+
+void force_target(const std::string& name)
+{
+    if (!name.empty() && name != targets()[0])
+        throw input_error("this machine has no vector target named " + name);
+}
+#else
 std::vector<std::string> targets()
 {
     std::vector<std::string> names;
@@ -23,5 +32,6 @@ void force_target(const std::string& name)
             return hwy::SetSupportedTargetsForTest(target);
     throw input_error("this machine has no vector target named " + name);
 }
+#endif
 
 } // namespace gr::nullsteer::kernel::simd

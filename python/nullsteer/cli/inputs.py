@@ -97,6 +97,11 @@ class Input:
         self.graph = gr.top_block()
         self._listeners: list[Any] = []  # the flowgraph does not keep Python blocks alive
         self.source = self._origin = opened.block
+        # A file is read several windows ahead, so that nothing waits; a live stream cannot be.
+        is_unpaced = not (self.is_live or self.is_endless or flags.real_time)
+        self._buffer_bytes = BUFFER_BYTES * (8 if is_unpaced else 1)
+        if is_unpaced:
+            self.widen(self.source)
         if opened.length is None:
             self.source = Limiter(self.channels, self.length)
             self.graph.connect(self._origin, self.source)
@@ -127,7 +132,7 @@ class Input:
             )
         places = [[[0, channel] for channel in use]]
         self.source = blocks.vector_map(gr.sizeof_gr_complex, [self.channels], places)
-        widen_buffers(self.source, BUFFER_BYTES // (8 * self.channels))
+        self.widen(self.source)
         self.graph.connect(self._whole, self.source)
         self.channels = len(use)
 
@@ -163,9 +168,13 @@ class Input:
             return self.source
         rate_hz = self.rate_for("the calibration")
         aligner = native.channel_aligner(array, self.frequency(), rate_hz, interleaved=True)
-        widen_buffers(aligner)
+        self.widen(aligner)
         self.graph.connect(self.source, aligner)
         return aligner
+
+    def widen(self, block: Any) -> None:
+        """Gives a block that puts out all the channels buffers to suit this input."""
+        widen_buffers(block, self._buffer_bytes // (8 * self.channels))
 
     def listen(self, block: Any, port: str, hear: Callable[[Any], None]) -> None:
         self._listeners.append(Listener(hear))

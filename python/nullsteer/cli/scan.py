@@ -40,6 +40,14 @@ class Sighting:
     place: dict[str, float]
 
 
+def _is_deaf_on_horizon(array: Array, frequency_hz: float) -> bool:
+    """As any antenna over a real ground is."""
+    if not array.model or array.elevations_deg[1] < 10:
+        return False
+    low, raised = (array.steering(frequency_hz, range(0, 360, 15), up) for up in (0, 10))
+    return bool(np.linalg.norm(low) < 0.2 * np.linalg.norm(raised))
+
+
 class Scan:
     def __init__(
         self, given: Input, array: Array, passband: Passband | None, settings: dict[str, Any]
@@ -52,6 +60,11 @@ class Scan:
             warn(caution)
         self._make_finder = partial(Finder, self._array, frequency_hz, **settings)
         self._finder, self._is_checked = self._make_finder(), False
+        if settings.get("elevations_deg") is None and _is_deaf_on_horizon(array, frequency_hz):
+            warn(
+                "these antennas hardly hear the horizon, where the sources are sought, so their "
+                "powers are too high; add --elevations 0:90"
+            )
         self._aligned = given.watch(aligned)
         self._raw = self._aligned if aligned is given.source else given.watch(given.source)
         self._has_doubted = False

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
 from ..errors import InputError
-from ..model.geometry import Reals
-from ..model.pattern import decibels, gain
+from ..model.geometry import Complexes, Reals, plane_wave
+from ..model.pattern import decibels
 from .cuts import Cut
-from .request import Design, Null
+from .request import Design, Request
 
 # Widths are taken this far down, as Kogan takes them, or just above a null that is shallower.
 WIDTH_LEVEL_DB = 30.0
+# For a bandwidth the antennas are solved at frequencies this far apart, in proportion.
+_SOLVED_EVERY = 0.025
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class NullReport:
     level_db: float  # at which the two widths are taken
     width_deg: float
     bandwidth_hz: float
+    is_wider: bool = False  # the search for the bandwidth ended first
 
 
 @dataclass(frozen=True)
@@ -46,12 +51,10 @@ def report(design: Design) -> Report:
     lobes = [levels[: before[-1] + 1]] if len(before) else []
     lobes += [levels[after[0] :]] if len(after) else []
     around = np.linspace(angles[max(peak - 1, 0)], angles[min(peak + 1, len(angles) - 1)], 201)
+    patterns = cache(partial(_patterns_towards_nulls, request))
     plain = request.amplitudes @ abs(request.look)
     return Report(
-        [
-            _null_report(design, *pair)
-            for pair in zip(request.nulls, request.depths_db(weights), strict=True)
-        ],
+        [_null_report(design, patterns, *pair) for pair in enumerate(request.depths_db(weights))],
         request.snr_factor(weights),
         float(decibels((plain * abs(weights).max()) ** 2)),
         float(around[np.argmax(cut.levels_db(weights, around))] - cut.look_deg),
@@ -66,8 +69,17 @@ def _climb(levels: Reals, index: int) -> int:
     return index
 
 
-def _null_report(design: Design, null: Null, depth_db: float) -> NullReport:
-    request = design.request
+def _patterns_towards_nulls(request: Request, steps: int) -> Complexes:
+    """Each channel's response without its path's phase, which leaves what changes slowly."""
+    where = np.transpose([(null.azimuth_deg, null.elevation_deg) for null in request.nulls])
+    hertz, array = request.frequency_hz * (1 + steps * _SOLVED_EVERY), request.array
+    return array.steering(hertz, *where) / plane_wave(array.positions_m, hertz, *where)
+
+
+def _null_report(
+    design: Design, patterns: Callable[[int], Complexes], index: int, depth_db: float
+) -> NullReport:
+    request, null = design.request, design.request.nulls[index]
     level_db = min(WIDTH_LEVEL_DB, depth_db - 0.1)
     cut = Cut(request, null.azimuth_deg if null.elevation_deg else None)
     centre_deg = null.elevation_deg or null.azimuth_deg
@@ -76,25 +88,33 @@ def _null_report(design: Design, null: Null, depth_db: float) -> NullReport:
         return bool(cut.levels_db(design.weights, centre_deg + offset_deg)[0] <= -level_db)
 
     def is_low_at_frequency(offset_hz: float) -> bool:
-        where = (null.azimuth_deg, null.elevation_deg)
+        steps = offset_hz / request.frequency_hz / _SOLVED_EVERY
+        near, far = math.trunc(steps), int(math.copysign(math.ceil(abs(steps)), steps))
         try:
-            seen = gain(request.array, request.frequency_hz + offset_hz, design.weights, *where)
-        except InputError:  # beyond the wire model's reach
+            own, next_one = patterns(near)[index], patterns(far)[index]
+        except InputError:  # beyond the model's reach
             return False
+        where = (request.frequency_hz + offset_hz, null.azimuth_deg, null.elevation_deg)
+        pattern = own + abs(steps - near) * (next_one - own)
+        seen = np.vdot(design.weights, pattern * plane_wave(request.array.positions_m, *where))
         return bool(decibels(abs(seen) ** 2) <= -level_db)
 
     beam_hz = request.frequency_hz * min(np.radians(request.beam_deg), 1)
+    # A deck is slow to solve, and a table covers few frequencies.
+    reach_hz = request.frequency_hz * (0.999 * _SOLVED_EVERY if request.array.model else 0.5)
+    sides_hz = _extents(is_low_at_frequency, min(beam_hz, reach_hz) / 8, reach_hz)
     return NullReport(
         float(depth_db),
         float(level_db),
-        _extent(is_low_at_angle, min(request.beam_deg, 90) / 16, 180),
-        _extent(is_low_at_frequency, beam_hz / 8, request.frequency_hz / 2),
+        sum(_extents(is_low_at_angle, min(request.beam_deg, 90) / 16, 180)),
+        sum(sides_hz),
+        max(sides_hz) > 0.99 * reach_hz,
     )
 
 
-def _extent(is_low: Callable[[float], bool], step: float, limit: float) -> float:
-    """The length of the stretch around 0 in which is_low holds."""
-    total = 0.0
+def _extents(is_low: Callable[[float], bool], step: float, limit: float) -> list[float]:
+    """How far is_low holds on each side of 0."""
+    sides = []
     for sign in (1, -1):
         inside = 0.0
         for _ in range(2000):
@@ -102,7 +122,8 @@ def _extent(is_low: Callable[[float], bool], step: float, limit: float) -> float
                 break
             inside += step
         for halving in range(1, 9):
-            if is_low(sign * (inside + step / 2**halving)):
-                inside += step / 2**halving
-        total += min(inside, limit)
-    return total
+            further = inside + step / 2**halving
+            if further <= limit and is_low(sign * further):
+                inside = further
+        sides.append(inside)
+    return sides

@@ -20,7 +20,7 @@ def echo_design(design: Design, figures: Report, angles: str) -> None:
             null.name(angles),
             f"{min(reached.depth_db, 300):.1f} dB",
             f"{reached.width_deg:.3g}°",
-            f"{reached.bandwidth_hz / 1e6:.3g} MHz",
+            "over " * reached.is_wider + f"{reached.bandwidth_hz / 1e6:.3g} MHz",
             f"{reached.level_db:.0f} dB down",
         )
         for null, reached in zip(design.request.nulls, figures.nulls, strict=True)

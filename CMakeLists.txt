@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-nullsteer VERSION 1.0.0 LANGUAGES CXX C)
+project(gr-nullsteer VERSION 1.1.0 LANGUAGES CXX C)
 
 option(NULLSTEER_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 

@@ -74,6 +74,9 @@ is_stale() {
 # prepare GROUP...: the packages of scripts/packages/GROUP.*, then the module itself.
 prepare() {
     mkdir -p "$build"
+    if [[ -e /usr/lib/python3/dist-packages/gnuradio/nullsteer/__init__.py ]]; then
+        say "the installed package hides this checkout; to run the checkout: sudo apt remove gr-nullsteer"
+    fi
     {
         flock 9
         # A build tree holds absolute paths, so one that was moved or copied starts afresh.

@@ -7,6 +7,7 @@ from pathlib import Path
 
 GRC_MARKER = "variable_nullsteer_array.block.yml"
 GRC_SYSTEM_FOLDERS = ("/usr/share/gnuradio/grc/blocks", "/usr/local/share/gnuradio/grc/blocks")
+_NOT_IN_DEBIAN = ("clarabel", "scikit-rf")  # its scikit-rf is too old for its own NumPy
 
 
 def grc_blocks_folder() -> Path | None:
@@ -20,10 +21,12 @@ def grc_blocks_folder() -> Path | None:
 
 def how_to_install(package: str) -> str:
     """Naming the present NumPy stops pip from replacing it with one that breaks GNU Radio."""
-    if sys.prefix == sys.base_prefix:
-        return f"install your distribution's package of {package}, or use a virtual environment"
-    held = f" numpy=={sys.modules['numpy'].__version__}" if "numpy" in sys.modules else ""
-    return f"run: {sys.executable} -m pip install {package}{held}"
+    if sys.prefix != sys.base_prefix:
+        held = f" numpy=={sys.modules['numpy'].__version__}" if "numpy" in sys.modules else ""
+        return f"run: {sys.executable} -m pip install {package}{held}"
+    if package in _NOT_IN_DEBIAN:
+        return f'Debian 12 lacks it, so see "Extras" in the manual\'s install.md to add {package}'
+    return f"run: sudo apt install python3-{package.lower().replace('pyyaml', 'yaml')}"
 
 
 def explain_import_failure(error: BaseException) -> str:

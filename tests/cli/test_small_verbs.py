@@ -1,9 +1,14 @@
 import json
+import os
 import re
+import shlex
 import subprocess
 import sys
 
 import numpy as np
+import pytest
+import scipy.io.wavfile
+import scipy.signal
 from gnuradio import nullsteer
 from support.files import ROOT, cli, read_output
 from support.signals import error_db
@@ -18,6 +23,41 @@ def test_the_demo_shows_that_nulling_and_compensation_are_both_needed(tmp_path):
     assert uncompensated < both - 10
     assert both > 17
     assert (tmp_path / "new/demo.png").stat().st_size > 10000
+
+
+def test_the_demos_street_is_heard_and_its_commands_work(here):
+    printed = cli("demo", "--output", "my folder").stdout
+    (under,), (over,) = (re.findall(rf"(\d+) dB {side} all", printed) for side in ("under", "over"))
+    assert int(under) > 10
+    assert int(over) > 20
+    for line in printed.splitlines()[-2:]:
+        cli(*shlex.split(line)[1:])
+
+    def tunefulness(path):
+        """The median share of each moment's power that is in its strongest few pitches."""
+        sound = scipy.io.wavfile.read(path)[1].reshape(-1, 1 + (path == "both.wav"))[:, 0]
+        powers = np.sort(scipy.signal.spectrogram(sound, window="hann", nperseg=2048)[2], axis=0)
+        return np.median(powers[-9:].sum(0) / powers.sum(0))
+
+    assert tunefulness("my folder/before.wav") < 0.4
+    assert min(map(tunefulness, ("my folder/after.wav", "melody.wav", "both.wav"))) > 0.9
+    assert (here / "my folder/street.png").stat().st_size > 10000
+
+
+def test_the_version_is_the_same_everywhere():
+    (version,) = re.findall(r"^nullsteer (\d+\.\d+\.\d+)$", cli("--version").stdout.strip())
+    assert f'version = "{version}"' in (ROOT / "pyproject.toml").read_text()
+    assert (ROOT / "debian/changelog").read_text().startswith(f"gr-nullsteer ({version})")
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("se", "separate"), ("run x --bu", "--bursts"), ("run --method d", "d3ls")],
+)
+def test_the_shell_completes_verbs_flags_and_choices(typed, offered):
+    asked = {"COMP_WORDS": f"nullsteer {typed}", "COMP_CWORD": str(len(typed.split()))}
+    environment = os.environ | asked | {"_NULLSTEER_COMPLETE": "bash_complete"}
+    assert cli(env=environment).stdout.split() == [f"plain,{offered}"]
 
 
 def test_coupling_prints_b_as_json_and_draws_it(tmp_path):

@@ -11,6 +11,7 @@ import warnings
 from typing import Any
 
 import click
+from click.shell_completion import CompletionItem
 
 from ..errors import InputError, InputWarning, suggest
 from ..installation import explain_import_failure
@@ -19,7 +20,7 @@ from .reservation import with_reserved_outputs
 
 # Listed here so that --help need not import GNU Radio.
 VERBS = {
-    "demo": "Null a 60 dB jammer on simulated, coupled dipoles.",
+    "demo": "Hear and see a jammed signal, before and after.",
     "listen": "Tune, null and hear a signal in one window.",
     "run": "Turn a multichannel input into one clean stream.",
     "separate": "Give each source its own stream.",
@@ -47,12 +48,28 @@ class _Verbs(click.Group):
         verb = importlib.import_module(f".verbs.{cmd_name}", __package__).command
         return with_reserved_outputs(cmd_name, verb)
 
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        verbs = (CompletionItem(name, help=job) for name, job in VERBS.items())
+        flags = click.Command.shell_complete(self, ctx, incomplete)
+        return [*(verb for verb in verbs if verb.value.startswith(incomplete)), *flags]
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Verbs"):
             formatter.write_dl(list(VERBS.items()))
 
 
+def _show_version(context: click.Context, flag: click.Parameter, is_asked: bool) -> None:
+    if is_asked and not context.resilient_parsing:
+        from ..native import module
+
+        click.echo(f"nullsteer {module.version}")
+        context.exit()
+
+
 @click.group(cls=_Verbs, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--version", is_flag=True, expose_value=False, callback=_show_version, help="Show the version."
+)
 def nullsteer() -> None:
     """Adaptive nulling for coherent multichannel receivers."""
 

@@ -91,7 +91,9 @@ def _least_norm(look: Complexes, rows: Complexes) -> Complexes | None:
     try:
         import clarabel
     except ImportError:
-        raise InputError(f"this design needs Clarabel; {how_to_install('clarabel')}") from None
+        raise InputError(
+            f"this design needs Clarabel; {how_to_install('clarabel')}, or try --method gradient"
+        ) from None
     from scipy import sparse
 
     # x lies in the span of the constraints. Whitening there brings 100 dB of range down to none.

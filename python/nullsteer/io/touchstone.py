@@ -24,10 +24,12 @@ def read_impedances(path: Path) -> tuple[Reals, Complexes]:
     """The frequencies, and Z in ohms at each."""
     try:
         import skrf
-    except ImportError:
-        raise InputError(
-            f"reading Touchstone needs scikit-rf; {how_to_install('scikit-rf')}"
-        ) from None
+
+        is_usable = not skrf.__version__.startswith("0.")
+    except (ImportError, AttributeError):
+        is_usable = False
+    if not is_usable:
+        raise InputError(f"reading Touchstone needs scikit-rf 1.0; {how_to_install('scikit-rf')}")
     # Given a path, scikit-rf would first try to unpickle it, and would guess at the encoding.
     text = _tidied(plain(read_text(path)))
     # It scales Y, H and G of version 1 as if they were Z, so it is asked for the bare numbers.

@@ -18,7 +18,7 @@ MAX_BITS = 24
 
 @dataclass(frozen=True)
 class Source:
-    """One emitter. `level_db` is its field strength over 1 V/m, with its paths' powers summed."""
+    """One source. `level_db` is its field strength over 1 V/m, with its paths' powers summed."""
 
     azimuth_deg: float
     level_db: float = 0.0

@@ -36,7 +36,7 @@ _COLUMN = 13  # characters, in a table that is printed as it grows
     "--method", type=click.Choice(METHODS, case_sensitive=False), default="music", show_default=True
 )
 @click.option(
-    "--sources", type=options.COUNT, help="How many emitters there are; counted if left out."
+    "--sources", type=options.COUNT, help="How many sources there are; counted if left out."
 )
 @click.option(
     "--sector", type=options.span("AZ"), help="Report only this sector; settles ambiguities."

@@ -4,6 +4,7 @@ import importlib
 import importlib.metadata
 import importlib.util
 import os
+import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,6 +23,7 @@ _NEEDED = {
 }
 _EXTRAS = {
     "clarabel": ("clarabel", "optimal designs of wide nulls"),
+    "h5py": ("h5py", "MATLAB 7.3 files"),
     "pyqtgraph": ("pyqtgraph", "the live views"),
     "skrf": ("scikit-rf", "Touchstone files"),
 }
@@ -36,7 +38,7 @@ def command() -> None:
     Exits 1 if there is one.
     """
     findings = [(_OK, "Python", f"{sys.version.split()[0]} at {sys.executable}")]
-    findings += [*_module(), *_packages(), *_copies(), _companion()]
+    findings += [*_module(), *_packages(), _nec(), *_copies(), _companion()]
     echo_table(findings)
     sys.exit(any(verdict == _PROBLEM for verdict, _, _ in findings))
 
@@ -68,6 +70,12 @@ def _packages() -> Iterator[Finding]:
                 name,
                 f"{need}; {installation.how_to_install(name)}",
             )
+
+
+def _nec() -> Finding:
+    if program := shutil.which("nec2c"):
+        return _OK, "nec2c", program
+    return _NOTE, "nec2c", "needed only for NEC decks; run: sudo apt install nec2c"
 
 
 def _copies() -> Iterator[Finding]:

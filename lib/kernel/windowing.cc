@@ -1,5 +1,7 @@
 #include "windowing.h"
 
+#include "parallel.h"
+
 namespace gr::nullsteer::kernel {
 
 pace::pace(double sample_rate_hz)
@@ -66,7 +68,9 @@ planes window_buffer::process()
     if (empty())
         clear(all.during(0, d_history));
     else
-        copy(all.during(count, d_history + d_held), all);
+        each_in_parallel(all.channels, d_history / 4, [&](size_t n) {
+            copy(all.rows(n, 1).during(count, d_history + d_held), all.rows(n, 1));
+        });
     return out;
 }
 

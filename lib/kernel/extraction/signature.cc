@@ -85,20 +85,20 @@ belief combine(const eigenmodes& scene, const std::vector<match>& matches, mode_
                const cvector& prior, double prior_error)
 {
     const Index size = prior.size();
-    cmatrix precision = cmatrix::Zero(size, size), scaled;
     double total = least_loading;
-    for (size_t n = 0; n < matches.size(); ++n) {
-        const modes& part = scene.parts[n];
-        const auto [mode, weight] = matches[n];
-        if (mode + 1 >= size)
-            continue;
-        scaled = part.vectors.rightCols(size - mode - 1);
-        for (Index k = mode + 1; k < size; ++k)
-            scaled.col(k - mode - 1) *=
-                std::sqrt(weight / (leakage(part, mode, k) + close_mismatch / size));
-        precision.noalias() += scaled.lazyProduct(scaled.adjoint());
-        total += weight;
-    }
+    for (const auto& [mode, weight] : matches)
+        total += mode + 1 < size ? weight : 0;
+    const cmatrix precision = sum_in_parallel(matches.size(), 32, [&](size_t first, size_t count) {
+        cmatrix sum = cmatrix::Zero(size, size);
+        for (size_t n = first; n < first + count; ++n) {
+            const modes& part = scene.parts[n];
+            const auto [mode, weight] = matches[n];
+            for (Index k = mode + 1; k < size; ++k)
+                add_outer(sum, part.vectors.col(k).data(),
+                          weight / (leakage(part, mode, k) + close_mismatch / size));
+        }
+        return sum;
+    });
     const cmatrix error =
         solve_loaded(precision / total, 1 / prior_error, cmatrix::Identity(size, size));
     // The signature's length is no unknown, so the error along the anchor is taken out.

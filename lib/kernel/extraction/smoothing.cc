@@ -147,11 +147,13 @@ smoothed smooth(const partition& window, const first_estimate& first, const eige
     // Weights from K snapshots with an output power P have the precision K·Q/P, and so each null
     // adds P/K to the output.
     rvector powers(count);
-    double chance = 0, snapshots = 0;
-    for (Index n = 0; n < count; ++n) {
-        const cvector weights = first.weights.col(n);
+    each_in_parallel(count, tile_samples / 2, [&](size_t n) {
+        const auto weights = first.weights.col(n);
         powers[n] = std::max(weights.dot(window.parts[n].covariance.lazyProduct(weights)).real(),
                              floor / 2 * weights.squaredNorm());
+    });
+    double chance = 0, snapshots = 0;
+    for (Index n = 0; n < count; ++n) {
         chance += powers[n] * std::max<Index>(scene.parts[n].sources - first.is_separable, 0);
         snapshots += window.parts[n].snapshots;
     }

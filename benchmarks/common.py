@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
 import sys
 import time
@@ -73,6 +74,13 @@ def narrow_vectors() -> Iterator[None]:
         yield
     finally:
         native.module.force_vector_target("")
+
+
+def reuse_memory() -> None:
+    """A stream keeps its buffers, but each call on an array would wait for new pages."""
+    trim_threshold, most_mapped = -1, -4
+    ctypes.CDLL(None).mallopt(trim_threshold, 2**31 - 1)
+    ctypes.CDLL(None).mallopt(most_mapped, 0)
 
 
 def machine() -> str:

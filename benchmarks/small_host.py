@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
-from common import Row, narrow_vectors, one_core, seconds
+from common import Row, narrow_vectors, one_core, reuse_memory, seconds
 
 # isort: split
 import numpy as np
@@ -95,18 +95,20 @@ def solver_rows() -> Iterator[Row]:
         yield Row("`separate`, 4 sources", "pyroomacoustics' AuxIVA", ours, theirs, 20, 100)
 
 
+def rate(cue: str, scene: Scene, is_narrow: bool, repeats: int) -> float:
+    return len(scene.samples) / seconds(lambda: run_cue(cue, scene, is_narrow), repeats)
+
+
 def slowest(cue: str, scenes: list[Scene], is_narrow: bool = False) -> tuple[float, Scene]:
     """The three that seem slowest are timed again, since any one run may be disturbed."""
-
-    def rate(scene: Scene, repeats: int) -> float:
-        return len(scene.samples) / seconds(lambda: run_cue(cue, scene, is_narrow), repeats)
-
-    suspects = sorted(scenes, key=lambda scene: rate(scene, 1))[:3]
-    return min(((rate(scene, 3), scene) for scene in suspects), key=lambda pair: pair[0])
+    suspects = sorted(scenes, key=lambda scene: rate(cue, scene, is_narrow, 1))[:3]
+    timed = [(rate(cue, scene, is_narrow, 5), scene) for scene in suspects]
+    return min(timed, key=lambda pair: pair[0])
 
 
 def worst_case_rows() -> Iterator[Row]:
     scenes = list(hard_scenes(STREAM_SAMPLES))
+    reuse_memory()
     with one_core(), narrow_vectors():
         for is_narrow, must, aim in ((False, 3, 8), (True, 10, 25)):
             for cue in CUES:
@@ -117,8 +119,12 @@ def worst_case_rows() -> Iterator[Row]:
                 work = f"Worst case, 128 bits: {cue}, {band} ({scene.name})"
                 yield Row(work, "a KrakenSDR's rate", ours, RATE_HZ, must, aim)
     with one_core():
-        alone, scene = slowest("direction", scenes)
-    ours = STREAM_SAMPLES / seconds(lambda: run_cue("direction", scene, False), 3)
+        scene = slowest("direction", scenes)[1]
+    ours = alone = 0.0
+    for _ in range(6):  # in turn, so that both meet the same disturbances
+        with one_core():
+            alone = max(alone, rate("direction", scene, False, 1))
+        ours = max(ours, rate("direction", scene, False, 1))
     yield Row(f"Worst case of `auto`, all cores ({scene.name})", "one core", ours, alone, 1.5, 1.9)
 
 

@@ -23,6 +23,7 @@ from support.signals import line_phases, mixture
 
 LOOK_DEG = 80
 BUFFER_SAMPLES = 32768
+WINDOWS_SAMPLES = 2**18  # a block that works in windows needs room for a few
 SNAPSHOTS = 2**18
 
 
@@ -61,7 +62,13 @@ def pyargus_rate(samples: np.ndarray, estimator: str) -> float:
     return 16384 / seconds(adapt)
 
 
-def flowgraph_rate(make: Callable[[], Any], samples: np.ndarray, outputs: int, count: int) -> float:
+def flowgraph_rate(
+    make: Callable[[], Any],
+    samples: np.ndarray,
+    outputs: int,
+    count: int,
+    room: int = BUFFER_SAMPLES,
+) -> float:
     """One port for each channel. Ours and the peer get the same sources and buffers."""
 
     def run() -> float:
@@ -71,10 +78,10 @@ def flowgraph_rate(make: Callable[[], Any], samples: np.ndarray, outputs: int, c
             source = (
                 blocks.vector_source_c(channel, True) if channel.any() else blocks.null_source(8)
             )
-            source.set_min_output_buffer(0, BUFFER_SAMPLES)
+            source.set_min_output_buffer(0, room)
             graph.connect(source, (block, port))
         for port in range(outputs):
-            block.set_min_output_buffer(port, BUFFER_SAMPLES)
+            block.set_min_output_buffer(port, room)
             graph.connect((block, port), blocks.null_sink(8))
         began = time.perf_counter()
         graph.start()
@@ -117,7 +124,11 @@ def adaptive_rows(folder: Path) -> Iterator[Row]:
     for channels in (5, 8):
         array, samples = steady(channels, 2**16)
         ours = flowgraph_rate(
-            lambda: nullsteer.beamformer(array, FREQUENCY_HZ, LOOK_DEG), samples, 1, 2**24
+            lambda: nullsteer.beamformer(array, FREQUENCY_HZ, LOOK_DEG),
+            samples,
+            1,
+            2**25,
+            WINDOWS_SAMPLES,
         )
         peers = (("mem_eff", "as it comes", 15, 50), ("fast", 'with `imp="fast"`', 1.3, 3))
         for estimator, note, must, aim in peers:

@@ -154,8 +154,13 @@ def d3ls_weights(
     **options: Any,
 ) -> Complexes: ...
 def align(samples: ArrayLike, delays_samples: ArrayLike, gains: ArrayLike, /) -> Complexes: ...
-def select_passband(
-    samples: ArrayLike, rate_hz: float, width_hz: float, offset_hz: float, decimation: int, /
+def select_passbands(
+    samples: ArrayLike,
+    rate_hz: float,
+    width_hz: float,
+    offsets_hz: Sequence[float],
+    decimation: int,
+    /,
 ) -> tuple[Complexes, int, list[str]]: ...
 def combine_passband(
     samples: ArrayLike, channels: int, rate_hz: float, sides: int, /

@@ -86,12 +86,19 @@ def select_passband(
     """What the passband block makes of these samples, which may also be one channel's vector."""
     is_vector = np.ndim(samples) == 1
     given = as_snapshots(np.asarray(samples)[:, None] if is_vector else samples)
+    output, rate_hz = _passbands(given, sample_rate_hz, width_hz, [offset_hz], decimation)
+    return Selected(output[:, 0] if is_vector else output, rate_hz)
+
+
+def _passbands(
+    given: Complexes, rate_hz: float, width_hz: float, offsets_hz: list[float], decimation: int
+) -> Selected:
     output, decimation, warnings = _run(
-        native.module.select_passband, given, sample_rate_hz, width_hz, offset_hz, decimation
+        native.module.select_passbands, given, rate_hz, width_hz, offsets_hz, decimation
     )
     for warning in warnings:
         warn(warning)
-    return Selected(output[:, 0] if is_vector else output, sample_rate_hz / decimation)
+    return Selected(output, rate_hz / decimation)
 
 
 def side_offsets(sample_rate_hz: float, width_hz: float, offset_hz: float) -> list[float]:
@@ -110,13 +117,10 @@ def combine_passband(
 ) -> Beamformed:
     """What lives in a passband, without what also shows beside it. It is decimated too."""
     given = as_snapshots(samples)
-    own, rate_hz = select_passband(given, sample_rate_hz, width_hz, offset_hz, decimation)
-    sides = [
-        native.module.select_passband(given, sample_rate_hz, width_hz, side, decimation)[0]
-        for side in side_offsets(sample_rate_hz, width_hz, offset_hz)
-    ]
-    bands = np.hstack([own, *sides])
-    return _one_stream(native.module.combine_passband, bands, own.shape[1], rate_hz, len(sides))
+    select_passband(given[:0], sample_rate_hz, width_hz, offset_hz, decimation)  # for its checks
+    sides = side_offsets(sample_rate_hz, width_hz, offset_hz)
+    bands, rate_hz = _passbands(given, sample_rate_hz, width_hz, [offset_hz, *sides], decimation)
+    return _one_stream(native.module.combine_passband, bands, given.shape[1], rate_hz, len(sides))
 
 
 def combine_bursts(samples: ArrayLike, sample_rate_hz: float = 0.0) -> Beamformed:

@@ -67,8 +67,8 @@ int passband_failures(size_t channels, const std::vector<cfloat>& in)
          {kernel::band{1, 0.4, 0.1, 1}, {1, 0.01, -0.3, 37}, {1, 0.125, 0, 8}}) {
         kernel::passband passband(channels, band);
         std::vector<cfloat> out((count + band.decimation - 1) / band.decimation * channels, NAN);
-        kernel::run_whole(passband, kernel::streams<const cfloat>::interleaved(in.data(), channels),
-                          kernel::streams<cfloat>::interleaved(out.data(), channels), count);
+        kernel::run_until(passband, kernel::streams<const cfloat>::interleaved(in.data(), channels),
+                          kernel::streams<cfloat>::interleaved(out.data(), channels), count, true);
         failures += !std::all_of(out.begin(), out.end(),
                                  [](cfloat sample) { return std::isfinite(std::abs(sample)); });
     }

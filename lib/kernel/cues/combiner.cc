@@ -63,9 +63,9 @@ cvector principal(const cmatrix& covariance, cvector start, int steps)
         covariance.diagonal().real().maxCoeff(&loudest);
         start = cvector::Unit(covariance.rows(), loudest);
     }
-    for (cvector next; steps-- > 0;)
+    for (thread_local cvector next; steps-- > 0;)
         if (next = covariance.lazyProduct(start); next.squaredNorm() > 0)
-            start = next.normalized();
+            start = next * (1 / next.norm());
     return start;
 }
 

@@ -15,6 +15,14 @@ struct track {
     double kept = 0, strongest = 0, second = 0;
 };
 
+double power_along(const cmatrix& covariance, const cvector& direction)
+{
+    double power = 0;
+    for (Index n = 0; n < direction.size(); ++n)
+        power += (direction.dot(covariance.col(n)) * direction[n]).real();
+    return power;
+}
+
 // Each stretch's principal direction, from `reach` stretches on each side. The power that is kept
 // is cross-validated, so that following the noise gains nothing.
 track follow(const std::vector<moments>& stretches, Index reach, cvector direction)
@@ -24,6 +32,7 @@ track follow(const std::vector<moments>& stretches, Index reach, cvector directi
     cmatrix sum = cmatrix::Zero(direction.size(), direction.size()), others;
     double snapshots = 0;
     track result;
+    result.directions.reserve(count);
     for (Index n = -reach; n < count; ++n) {
         for (const auto& [edge, sign] : {std::pair(n + reach, 1.0), {n - reach - 1, -1.0}})
             if (0 <= edge && edge < count) {
@@ -33,11 +42,11 @@ track follow(const std::vector<moments>& stretches, Index reach, cvector directi
         if (n < 0)
             continue;
         others = sum - sum_of(n);
-        const cvector tried = principal(others, direction, n == 0 ? 8 : 1);
-        direction = principal(sum, tried, 1);
+        direction = principal(others, std::move(direction), n == 0 ? 8 : 1);
+        result.kept += power_along(stretches[n].covariance, direction) / count;
+        direction = principal(sum, std::move(direction), 1);
         result.directions.push_back(direction);
-        const double strongest = direction.dot(sum.lazyProduct(direction)).real() / snapshots;
-        result.kept += tried.dot(stretches[n].covariance.lazyProduct(tried)).real() / count;
+        const double strongest = power_along(sum, direction) / snapshots;
         result.strongest += strongest / count;
         // The other modes' noise has unit power.
         result.second +=

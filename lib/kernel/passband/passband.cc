@@ -82,15 +82,15 @@ size_t passband::pull(const streams<cfloat>& to, size_t start, size_t room)
     return count;
 }
 
-void run_whole(passband& kernel, const streams<const cfloat>& in, const streams<cfloat>& out,
-               size_t count)
+void run_until(passband& kernel, const streams<const cfloat>& in, const streams<cfloat>& out,
+               size_t end, bool is_last)
 {
-    for (size_t taken = 0, given = 0; !kernel.is_finished();) {
-        if (taken < count)
-            taken += kernel.push(in, taken, count - taken);
+    while (kernel.taken() < end || (is_last && !kernel.is_finished())) {
+        if (kernel.taken() < end)
+            kernel.push(in, kernel.taken(), end - kernel.taken());
         else
             kernel.finish();
-        given += kernel.pull(out, given, count);
+        kernel.pull(out, kernel.given(), end);
     }
 }
 

@@ -50,9 +50,9 @@ private:
     bool d_is_finished = false;
 };
 
-// All of a stream at once; `out` has room for ⌈count/D⌉ snapshots.
-void run_whole(passband& kernel, const streams<const cfloat>& in, const streams<cfloat>& out,
-               size_t count);
+// A stream that is all at hand, up to the sample `end`. `out` has room for ⌈end/D⌉ snapshots.
+void run_until(passband& kernel, const streams<const cfloat>& in, const streams<cfloat>& out,
+               size_t end, bool is_last);
 
 // From 1 to max_channels; returns the number.
 size_t require_passband_channels(long long channels);

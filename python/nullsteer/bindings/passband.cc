@@ -4,25 +4,42 @@
 
 #include <gnuradio/nullsteer/passband.h>
 
+#include <deque>
+
 namespace gr::nullsteer::bindings {
 namespace {
 
-py::tuple select_passband(const samples& in, double sample_rate_hz, double width_hz,
-                          double offset_hz, long long decimation)
+// The passbands' channels lie side by side. Each takes the same piece of the input in turn, which
+// is then still in the cache.
+py::tuple select_passbands(const samples& in, double sample_rate_hz, double width_hz,
+                           const std::vector<double>& offsets_hz, long long told_decimation)
 {
+    constexpr size_t piece = 2048;
     kernel::require(in.ndim() == 2, "the samples must be (time, channel), but their shape is ",
                     py::str(in.attr("shape")));
-    const size_t count = in.shape(0), channels = in.shape(1);
-    const kernel::band band = kernel::make_band(sample_rate_hz, width_hz, offset_hz, decimation, 0);
-    kernel::passband selector(channels, band);
-    samples out({(count + band.decimation - 1) / band.decimation, channels});
+    const size_t count = in.shape(0), channels = in.shape(1), width = channels * offsets_hz.size();
+    std::deque<kernel::passband> selectors;
+    size_t decimation = 1;
+    for (const double offset_hz : offsets_hz) {
+        const auto band =
+            kernel::make_band(sample_rate_hz, width_hz, offset_hz, told_decimation, 0);
+        selectors.emplace_back(channels, band);
+        decimation = band.decimation;
+    }
+    samples out({(count + decimation - 1) / decimation, width});
     const auto from = kernel::streams<const cfloat>::interleaved(in.data(), channels);
-    const auto to = kernel::streams<cfloat>::interleaved(out.mutable_data(), channels);
+    cfloat* const first = out.mutable_data();
     {
         const py::gil_scoped_release released;
-        kernel::run_whole(selector, from, to, count);
+        for (size_t start = 0; start <= count; start += piece)
+            for (size_t n = 0; n < selectors.size(); ++n) {
+                auto to = kernel::streams<cfloat>::interleaved(first + n * channels, channels);
+                to.stride = width;
+                kernel::run_until(selectors[n], from, to, std::min(start + piece, count),
+                                  start + piece > count);
+            }
     }
-    return py::make_tuple(out, band.decimation, selector.warnings());
+    return py::make_tuple(out, decimation, selectors.at(0).warnings());
 }
 
 } // namespace
@@ -41,7 +58,7 @@ void bind_passband(py::module_& module)
         .def("width", &passband::width, without_gil())
         .def("decimation", &passband::decimation, without_gil())
         .def("latency", &passband::latency, without_gil());
-    module.def("select_passband", &select_passband);
+    module.def("select_passbands", &select_passbands);
 }
 
 } // namespace gr::nullsteer::bindings

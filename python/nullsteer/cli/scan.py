@@ -60,7 +60,9 @@ class Scan:
             warn(caution)
         self._make_finder = partial(Finder, self._array, frequency_hz, **settings)
         self._finder, self._is_checked = self._make_finder(), False
-        if settings.get("elevations_deg") is None and _is_deaf_on_horizon(array, frequency_hz):
+        if not any(settings.get("elevations_deg") or ()) and _is_deaf_on_horizon(
+            array, frequency_hz
+        ):
             warn(
                 "these antennas hardly hear the horizon, where the sources are sought, so their "
                 "powers are too high; add --elevations 0:90"

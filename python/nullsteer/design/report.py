@@ -10,7 +10,7 @@ from functools import cache, partial
 import numpy as np
 
 from ..errors import InputError
-from ..model.geometry import Complexes, Reals, plane_wave
+from ..model.geometry import Complexes, Reals, plane_wave, wavenumber
 from ..model.pattern import decibels
 from .cuts import Cut
 from .request import Design, Request
@@ -51,10 +51,10 @@ def report(design: Design) -> Report:
     lobes = [levels[: before[-1] + 1]] if len(before) else []
     lobes += [levels[after[0] :]] if len(after) else []
     around = np.linspace(angles[max(peak - 1, 0)], angles[min(peak + 1, len(angles) - 1)], 201)
-    patterns = cache(partial(_patterns_towards_nulls, request))
+    slow_part = cache(partial(_slow_part, request))
     plain = request.amplitudes @ abs(request.look)
     return Report(
-        [_null_report(design, patterns, *pair) for pair in enumerate(request.depths_db(weights))],
+        [_null_report(design, slow_part, *pair) for pair in enumerate(request.depths_db(weights))],
         request.snr_factor(weights),
         float(decibels((plain * abs(weights).max()) ** 2)),
         float(around[np.argmax(cut.levels_db(weights, around))] - cut.look_deg),
@@ -69,15 +69,27 @@ def _climb(levels: Reals, index: int) -> int:
     return index
 
 
-def _patterns_towards_nulls(request: Request, steps: int) -> Complexes:
-    """Each channel's response without its path's phase, which leaves what changes slowly."""
-    where = np.transpose([(null.azimuth_deg, null.elevation_deg) for null in request.nulls])
+def _slow_part(request: Request, steps: int) -> list[Complexes]:
+    """For each null, a model's patterns or else B, without the phases that path lengths explain."""
     hertz, array = request.frequency_hz * (1 + steps * _SOLVED_EVERY), request.array
-    return array.steering(hertz, *where) / plane_wave(array.positions_m, hertz, *where)
+    where = [(null.azimuth_deg, null.elevation_deg) for null in request.nulls]
+    if array.model:
+        return [
+            array.steering(hertz, *at) / plane_wave(array.positions_m, hertz, *at) for at in where
+        ]
+    if not (array.element or array.calibration):
+        return [np.ones(len(array), complex)] * len(where)
+    return [array.coupling(hertz, up) / _phases_between(request, hertz) for _, up in where]
+
+
+def _phases_between(request: Request, frequency_hz: float) -> Complexes:
+    positions_m = request.array.positions_m
+    distances_m = np.linalg.norm(positions_m[:, None] - positions_m, axis=-1)
+    return np.exp(-1j * wavenumber(frequency_hz) * distances_m)
 
 
 def _null_report(
-    design: Design, patterns: Callable[[int], Complexes], index: int, depth_db: float
+    design: Design, slow_part: Callable[[int], list[Complexes]], index: int, depth_db: float
 ) -> NullReport:
     request, null = design.request, design.request.nulls[index]
     level_db = min(WIDTH_LEVEL_DB, depth_db - 0.1)
@@ -91,13 +103,13 @@ def _null_report(
         steps = offset_hz / request.frequency_hz / _SOLVED_EVERY
         near, far = math.trunc(steps), int(math.copysign(math.ceil(abs(steps)), steps))
         try:
-            own, next_one = patterns(near)[index], patterns(far)[index]
+            own, next_one = slow_part(near)[index], slow_part(far)[index]
         except InputError:  # beyond the model's reach
             return False
-        where = (request.frequency_hz + offset_hz, null.azimuth_deg, null.elevation_deg)
-        pattern = own + abs(steps - near) * (next_one - own)
-        seen = np.vdot(design.weights, pattern * plane_wave(request.array.positions_m, *where))
-        return bool(decibels(abs(seen) ** 2) <= -level_db)
+        hertz, slow = request.frequency_hz + offset_hz, own + abs(steps - near) * (next_one - own)
+        wave = plane_wave(request.array.positions_m, hertz, null.azimuth_deg, null.elevation_deg)
+        seen = slow * wave if slow.ndim == 1 else (slow * _phases_between(request, hertz)) @ wave
+        return bool(decibels(abs(np.vdot(design.weights, seen)) ** 2) <= -level_db)
 
     beam_hz = request.frequency_hz * min(np.radians(request.beam_deg), 1)
     # A deck is slow to solve, and a table covers few frequencies.

@@ -20,6 +20,7 @@ from gnuradio.nullsteer import native
 
 FILE_SAMPLES = 2**25
 STREAM_SAMPLES = 2**22
+ROUNDS = 6
 
 
 def write_recording(folder: Path, samples: np.ndarray) -> None:
@@ -95,36 +96,41 @@ def solver_rows() -> Iterator[Row]:
         yield Row("`separate`, 4 sources", "pyroomacoustics' AuxIVA", ours, theirs, 20, 100)
 
 
-def rate(cue: str, scene: Scene, is_narrow: bool, repeats: int) -> float:
-    return len(scene.samples) / seconds(lambda: run_cue(cue, scene, is_narrow), repeats)
-
-
-def slowest(cue: str, scenes: list[Scene], is_narrow: bool = False) -> tuple[float, Scene]:
-    """The three that seem slowest are timed again, since any one run may be disturbed."""
-    suspects = sorted(scenes, key=lambda scene: rate(cue, scene, is_narrow, 1))[:3]
-    timed = [(rate(cue, scene, is_narrow, 5), scene) for scene in suspects]
-    return min(timed, key=lambda pair: pair[0])
+def rate(cue: str, scene: Scene, is_narrow: bool) -> float:
+    return len(scene.samples) / seconds(lambda: run_cue(cue, scene, is_narrow), 1)
 
 
 def worst_case_rows() -> Iterator[Row]:
+    """Each cue's three slowest scenes are timed in rounds, since a machine has slow minutes."""
     scenes = list(hard_scenes(STREAM_SAMPLES))
     reuse_memory()
     with one_core(), narrow_vectors():
-        for is_narrow, must, aim in ((False, 3, 8), (True, 10, 25)):
-            for cue in CUES:
-                ours, scene = slowest(cue, scenes, is_narrow)
-                band = (
-                    "12.5 kHz" if is_narrow else "200 kHz" if cue == "frequency" else "whole band"
-                )
-                work = f"Worst case, 128 bits: {cue}, {band} ({scene.name})"
-                yield Row(work, "a KrakenSDR's rate", ours, RATE_HZ, must, aim)
-    with one_core():
-        scene = slowest("direction", scenes)[1]
-    ours = alone = 0.0
-    for _ in range(6):  # in turn, so that both meet the same disturbances
+        cases = [
+            (is_narrow, cue, scene)
+            for is_narrow in (False, True)
+            for cue in CUES
+            for scene in sorted(scenes, key=lambda scene: rate(cue, scene, is_narrow))[:3]
+        ]
+        rates = np.max(
+            [
+                [rate(cue, scene, is_narrow) for is_narrow, cue, scene in cases]
+                for _ in range(ROUNDS)
+            ],
+            axis=0,
+        )
+    for first in range(0, len(cases), 3):
+        is_narrow, cue, scene = cases[worst := first + rates[first : first + 3].argmin()]
+        band = "12.5 kHz" if is_narrow else "200 kHz" if cue == "frequency" else "whole band"
+        work = f"Worst case, 128 bits: {cue}, {band} ({scene.name})"
+        yield Row(
+            work, "a KrakenSDR's rate", rates[worst], RATE_HZ, *((10, 25) if is_narrow else (3, 8))
+        )
+
+    scene, ours, alone = cases[rates[:3].argmin()][2], 0.0, 0.0
+    for _ in range(2 * ROUNDS):
         with one_core():
-            alone = max(alone, rate("direction", scene, False, 1))
-        ours = max(ours, rate("direction", scene, False, 1))
+            alone = max(alone, rate("direction", scene, False))
+        ours = max(ours, rate("direction", scene, False))
     yield Row(f"Worst case of `auto`, all cores ({scene.name})", "one core", ours, alone, 1.5, 1.9)
 
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -95,6 +95,11 @@ def flowgraph_rate(
     return max(run() for _ in range(3))
 
 
+def in_turn(makers: Sequence[Callable[[], Any]], *settings: Any) -> np.ndarray:
+    """So that all meet the same disturbances."""
+    return np.max([[flowgraph_rate(make, *settings) for make in makers] for _ in range(3)], axis=0)
+
+
 def file_to_file_rate(folder: Path, channels: int, *flags: object) -> float:
     write_array(folder / "array.yaml", dipole_line(channels))
     write_recording(folder, steady(channels, 2**20)[1])
@@ -161,7 +166,7 @@ def fixed_rows() -> Iterator[Row]:
             lambda: blocks.multiply_matrix_cc([weights]),
             blocks.add_cc,
         )
-        ours, theirs, adding = (flowgraph_rate(make, samples, 1, 2**24) for make in makers)
+        ours, theirs, adding = in_turn(makers, samples, 1, 2**24)
         yield Row(
             f"Fixed weights, {channels} channels",
             stock,
@@ -177,7 +182,7 @@ def fixed_rows() -> Iterator[Row]:
             lambda: nullsteer.coupling_compensator(array, FREQUENCY_HZ),
             lambda: blocks.multiply_matrix_cc(matrix),
         )
-        ours, theirs = (flowgraph_rate(make, samples, channels, 2**22) for make in makers)
+        ours, theirs = in_turn(makers, samples, channels, 2**22)
         yield Row(f"Coupling compensator, {channels} channels", stock, ours, theirs, 2, 5)
     for count in (16, 64):
         wires = dipole_line(count)

@@ -8,7 +8,10 @@ namespace gr::nullsteer::kernel {
 // Real reads, row after row, are what a processor's own prefetcher follows best.
 void prefetch(planes samples)
 {
-    for (size_t row = 0; row < 2 * samples.channels && samples.count > tile_samples; ++row) {
+    constexpr size_t most_in_cache = 65536;
+    if (samples.count <= tile_samples || samples.count * samples.channels > most_in_cache)
+        return;
+    for (size_t row = 0; row < 2 * samples.channels; ++row) {
         const volatile float* const from = samples.data + row * samples.pitch;
         for (size_t time = 0; time < samples.count; time += cache_line / sizeof(float))
             static_cast<void>(float(from[time]));

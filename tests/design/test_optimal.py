@@ -90,7 +90,7 @@ def test_the_wire_model_makes_nulls_20_db_deeper_on_nec_voltages(method, wires):
     assert np.median(gains_db) >= 20
 
 
-@pytest.mark.parametrize(("count", "azimuth"), [(7, 40), (7, 120), (30, 60), (30, 100)])
+@pytest.mark.parametrize(("count", "azimuth"), [(7, 40), (7, 120), (30, 60), (30, 87)])
 def test_a_coupled_nulls_bandwidth_is_that_of_solving_at_every_frequency(count, azimuth):
     array = dipole_line(count).model()
     made = optimal(Request(array, FREQUENCY_HZ, 80, nulls=[Null(azimuth)]))

@@ -96,14 +96,19 @@ void add_outer_tile(double* tile, size_t count, size_t size, cdouble* sum)
                                        add_outer_rows<2, true>};
     for (size_t row = 0; row < 2 * size; ++row)
         hn::StoreU(all(0.0), double_tag(), tile + row * wide_pitch + count);
-    for (size_t column = 0; column < size; ++column) {
-        const size_t partners = (size - (2 * column >= size)) / 2;
-        with_diagonal[std::min<size_t>(partners, 2)](tile, count, size, column, column + 1, sum);
-        for (size_t done = 2; done < partners; done += 2)
-            (done + 1 < partners
-                 ? add_outer_rows<2, false>
-                 : add_outer_rows<1, false>)(tile, count, size, column, column + 1 + done, sum);
-    }
+    // A few columns take their partners together, while those are in the nearest cache.
+    for (size_t first = 0; first < size; first += 4)
+        for (size_t done = 0; done == 0 || done < size / 2; done += 2)
+            for (size_t column = first; column < std::min(first + 4, size); ++column) {
+                const size_t left = (size - (2 * column >= size)) / 2 - done;
+                if (done == 0)
+                    with_diagonal[std::min<size_t>(left, 2)](tile, count, size, column, column + 1,
+                                                             sum);
+                else if (left > 0)
+                    (left > 1 ? add_outer_rows<2, false>
+                              : add_outer_rows<1, false>)(tile, count, size, column,
+                                                          column + 1 + done, sum);
+            }
 }
 
 void outer_sum(const planes* pieces, size_t count, cdouble* sum)

@@ -88,3 +88,21 @@ def test_help_imports_nothing_heavy():
 def test_tables_show_no_negative_zero(capsys):
     echo_table([["-0.000", "-0.0 dB", "-0.00°", "-0.01", "-0.0.npy"]])
     assert capsys.readouterr().out == "0.000  0.0 dB  0.00°  -0.01  -0.0.npy\n"
+
+
+def test_a_ctrl_c_that_a_library_swallows_still_ends_the_command(here):
+    program = """
+import importlib, signal, sys
+from contextlib import suppress
+from gnuradio.nullsteer.cli import main
+def swallowing(*name, load=importlib.import_module):
+    importlib.import_module = load
+    with suppress(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGINT)
+    return load(*name)
+importlib.import_module, sys.argv[1:] = swallowing, ["demo"]
+signal.signal(signal.SIGINT, signal.default_int_handler)
+main.main()
+"""
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 130
+    assert not list(here.iterdir())

@@ -50,32 +50,35 @@ double cost_of_a_step(const partition& window, size_t count)
     return count * (window.bands > 1 && window.labels > 2 ? 2 : 1);
 }
 
-// The mean of u·uᴴ/local power for u = (y, x), from tiles all over a long window.
+// For u = (y, x), the mean of u·uᴴ/local power and then a column of the mean of u·y*. A long window
+// gives only some of its tiles.
 moments weighted_moments(planes y, planes x, const Eigen::ArrayXf& inverses)
 {
     constexpr size_t most_tiles = 96, together = 8;
-    const size_t all = x.count / tile_samples, tiles = std::min(all, most_tiles);
-    const cmatrix sum =
-        sum_in_parallel(tiles, together, [&](size_t first, size_t count) -> cmatrix {
-            const frame u(x.channels + 1, tile_samples);
-            cmatrix part = cmatrix::Zero(x.channels + 1, x.channels + 1);
-            Eigen::Array<float, tile_samples, 1> roots;
-            for (size_t tile = first; tile < first + count; ++tile) {
-                const size_t start = tile * all / tiles * tile_samples;
-                for (size_t n = 0; n < tile_samples; n += simd::power_block)
-                    roots.segment<simd::power_block>(n) =
-                        std::sqrt(inverses[(start + n) / simd::power_block]);
-                for (size_t row = 0; row < 2 * u.view().channels; ++row)
-                    floats(u.view().data + row * u.view().pitch, tile_samples) =
-                        roots *
-                        floats((row < 2 ? y.data + row * y.pitch : x.data + (row - 2) * x.pitch) +
-                                   start,
-                               tile_samples);
-                part += covariance(u.view());
-            }
-            return part;
-        });
-    return {sum / double(tiles), double(tiles * tile_samples)};
+    const size_t all = (x.count + tile_samples - 1) / tile_samples,
+                 tiles = std::min(all, most_tiles);
+    const Index size = x.channels + 1;
+    const cmatrix sum = sum_in_parallel(tiles, together, [&](size_t first, size_t count) {
+        const frame room(size, tile_samples);
+        cmatrix part = cmatrix::Zero(size, size + 1);
+        for (size_t tile = first; tile < first + count; ++tile) {
+            const size_t start = tile * all / tiles * tile_samples;
+            const planes u = room.view().during(0, std::min(tile_samples, x.count - start));
+            copy(y.during(start, u.count), u.rows(0, 1));
+            copy(x.during(start, u.count), u.rows(1, x.channels));
+            part.col(size) += cross_sum(u, u.rows(0, 1));
+            Eigen::ArrayXf roots(u.count);
+            in_pieces(u.count, simd::power_block, [&](size_t n, size_t length) {
+                roots.segment(n, length) = std::sqrt(inverses[(start + n) / simd::power_block]);
+            });
+            for (Index row = 0; row < 2 * size; ++row)
+                floats(u.data + row * u.pitch, u.count) *= roots;
+            part.leftCols(size) += covariance(u) * double(u.count);
+        }
+        return part;
+    });
+    const double snapshots = std::min(tiles * tile_samples, x.count);
+    return {sum / snapshots, snapshots};
 }
 
 } // namespace
@@ -106,13 +109,13 @@ void refiner::use_pauses(const prepared_window& data, weight_series& weights, pl
         const Eigen::ArrayXf inverses = inverse_local_powers(y, 1);
         if (inverses.mean() < bursty || !d_steps.spend(cost))
             return;
-        const auto [weighted, snapshots] = weighted_moments(y, x, inverses);
-        cvector a(size + 1);
-        a << 1, cross_sum(x, y) / double(x.count);
+        const auto [means, snapshots] = weighted_moments(y, x, inverses);
+        const cmatrix weighted = means.leftCols(size + 1);
+        const cvector a = means.col(size + 1) / (means(0, size + 1).real() + least_loading);
         cvector w = solve_loaded(weighted, 1e-3 * floor * inverses.mean(), a);
         // Chance alone lowers the weighted power by a share of N/K.
         const double left = 1 / (a.dot(w).real() * weighted(0, 0).real());
-        if (!((1 - left) * snapshots > 2 * size))
+        if (!std::isfinite(left) || (round == 0 && (1 - left) * snapshots <= 2 * size))
             return;
         w[0] /= std::sqrt(power);
         w /= w[0] + signature.dot(w.tail(size));
@@ -120,7 +123,8 @@ void refiner::use_pauses(const prepared_window& data, weight_series& weights, pl
         weights.coefficients.leftCols(weights.terms.empty() ? weights.coefficients.cols() : 1)
             .colwise() += w.tail(size);
         weights.apply(window, source, out);
-        if (1 - left < settled)
+        // A long window leaves its allowance to the next stage.
+        if (1 - left < settled && out.count >= pace().span)
             return;
     }
 }

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from ..blocks.base import FAILURES
 from ..errors import InputError
-from .leaving import FLOWGRAPH_THREAD, STOPPING_SIGNALS
+from .leaving import FLOWGRAPH_THREAD, STOPPING_SIGNALS, Exit
 from .log import caught_log
 
 _POLL_S = 0.1
@@ -29,6 +29,7 @@ def run_to_end(
     finish: Callable[[], None],
 ) -> bool:
     """Says whether Ctrl-C came. That calls `finish`, to end the stream. Raises any failure."""
+    Exit.heed_any_signal()
     signals: list[int] = []
     has_started = threading.Event()
 

@@ -20,8 +20,14 @@ class Exit:
     was_signalled = False
 
     def interrupt(self, *details: object) -> None:
-        self.was_signalled = True
+        Exit.was_signalled = True
         raise KeyboardInterrupt
+
+    @classmethod
+    def heed_any_signal(cls) -> None:
+        """A library that is interrupted while it loads may swallow the exception."""
+        if cls.was_signalled:
+            raise KeyboardInterrupt
 
     def force_if_stuck(self) -> None:
         if any(thread.name == FLOWGRAPH_THREAD for thread in threading.enumerate()):

@@ -46,6 +46,7 @@ class _Verbs(click.Group):
         if cmd_name not in VERBS:
             raise InputError(f"unknown verb {cmd_name!r}; {suggest(cmd_name, VERBS)}")
         verb = importlib.import_module(f".verbs.{cmd_name}", __package__).command
+        Exit.heed_any_signal()
         return with_reserved_outputs(cmd_name, verb)
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:

@@ -2,9 +2,11 @@ import json
 
 import numpy as np
 import pytest
+import scipy.io.wavfile
 from support.cues import CIRCLE, shifted, uncalibrated
 from support.files import cli, read_output, refusal, write_array, write_sigmf
 from support.signals import db, noise, sinr_db
+from support.sound import sinad_db
 from support.waveforms import fm, hiss
 
 COUNT = 2**17
@@ -103,3 +105,20 @@ def test_separate_finds_a_source_that_begins_late(here, rng):
     x = uncalibrated(rng, [(fm(rng, 2 * COUNT, 0.1), 30, 25), (late, 150, 25)])
     cli("separate", write_sigmf(here / "in.sigmf-meta", x), "--output", "out")
     assert sinr_db(read_output(here / "out", 2)[200_000:, 1], late[200_000:]) > 20
+
+
+def test_a_delayed_channel_is_named_and_the_recording_itself_mends_it(here, rng):
+    count, rate_hz = 2**18, 250e3
+    tone = np.exp(2j * np.pi * 50.7e3 / rate_hz * np.arange(count))
+    x = np.outer(tone, [1, 1j]) + np.outer(60 * noise(rng, count), [1, -0.7])
+    x += 0.1 * noise(rng, count, 2)
+    run = ("run", "in.sigmf-meta", "--offset", "50k", "--demodulate", "usb", "--output", "o.wav")
+    write_sigmf(here / "in.sigmf-meta", x, sample_rate=rate_hz)
+    assert not cli(*run).stderr
+    x[:, 1] = np.roll(x[:, 1], 7)
+    write_sigmf(here / "in.sigmf-meta", x, sample_rate=rate_hz)
+    assert "channel 1 is 7 samples behind" in cli(*run).stderr
+    (here / "any.yaml").write_text("format: 1\nlayout: {type: line, count: 2, spacing_m: 1}")
+    cli("calibrate", "--array", "any.yaml", "--common", "in.sigmf-meta", "--output", "cal.json")
+    assert not cli(*run, "--array", "any.yaml", "--calibration", "cal.json").stderr
+    assert sinad_db(scipy.io.wavfile.read("o.wav")[1], 700) > 20

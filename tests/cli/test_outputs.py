@@ -88,6 +88,7 @@ def test_sound_from_under_a_jammer_45_db_stronger(here, rng, mode):
     assert (rate_hz, len(sound)) == (48000, pytest.approx(48000, abs=300))
     assert sinad_db(sound, 1000) > 22
     assert 4000 < abs(sound[24000:]).max() < 30000
+    assert mode == "fm" or abs(sound.astype(int)).max() < 32000
 
 
 def test_separate_gives_a_track_for_each_broadcast_station(here, rng):

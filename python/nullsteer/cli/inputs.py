@@ -205,3 +205,12 @@ def warn_of_clipping(excerpts: Excerpts) -> None:
     if len(snapshots := excerpts.snapshots()):
         for warning in [*health.check(snapshots).clipped.values()][:1]:
             warn(warning)
+
+
+def warn_of_delays(excerpts: Excerpts, array: Array | None, harmless_samples: float) -> None:
+    """The beamformer reports them itself; the cues that need no array do not."""
+    is_aligned = array and array.calibration and array.calibration.receiver
+    if not is_aligned and len(snapshots := excerpts.snapshots()) >= 1024:
+        warning = native.module.sample_offset_warning(snapshots, harmless_samples)
+        if warning:
+            warn(warning + ', as "Delayed channels" in the manual\'s calibration.md shows')

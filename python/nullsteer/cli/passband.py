@@ -44,6 +44,10 @@ class Stream:
     description: str = ""  # of its passband, if it has one
     width_hz: float | None = None
 
+    def share_of(self, given: Input) -> float:
+        """Of the input's band."""
+        return self.width_hz / given.rate_for("a passband") if self.width_hz else 1.0
+
     def rows(self) -> list[tuple[str, str]]:
         return [("passband", self.description)] if self.description else []
 

@@ -39,12 +39,14 @@ class Summary:
         shares = [f"{name} ({count / total:.0%})" for name, count in self._methods.most_common()]
         method = f"{self._latest['method']}: {self._latest['reason']}"
         before, after = (decibels(energy / total) for energy in self._energies.values())
+        quieter_db = self._latest["suppression_db"]
+        side = "below" if quieter_db >= 0 else "above"
         return [
             ("method", method if len(shares) == 1 else ", ".join(shares)),
             ("interferers", f"{self._most_interferers} at most"),
             ("power", f"{before:.1f} dB on a channel, {after:.1f} dB out"),
             (
                 "suppression",
-                f"{self._latest['suppression_db']:.1f} dB below {self._reference} at the end",
+                f"{abs(quieter_db):.1f} dB {side} {self._reference} at the end, the signal included",
             ),
         ]

@@ -51,7 +51,8 @@ def show_paper(folder: Path, angles: str) -> None:
     others = " and ".join(
         f"+{j.level_db:g} dB at {from_azimuth(j.azimuth_deg, angles):g}°" for j in jammers
     )
-    click.echo(f"Sarkar's result: QPSK at {look:g}°, jammers of {others}, {len(ARRAY)} dipoles\n")
+    click.echo("For engineers, the result of the paper that this module grew from:")
+    click.echo(f"QPSK at {look:g}°, jammers of {others}, {len(ARRAY)} dipoles\n")
     rows = [(trial.name, f"SINR {trial.sinr_db:5.1f} dB") for trial in outcomes]
     echo_table([*rows, ("picture", picture)])
 

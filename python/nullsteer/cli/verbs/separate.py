@@ -157,4 +157,4 @@ def _echo_sources(found: list[dict[str, Any]], angles: str) -> None:
         (n, *(show(source[key]) for key, (_, show) in shown.items()))
         for n, source in enumerate(found)
     ]
-    echo_table([("channel", *(title for title, _ in shown.values())), *rows], ">")
+    echo_table([("source", *(title for title, _ in shown.values())), *rows], ">")

@@ -72,11 +72,11 @@ class demodulator(gr.hier_block2):
         """Divides by the envelope, which is quick to rise and slow to fall."""
         envelope, larger = blocks.complex_to_mag(), blocks.max_ff(1, 1)
         self.connect(self, envelope)
-        for port, (time_s, headroom) in enumerate(((0.003, 1.6), (0.7, 3.0))):
+        for port, (time_s, headroom) in enumerate(((0.003, 2.4), (0.7, 3.0))):
             mean = filters.single_pole_iir_filter_ff(min(1 / (time_s * rate_hz), 1))
             self.connect(envelope, mean, blocks.multiply_const_ff(headroom), (larger, port))
-        # A sudden start would clip before either has risen.
-        self.connect(envelope, blocks.multiply_const_ff(1.4), (larger, 2))
+        # A sudden start would clip before either has risen. Full AM peaks at twice its mean.
+        self.connect(envelope, blocks.multiply_const_ff(1.2), (larger, 2))
         levelled = blocks.divide_cc()
         self.connect(self, levelled)
         # For silence. The division squares it, so it cannot be less.

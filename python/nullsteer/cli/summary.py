@@ -47,6 +47,6 @@ class Summary:
             ("power", f"{before:.1f} dB on a channel, {after:.1f} dB out"),
             (
                 "suppression",
-                f"{abs(quieter_db):.1f} dB {side} {self._reference} at the end, the signal included",
+                f"{abs(quieter_db):.1f} dB {side} {self._reference} at the end, signal and all",
             ),
         ]

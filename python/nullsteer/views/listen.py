@@ -148,6 +148,7 @@ class ListenWindow(QtWidgets.QWidget):
         receiver, self._refusal = self.receiver, ""
         try:
             receiver.tune(wanted)
+            self.sources.clear()  # they were the last passband's
             self._finder = self._array and Finder(self._array, self._frequency_hz(), sources=1)
         except InputError as error:
             if not hasattr(receiver, "tuning"):

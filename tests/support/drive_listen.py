@@ -42,8 +42,12 @@ def perform(window, action, value):
         point_at(button, button.rect().center(), *click)
     elif action == "source":
         pump(30, lambda: window.sources.count() > value)
-        place = window.sources.visualItemRect(window.sources.item(value)).center()
-        point_at(window.sources.viewport(), place, *click)
+        for _ in range(4):  # a new warning may move the list from under the pointer
+            pump(0.1)
+            place = window.sources.visualItemRect(window.sources.item(value)).center()
+            point_at(window.sources.viewport(), place, *click)
+            if window.sources.currentRow() == value:
+                break
     elif action == "steer":
         point_at(window.pattern.widget(), window.pattern.point_of(value), *click)
     elif action == "picture":

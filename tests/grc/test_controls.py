@@ -14,7 +14,7 @@ from support.files import ROOT
 from support.heimdall import Heimdall
 from support.signals import db, noise
 
-from gnuradio.nullsteer.cli.demo.street import write_street
+from gnuradio.nullsteer.cli.street import write_street
 
 # For each example: a turn, the block that shows its effect, and the limits of its power in dB.
 TURNS = {

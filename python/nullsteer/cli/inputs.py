@@ -164,7 +164,7 @@ class Input:
 
     def aligned(self, array: Array | None) -> Any:
         """The block that gives the channels with the calibration's delays and gains taken out."""
-        if not (array and array.calibration and array.calibration.receiver):
+        if not (array and _aligns(array)):
             return self.source
         rate_hz = self.rate_for("the calibration")
         aligner = native.channel_aligner(array, self.frequency(), rate_hz, interleaved=True)
@@ -200,6 +200,10 @@ class Input:
             raise KeyboardInterrupt
 
 
+def _aligns(array: Array | None) -> bool:
+    return bool(array and array.calibration and array.calibration.receiver)
+
+
 def warn_of_clipping(excerpts: Excerpts) -> None:
     """The blocks report the other faults themselves."""
     if len(snapshots := excerpts.snapshots()):
@@ -209,8 +213,7 @@ def warn_of_clipping(excerpts: Excerpts) -> None:
 
 def warn_of_delays(excerpts: Excerpts, array: Array | None, harmless_samples: float) -> None:
     """The beamformer reports them itself; the cues that need no array do not."""
-    is_aligned = array and array.calibration and array.calibration.receiver
-    if not is_aligned and len(snapshots := excerpts.snapshots()) >= 1024:
+    if not _aligns(array) and len(snapshots := excerpts.snapshots()) >= 1024:
         warning = native.module.sample_offset_warning(snapshots, harmless_samples)
         if warning:
             warn(warning + ', as "Delayed channels" in the manual\'s calibration.md shows')

@@ -71,6 +71,7 @@ class NecModel:
         self._points_m = np.vstack([segments[radiates, :3], self.positions_m, *patches])
         self._longest_segment_m = float(segments[radiates, 3].max(initial=0))
         self._solved = lru_cache(32)(self._solve)
+        self._around = lru_cache(16)(self._solve_around)
 
     def __repr__(self) -> str:
         return f"a NEC deck, {self._polarisation}"
@@ -81,8 +82,7 @@ class NecModel:
         if self._longest_segment_m * frequency_hz > SPEED_OF_LIGHT / 2:
             raise InputError(f"{self.caution(frequency_hz)}; check the frequency and the units")
         step, share = divmod(np.log(frequency_hz) / FREQUENCY_STEP, 1)
-        with ThreadPoolExecutor(2) as pool:
-            (below, _), (above, _) = pool.map(self._solved, (int(step), int(step) + 1))
+        below, above = self._around(int(step))
         where = (azimuth_deg, elevation_deg)
         return (1 - share) * below(*where) + share * above(*where)
 
@@ -98,6 +98,10 @@ class NecModel:
         error = self._solved(int(np.log(frequency_hz) // FREQUENCY_STEP))[1]
         error_db = 10 * np.log10(error + 1e-20)
         return f"With every second solved direction left out, those are met to {error_db:.0f} dB."
+
+    def _solve_around(self, step: int) -> list[Sphere]:
+        with ThreadPoolExecutor(2) as pool:
+            return [sphere for sphere, _ in pool.map(self._solved, (step, step + 1))]
 
     def _solve(self, step: int) -> tuple[Sphere, float]:
         frequency_hz = float(np.exp(step * FREQUENCY_STEP))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shlex
-from contextlib import closing
 from pathlib import Path
 
 import click
@@ -19,42 +18,31 @@ from ...kernels import select_passband
 from ...model.geometry import Complexes
 from ...model.pattern import decibels
 from ...plots.demo import Heard, save_street
-from ...recordings.sigmf_writer import SigmfWriter
-from ...sim.street import SHARED_OFFSET_HZ, WANTED_OFFSET_HZ, street
+from ...sim.street import SHARED_OFFSET_HZ, WANTED_OFFSET_HZ
 from ...sim.synthesis import simulate
 from .. import outputs
 from ..destination import destination
 from ..inputs import Input
 from ..passband import Passband, select
 from ..sources import InputFlags
+from ..street import SCENE, write_street
 from ..tables import echo_table
 
-STREET = "street.sigmf-meta"
-_SCENE = street(seconds=4)
 _PASSBAND = Passband(None, WANTED_OFFSET_HZ, MODES["fm"].width_hz, None)
 
 
-def write_street(folder: Path, samples: Complexes | None = None) -> Path:
-    samples = simulate(_SCENE).samples if samples is None else samples
-    layout = (len(_SCENE.array), _SCENE.sample_rate_hz, _SCENE.frequency_hz)
-    with closing(SigmfWriter(folder / STREET, *layout)) as writer:
-        writer.write(samples.astype("<c8", order="C"))
-        writer.publish()
-    return writer.meta_path
-
-
 def show_street(folder: Path) -> None:
-    samples, wanted = simulate(_SCENE)
+    samples, wanted = simulate(SCENE)
     recording = write_street(folder, samples)
-    band = (_SCENE.sample_rate_hz, _PASSBAND.width_hz, _PASSBAND.offset_hz)
+    band = (SCENE.sample_rate_hz, _PASSBAND.width_hz, _PASSBAND.offset_hz)
     truth = select_passband(wanted, *band).samples
     heard = [
         _hear(recording, truth, "one antenna", folder / "before.wav", is_nulled=False),
         _hear(recording, truth, "five, nulled", folder / "after.wav", is_nulled=True),
     ]
-    save_street(picture := folder / "street.png", _SCENE, samples[:, 0], band[1:], heard)
+    save_street(picture := folder / "street.png", SCENE, samples[:, 0], band[1:], heard)
 
-    level_db = _SCENE.sources[1].level_db
+    level_db = SCENE.sources[1].level_db
     click.echo(f"A simulated street: a melody on FM, a jammer {level_db:g} dB stronger, echoes,")
     click.echo("and five antennas that nobody has calibrated\n")
     rows = [(each.name, f"{each.path}, {each.verdict}") for each in heard]
@@ -64,7 +52,7 @@ def show_street(folder: Path) -> None:
         ("run", WANTED_OFFSET_HZ, "melody.wav"),
         ("separate", SHARED_OFFSET_HZ, "both.wav"),
     ):
-        tuning = f"--tune {(_SCENE.frequency_hz + offset_hz) / 1e6:g}M --demodulate fm"
+        tuning = f"--tune {(SCENE.frequency_hz + offset_hz) / 1e6:g}M --demodulate fm"
         click.echo(f"  {_program()} {verb} {shlex.quote(str(recording))} {tuning} --output {name}")
 
 

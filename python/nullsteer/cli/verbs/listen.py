@@ -21,10 +21,10 @@ from ...model.angles import from_azimuth
 from ...sim.street import WANTED_OFFSET_HZ
 from .. import options
 from ..cues import require_several_channels
-from ..demo.street import STREET, write_street
 from ..inputs import Input, input_flags
 from ..passband import Passband, array_for, passband_flags
 from ..sources import InputFlags
+from ..street import STREET, write_street
 
 # Flags that the window's own settings stand for
 _REPLACED = ("names", "tune", "offset", "width", "demodulate", "decimate", "loop", "real_time")

@@ -115,15 +115,16 @@ class Receiver:
 
         self.stop()
         graph = self._graph = gr.top_block()
-        self.tuning, self.statuses = tuning, {}
-        self._selector = blocks.selector(_SAMPLE, 0, 0)
-        graph.connect(source, passband, antenna, (self._selector, ANTENNA))
+        self.tuning, self.statuses, self.heard = tuning, {}, min(self.heard, NULLED)
+        # Before 3.10.7, blocks.selector takes from its slower inputs what they have yet to give.
+        self._switch = blocks.multiply_matrix_cc(self._choice(), gr.TPP_DONT)
+        graph.connect(source, passband, antenna, (self._switch, ANTENNA))
         feed = source if isinstance(nuller, passband_combiner) else passband
-        graph.connect(feed, nuller, (self._selector, NULLED))
+        graph.connect(feed, nuller, (self._switch, NULLED))
         graph.connect(passband, separator)
         for port in range(channels):
-            graph.connect((separator, port), (self._selector, FIRST_SOURCE + port))
-        graph.connect(self._selector, sound, self.recorder)
+            graph.connect((separator, port), (self._switch, FIRST_SOURCE + port))
+        graph.connect(self._switch, sound, self.recorder)
         if self._speaker:
             graph.connect(sound, self._speaker)
         self._kept = [source, sound, nuller, self._watch(passband)]
@@ -133,12 +134,11 @@ class Receiver:
         for block in (passband, antenna, nuller, separator):
             widen_buffers(block, 2**17)
         graph.start()
-        self.hear(min(self.heard, NULLED))
         return tuning
 
     def hear(self, which: int) -> None:
         self.heard = which
-        self._selector.set_input_index(which)
+        self._switch.set_A(self._choice())
 
     def stop(self) -> None:
         self._graph.stop()
@@ -177,6 +177,9 @@ class Receiver:
         left = np.median(powers[beside]) if beside.any() else left
         return float(decibels(unwanted) - decibels(left))
 
+    def _choice(self) -> list[list[bool]]:
+        return [[port == self.heard for port in range(FIRST_SOURCE + self.relay.channels)]]
+
     def _watch(self, passband: Any) -> Latest:
         """Keeps the channels, and after them what is heard."""
         channels = self.relay.channels
@@ -187,6 +190,6 @@ class Receiver:
         self._graph.connect(passband, split)
         for port in range(channels):
             self._graph.connect((split, port), (joint, port))
-        self._graph.connect(self._selector, (joint, channels))
+        self._graph.connect(self._switch, (joint, channels))
         self._graph.connect(joint, self._latest)
         return self._latest

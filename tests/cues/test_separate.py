@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from gnuradio import nullsteer
 from support.cues import independent_components, shifted, uncalibrated
-from support.signals import noise, sinr_db
+from support.signals import db, noise, sinr_db
 from support.waveforms import am, fm, fsk, hiss, qam, ssb
 
 COUNT = 2**17
@@ -36,6 +36,19 @@ def test_a_source_keeps_its_output_gain_and_phase_through_a_pause(rng):
     assert output.shape[1] == 2
     assert sinr_db(output[:, 0], first) > 18
     assert sinr_db(output[:, 1], second) > 18
+
+
+@pytest.mark.parametrize("rate_hz", [25e3, 2.4e6])
+@pytest.mark.parametrize("gap_db", [30, 40, 50])
+def test_a_source_far_under_a_jammer_keeps_its_output_and_its_level(rng, gap_db, rate_hz):
+    count = 8 * COUNT if rate_hz > 1e6 else COUNT
+    weak, signatures = fm(rng, count, 0.3), np.exp(2j * np.pi * rng.random((2, 5)))
+    sent = np.column_stack([10 * weak, 10 ** (1 + gap_db / 20) * hiss(rng, count, 0.5)])
+    x = sent @ signatures + noise(rng, count, 5)
+    output = nullsteer.separate(x, sample_rate_hz=rate_hz).output
+    assert output.shape[1] == 2
+    assert sinr_db(output[:, 1], weak) > 20
+    assert db(np.mean(abs(output[:, 1]) ** 2)) == pytest.approx(20, abs=2)
 
 
 def test_gaussian_sources_are_parted_by_their_spectra(rng):

@@ -13,8 +13,8 @@ constexpr Index most_components = 16;
 constexpr size_t most_snapshots = component_finder::most_snapshots, faded_samples = 96;
 // A source is this much over the weakest mode, or has this much of Fisher's information.
 constexpr double over_floor = 8, not_noise = 1.3;
-// The overlap of two signatures that are one source's, while there are outputs to spare.
-constexpr double same_source = 0.9;
+// Neighbouring snapshots are alike, so about this many count as one.
+constexpr double oversampling = 4;
 
 // While its outputs stay uncorrelated, an answer serves for up to this many windows.
 constexpr int oldest = 8;
@@ -64,7 +64,7 @@ separator::separator(long long channels, long long sources, double sample_rate_h
 void separator::forget()
 {
     d_unmixing.resize(0, 0);
-    d_signatures.clear();
+    d_tracks = {};
 }
 
 void separator::find_sources(planes samples)
@@ -80,6 +80,7 @@ void separator::find_sources(planes samples)
         return;
     d_age = 0;
     d_sources.clear();
+    d_signature_error = seen * oversampling / (pieces * length);
     const cmatrix all_rows = whitener_of(seen);
     const Index real = (all_rows.rowwise().squaredNorm().array() > 0).count();
     const Index size = std::min(real, std::max<Index>(most_components, d_told));
@@ -124,6 +125,12 @@ void separator::find_sources(planes samples)
     }
     d_unmixing = found.unmixing * whitener;
 
+    std::vector<separated_source> all;
+    rvector powers(size);
+    for (Index n = 0; n < size; ++n) {
+        all.push_back({mixing.col(n), d_unmixing.row(n).adjoint()});
+        powers[n] = all[n].power(d_signature_error);
+    }
     std::vector<Index> order(size);
     std::iota(order.begin(), order.end(), 0);
     const double floor = 1 / all_rows.rowwise().squaredNorm().maxCoeff();
@@ -132,47 +139,21 @@ void separator::find_sources(planes samples)
         std::vector<Index> rows = taken;
         rows.push_back(n);
         const double echo = echo_share(found.bands, found.unmixing(rows, Eigen::all));
-        const bool is_loud =
-            echo < 0.5 && (1 - echo) * mixing.col(n).squaredNorm() > over_floor * floor;
+        const bool is_loud = echo < 0.5 && (1 - echo) * powers[n] > over_floor * floor;
         const bool has_structure =
             echo < 0.1 && found.information[n] > not_noise && !found.is_ambiguous[n];
         return is_loud || has_structure || size == 1;
     };
-    std::sort(order.begin(), order.end(),
-              [&](Index a, Index b) { return mixing.col(a).norm() > mixing.col(b).norm(); });
+    std::sort(order.begin(), order.end(), [&](Index a, Index b) { return powers[a] > powers[b]; });
     int ambiguous = 0;
     for (const Index n : order)
         if (d_sources.size() < outputs() &&
-            (is_source(n) || (d_told == d_channels && d_signatures.empty()))) {
-            d_sources.push_back({mixing.col(n), d_unmixing.row(n).adjoint()});
+            (is_source(n) || (d_told == d_channels && d_tracks.signatures().empty()))) {
+            d_sources.push_back(all[n]);
             taken.push_back(n);
             ambiguous += found.is_ambiguous[n];
         }
     d_are_alike = ambiguous > 1;
-}
-
-std::vector<size_t> separator::assign(const std::vector<source>& sources)
-{
-    const size_t known = d_signatures.size(), none = outputs();
-    std::vector<size_t> places(sources.size(), none);
-    rmatrix overlaps = rmatrix::NullaryExpr(sources.size(), known, [&](Index n, Index k) {
-        return std::norm(d_signatures[k].normalized().dot(sources[n].signature.normalized()));
-    });
-    for (size_t left = sources.size(); left > 0 && known > 0; --left) {
-        Index n, k;
-        const double best = overlaps.maxCoeff(&n, &k);
-        if (best < 0 || (best < same_source && known + left <= outputs()))
-            break;
-        places[n] = k;
-        overlaps.row(n).setConstant(-1);
-        overlaps.col(k).setConstant(-1);
-    }
-    for (size_t n = 0; n < sources.size(); ++n)
-        if (places[n] == none) {
-            places[n] = d_signatures.size();
-            d_signatures.push_back(cvector::Unit(d_channels, 0));
-        }
-    return places;
 }
 
 verdict separator::combine(const span& in, planes out)
@@ -182,38 +163,34 @@ verdict separator::combine(const span& in, planes out)
     const dc_offset offset(samples);
     offset.remove_from(samples);
     const cmatrix r = sampled_covariance(samples);
+    const std::vector<cvector>& signatures = d_tracks.signatures();
     // A passband fades at the stream's ends, and there even noise would seem to pause.
     const size_t edge = samples.count > 8 * faded_samples ? faded_samples : 0;
-    const size_t first = d_signatures.empty() || in.past() + in.fresh < d_pace.span ? edge : 0,
+    const size_t first = signatures.empty() || in.past() + in.fresh < d_pace.span ? edge : 0,
                  last = in.around.after ? 0 : edge;
     find_sources(samples.during(first, samples.count - first - last));
-    const std::vector<source>& sources = d_sources;
-    const std::vector<size_t> places = assign(sources);
+    const std::vector<size_t> places = d_tracks.follow(d_sources, d_signature_error, outputs());
 
     // A source that pauses keeps its beam, with nulls on those that are there now.
     cmatrix weights = cmatrix::Zero(d_channels, outputs());
-    for (size_t k = 0; k < d_signatures.size(); ++k)
-        weights.col(k) = least_power(r, 0, d_signatures[k], cvector::Ones(1));
-    for (size_t n = 0; n < sources.size(); ++n) {
-        cvector& signature = d_signatures[places[n]];
-        const cdouble scale = std::polar(std::sqrt(d_channels) / sources[n].signature.norm(),
-                                         -std::arg(signature.dot(sources[n].signature)));
-        signature = scale * sources[n].signature;
-        weights.col(places[n]) = sources[n].weights / std::conj(scale);
-    }
+    for (size_t k = 0; k < signatures.size(); ++k)
+        weights.col(k) = least_power(r, 0, signatures[k], cvector::Ones(1));
+    for (size_t n = 0; n < d_sources.size(); ++n)
+        weights.col(places[n]) =
+            d_sources[n].weights / signatures[places[n]].dot(d_sources[n].weights);
     mixer(weights.adjoint()).apply(samples.during(in.past(), in.fresh), out);
 
-    verdict result{
-        "separate",
-        text(sources.size(), sources.size() == 1 ? " source is" : " sources are", " on the air"),
-        std::max<int>(sources.size(), 1) - 1,
-        {},
-        {}};
-    result.signatures.resize(d_channels, d_signatures.size());
-    for (size_t k = 0; k < d_signatures.size(); ++k) {
-        result.signatures.col(k) = d_signatures[k];
+    verdict result{"separate",
+                   text(d_sources.size(), d_sources.size() == 1 ? " source is" : " sources are",
+                        " on the air"),
+                   std::max<int>(d_sources.size(), 1) - 1,
+                   {},
+                   {}};
+    result.signatures.resize(d_channels, signatures.size());
+    for (size_t k = 0; k < signatures.size(); ++k) {
+        result.signatures.col(k) = signatures[k];
         const cdouble carrier = offset.carrier(
-            weights.col(k), d_signatures[k], interference({r}, weights.col(k), harmonic_power(r)));
+            weights.col(k), signatures[k], interference({r}, weights.col(k), harmonic_power(r)));
         for (size_t time = 0; carrier != 0.0 && time < out.count; ++time)
             out.set(k, time, out.at(k, time) + cfloat(carrier));
     }

@@ -2,6 +2,7 @@
 
 #include "combiner.h"
 #include "components.h"
+#include "signature_tracks.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -16,23 +17,18 @@ public:
     void forget() override;
 
 private:
-    struct source {
-        cvector signature, weights;
-    };
-
     verdict combine(const span& in, planes out) override;
     void find_sources(planes samples);
-    // For each source, its output.
-    std::vector<size_t> assign(const std::vector<source>& sources);
 
     const size_t d_told;
     component_finder d_finder;
     frame d_samples, d_white;
     cmatrix d_unmixing;
-    std::vector<source> d_sources; // strongest first, with signatures at their own levels
+    std::vector<separated_source> d_sources; // strongest first
+    cmatrix d_signature_error;
     bool d_are_alike = false;
     int d_age = 0;
-    std::vector<cvector> d_signatures; // of each output that is taken
+    signature_tracks d_tracks; // one for each output that is taken
 };
 
 } // namespace gr::nullsteer::kernel

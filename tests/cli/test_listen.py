@@ -32,6 +32,7 @@ def test_the_street_plays_and_the_switch_shows_the_gain(here):
     assert int(nulled["gain"].split()[0]) > 30
     assert "no sound device" in nulled["warnings"]
     assert np.less_equal(nulled["size"], [1280, 720]).all()
+    assert nulled["list"] == antenna["list"] == alone["list"] == sideband["list"]
     assert (alone["switch"], len(alone["sources"])) == ("Source 1 alone", 2)
     assert alone["command"].startswith("nullsteer separate street.sigmf-meta --tune 433.8")
     assert "--width 3k --demodulate usb" in sideband["command"]

@@ -42,12 +42,8 @@ def perform(window, action, value):
         point_at(button, button.rect().center(), *click)
     elif action == "source":
         pump(30, lambda: window.sources.count() > value)
-        for _ in range(4):  # a new warning may move the list from under the pointer
-            pump(0.1)
-            place = window.sources.visualItemRect(window.sources.item(value)).center()
-            point_at(window.sources.viewport(), place, *click)
-            if window.sources.currentRow() == value:
-                break
+        place = window.sources.visualItemRect(window.sources.item(value)).center()
+        point_at(window.sources.viewport(), place, *click)
     elif action == "steer":
         point_at(window.pattern.widget(), window.pattern.point_of(value), *click)
     elif action == "picture":
@@ -66,6 +62,7 @@ def drive():
         names = ("switch", "gain", "warnings", "command")
         shown = {name: getattr(window, name).text() for name in names}
         shown["sources"] = [window.sources.item(n).text() for n in range(window.sources.count())]
+        shown["list"] = window.sources.geometry().getRect()
         print(json.dumps({**shown, "size": [window.width(), window.height()]}), flush=True)
 
 

@@ -57,16 +57,18 @@ class ListenWindow(QtWidgets.QWidget):
         self.spectrum = SpectrumView(receiver.sample_rate_hz, receiver.frequency_hz)
         self.spectrum.clicked.connect(lambda hz: self._change(offset_hz=self._rounded(hz)))
         self.spectrum.dragged.connect(self._drag)
-        self.warnings = _label(f"color: {BEARING}")
+        self.reason, self.warnings = _label(), _label(f"color: {BEARING}")
         self.command = _made(
             QtWidgets.QLineEdit, readOnly=True, toolTip="This repeats what you hear"
         )
         grid = QtWidgets.QGridLayout(self)
         grid.addLayout(self._tuning_row(), 0, 0)
         grid.addWidget(self.spectrum, 1, 0)
-        grid.addWidget(self._side_panel(), 0, 1, 2, 1)
-        grid.addWidget(self.warnings, 2, 0, 1, 2)
-        grid.addWidget(self.command, 3, 0, 1, 2)
+        # Text of changing length stays out of the panel, whose controls would move under a click.
+        grid.addWidget(self.reason, 2, 0)
+        grid.addWidget(self.warnings, 3, 0)
+        grid.addWidget(self._side_panel(), 0, 1, 4, 1)
+        grid.addWidget(self.command, 4, 0, 1, 2)
         grid.setRowStretch(1, 1)
         self.resize(1240, 680)
         self._tune(tuning)
@@ -107,7 +109,7 @@ class ListenWindow(QtWidgets.QWidget):
             f"QPushButton:checked {{background: {LOOK}; color: white; border: none}}"
         )
         self.switch.clicked.connect(lambda is_on: self._hear(NULLED if is_on else ANTENNA))
-        self.gain, self.reason = _label("font-size: 16px"), _label()
+        self.gain = _made(QtWidgets.QLabel, styleSheet="font-size: 16px")
         self.cue = _made(QtWidgets.QComboBox, activated=self._choose_cue)
         self.cue.addItems([f"Keep a signal by {cue}" for cue in _CUES[: 2 + bool(self._array)]])
         self.sources = QtWidgets.QListWidget()
@@ -116,7 +118,7 @@ class ListenWindow(QtWidgets.QWidget):
         column = QtWidgets.QVBoxLayout(panel)
         column.setContentsMargins(0, 0, 0, 0)
         heading = QtWidgets.QLabel("Sources in the passband: click to hear one")
-        for widget in (self.switch, self.gain, self.cue, self.reason, heading, self.sources):
+        for widget in (self.switch, self.gain, self.cue, heading, self.sources):
             column.addWidget(widget)
         self.pattern = self._array and pattern_sink(self._array, True, 40, self._angles)
         if self.pattern:

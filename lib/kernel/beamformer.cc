@@ -1,7 +1,6 @@
 #include "beamformer.h"
 
 #include "require.h"
-#include "sample_offsets.h"
 #include "simd/simd.h"
 
 namespace gr::nullsteer::kernel {
@@ -52,16 +51,6 @@ void beamformer::process(planes in, planes out, surroundings around)
         report(in, out);
 }
 
-// It costs as much as many windows of a fast method, and receivers seldom slip.
-void beamformer::check_alignment(planes in)
-{
-    constexpr uint64_t interval = 1 << 24;
-    if (in.count < tile_samples || d_position < d_next_alignment_check)
-        return;
-    d_offset_warning = sample_offset_warning(in, d_crossing_samples);
-    d_next_alignment_check = d_position + (d_offset_warning.empty() ? interval : interval / 16);
-}
-
 void beamformer::report(planes in, planes out)
 {
     const size_t samples = d_position - d_reported;
@@ -80,16 +69,13 @@ void beamformer::report(planes in, planes out)
         result.band_weights.resize(0, 0);
 
     std::vector<std::string>& warnings = result.warnings;
-    check_alignment(in);
-    if (!d_offset_warning.empty())
-        warnings = {d_offset_warning};
+    d_channel_monitor.check(in, r, d_position, d_crossing_samples);
+    if (d_channel_monitor.is_misaligned())
+        warnings.clear();
     else if (d_cancellation && in.count >= tile_samples)
         warnings.push_back(d_cancellation->warning({r, double(in.count)}, result.recent_power));
-    for (const std::string& warning : d_monitor.warnings())
-        warnings.push_back(warning);
-    if (in.count >= tile_samples)
-        for (const channel_fault& fault : channel_faults(r))
-            warnings.push_back(fault.warning);
+    for (const auto& found : {d_monitor.warnings(), d_channel_monitor.warnings()})
+        warnings.insert(warnings.end(), found.begin(), found.end());
     if (result.channel_powers.sum() == 0)
         warnings.emplace_back("every channel is silent");
     warnings.push_back(d_caution);

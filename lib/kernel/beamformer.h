@@ -39,7 +39,6 @@ public:
 
 private:
     void report(planes in, planes out);
-    void check_alignment(planes in);
 
     aim d_aim;
     size_t d_channels;
@@ -49,9 +48,8 @@ private:
     std::vector<std::unique_ptr<method>> d_methods; // one for each look
     std::optional<cancellation_check> d_cancellation;
     input_monitor d_monitor;
+    channel_monitor d_channel_monitor;
     double d_crossing_samples = 0; // what a wave takes to cross the array
-    std::string d_offset_warning;
-    uint64_t d_next_alignment_check = 0;
     double d_output_energy = 0;
     uint64_t d_position = 0, d_reported = 0;
     bool d_newly_aimed = true;

@@ -1,6 +1,7 @@
 #include "health.h"
 
 #include "require.h"
+#include "sample_offsets.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -108,6 +109,34 @@ std::vector<channel_fault> channel_faults(const cmatrix& covariance)
         }
     }
     return faults;
+}
+
+void channel_monitor::check(planes window, const cmatrix& covariance, uint64_t position,
+                            double harmless)
+{
+    // A search costs as much as many windows of a fast method, and receivers seldom slip.
+    constexpr uint64_t interval = 1 << 24;
+    d_faults.clear();
+    if (window.count < tile_samples)
+        return;
+    d_faults = channel_faults(covariance);
+    if (position >= d_next_search) {
+        d_offset_warning = sample_offset_warning(window, harmless);
+        d_has_late_channel =
+            is_misaligned() || (!d_faults.empty() && !sample_offset_warning(window, 0).empty());
+        d_next_search = position + (d_has_late_channel ? interval / 16 : interval);
+    }
+    // A late channel shares nothing with the others, as a dead one does.
+    if (d_has_late_channel)
+        d_faults.clear();
+}
+
+std::vector<std::string> channel_monitor::warnings() const
+{
+    std::vector<std::string> found(is_misaligned(), d_offset_warning);
+    for (const channel_fault& fault : d_faults)
+        found.push_back(fault.warning);
+    return found;
 }
 
 } // namespace gr::nullsteer::kernel

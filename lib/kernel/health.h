@@ -36,4 +36,20 @@ struct channel_fault {
 // Channels that are dead or that repeat another one, from their covariance.
 std::vector<channel_fault> channel_faults(const cmatrix& covariance);
 
+// Warns of a stream's dead, copied and late channels.
+class channel_monitor {
+public:
+    // For a window that follows `position` samples. Channels may be `harmless` samples apart.
+    void check(planes window, const cmatrix& covariance, uint64_t position, double harmless);
+
+    bool is_misaligned() const { return !d_offset_warning.empty(); }
+    std::vector<std::string> warnings() const;
+
+private:
+    std::vector<channel_fault> d_faults;
+    std::string d_offset_warning;
+    bool d_has_late_channel = false;
+    uint64_t d_next_search = 0;
+};
+
 } // namespace gr::nullsteer::kernel

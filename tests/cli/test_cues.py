@@ -118,6 +118,7 @@ def test_a_delayed_channel_is_named_and_the_recording_itself_mends_it(here, rng)
     x[:, 1] = np.roll(x[:, 1], 7)
     write_sigmf(here / "in.sigmf-meta", x, sample_rate=rate_hz)
     assert "channel 1 is 7 samples behind" in cli(*run).stderr
+    assert "channel 1 is 7 samples behind" in cli("separate", *run[1:], "--sources", "2").stderr
     (here / "any.yaml").write_text("format: 1\nlayout: {type: line, count: 2, spacing_m: 1}")
     cli("calibrate", "--array", "any.yaml", "--common", "in.sigmf-meta", "--output", "cal.json")
     assert not cli(*run, "--array", "any.yaml", "--calibration", "cal.json").stderr

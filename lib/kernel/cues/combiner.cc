@@ -36,12 +36,10 @@ void blind_combiner::process(planes in, planes out, surroundings around)
             {in.during(-past, past + in.count), {around.before - past, around.after}, in.count},
             out);
 
-    for (const std::string& warning : d_monitor.warnings())
-        result.warnings.push_back(warning);
-    if (in.count >= tile_samples)
-        for (const channel_fault& fault :
-             channel_faults(sampled_covariance(in.rows(0, d_channels))))
-            result.warnings.push_back(fault.warning);
+    const planes antennas = in.rows(0, d_channels);
+    d_channel_monitor.check(antennas, sampled_covariance(antennas), d_position, harmless_delay());
+    for (const auto& found : {d_monitor.warnings(), d_channel_monitor.warnings()})
+        result.warnings.insert(result.warnings.end(), found.begin(), found.end());
     const double power = simd::energy(out, 0) / out.count;
     d_status = status{std::move(result), d_position, in.count, powers, power, powers[0], power};
     d_position += in.count;

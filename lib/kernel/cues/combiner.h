@@ -32,6 +32,8 @@ protected:
     blind_combiner(long long channels, double sample_rate_hz, size_t copies = 1);
 
     virtual verdict combine(const span& in, planes out) = 0;
+    // The samples by which channels may differ in delay. Plain weights allow none.
+    virtual double harmless_delay() const { return 0; }
 
     const size_t d_channels;
     const pace d_pace;
@@ -39,6 +41,7 @@ protected:
 private:
     const size_t d_inputs;
     input_monitor d_monitor;
+    channel_monitor d_channel_monitor;
     uint64_t d_position = 0;
     std::optional<status> d_status;
 };

@@ -26,6 +26,7 @@ from .sources import InputFlags, open_source
 
 # What a verb that only looks at a radio takes from it, unless --samples says otherwise.
 GLIMPSE_SAMPLES = 2**18
+_HARMLESS_DELAY = 0.005  # between channels, in units of 1/width
 
 
 def input_flags(verb: Callable[..., None]) -> Callable[..., None]:
@@ -211,9 +212,11 @@ def warn_of_clipping(excerpts: Excerpts) -> None:
             warn(warning)
 
 
-def warn_of_delays(excerpts: Excerpts, array: Array | None, harmless_samples: float) -> None:
-    """The beamformer reports them itself; the cues that need no array do not."""
-    if not _aligns(array) and len(snapshots := excerpts.snapshots()) >= 1024:
-        warning = native.module.sample_offset_warning(snapshots, harmless_samples)
+def warn_of_delays(excerpts: Excerpts, array: Array | None, share: float) -> None:
+    """For plain weights on this share of the band. They suffer from a fraction of a decimated
+    sample, which their block cannot see.
+    """
+    if share < 1 and not _aligns(array) and len(snapshots := excerpts.snapshots()) >= 1024:
+        warning = native.module.sample_offset_warning(snapshots, _HARMLESS_DELAY / share)
         if warning:
             warn(warning + ', as "Delayed channels" in the manual\'s calibration.md shows')

@@ -17,8 +17,6 @@ from ..summary import Summary
 from ..tables import echo_table
 
 _SPECTRUM_LENGTH = 512
-# Between channels, in units of 1/width. Bands and filters cope with more than plain weights do.
-_HARMLESS_DELAYS = {"tune": 0.005, "bursts": 4, "sense": 32}
 
 
 @click.command()
@@ -73,8 +71,8 @@ def command(
     raw = given.watch(given.source, 4096)
     delivered = outputs.deliver(given, stream, ports, len(ports), output)
     warn_of_clipping(raw)
-    if kind in _HARMLESS_DELAYS:
-        warn_of_delays(raw, array, _HARMLESS_DELAYS[kind] / stream.share_of(given))
+    if kind == "tune":
+        warn_of_delays(raw, array, stream.share_of(given))
     echo_table([("output", delivered), *stream.rows(), *summary.rows()])
 
     if plot and len(after.snapshots()):

@@ -23,7 +23,7 @@ from ...model.pattern import decibels
 from .. import options, outputs
 from ..cues import require_several_channels
 from ..destination import Destination, output_flags
-from ..inputs import Input, input_flags, warn_of_clipping
+from ..inputs import Input, input_flags, warn_of_clipping, warn_of_delays
 from ..passband import Passband, Stream, array_for, passband_flags, select
 from ..sources import InputFlags
 from ..summary import Summary
@@ -70,6 +70,7 @@ def command(
     raw = given.watch(given.source, 4096)
     delivered = outputs.deliver(given, stream, ports, count, output)
     warn_of_clipping(raw)
+    warn_of_delays(raw, array, stream.share_of(given))
 
     found = [
         _describe(each.snapshots()[:, 0], signature, stream, finder)

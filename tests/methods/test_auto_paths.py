@@ -57,6 +57,15 @@ def test_gaussian_signals_of_one_strength_are_parted_by_their_pauses(rng):
     assert loss_db(samples, auto(samples, CIRCLE, 75).output, wanted) < 1
 
 
+@pytest.mark.parametrize("seed", [2230, 2296, 2398])
+def test_an_ofdm_signal_is_not_left_for_a_blinking_jammer(seed):
+    """The jammer is much further from Gaussian, so the search for independence is drawn to it."""
+    scene = path_scene(seed)
+    assert {"ofdm", "blinking"} <= set(scene.traits)
+    output = auto(scene.samples, scene.wires, scene.look_deg).output
+    assert loss_db(scene.samples, output, scene.wanted) < 5
+
+
 def test_a_narrow_jammer_leaves_no_notch_and_windows_leave_no_step(rng):
     count = 4 * COUNT
     wanted, tone = qam(rng, count, 0.5), np.exp(0.3j * np.arange(count))

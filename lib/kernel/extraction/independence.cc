@@ -21,8 +21,9 @@ constexpr double least_term = 3; // in power, over its own variance
 constexpr double gain_stiffness = 0.15;
 // A step that is this share of the output's noise ends the search.
 constexpr double settled = 0.1;
-// An output that keeps less of the first one than this has left for another source.
-constexpr double least_coherence = 0.3;
+// The signal's gain is held, so a search that raises the power this much is letting in another
+// source, whose waveform is further from Gaussian.
+constexpr double most_power = 4.0 / 3;
 constexpr double most_colouring = 0.015;
 
 // The shares of `first` that are `y` itself, and that are `y` only after a short filter.
@@ -181,7 +182,7 @@ double refiner::use_score(const prepared_window& data, weight_series& weights, p
     const weight_series start = weights;
     const cmatrix in_parts = weights_in_parts(start, window);
     const double noise = floor * in_parts.squaredNorm() / in_parts.cols() / power,
-                 first_power = power;
+                 first_power = power, first_information = information;
     rvector snapshots(in_parts.cols());
     for (Index n = 0; n < snapshots.size(); ++n)
         snapshots[n] = window.parts[n].snapshots;
@@ -234,8 +235,12 @@ double refiner::use_score(const prepared_window& data, weight_series& weights, p
             power = scale_to_unit_power(trial, pair.rows(0, 1));
             const double gained = fit_score(pair);
             const auto [kept, filtered] = shares_of(first, pair);
-            if (!(gained > information) || kept < least_coherence ||
-                filtered > std::max(most_colouring, 1 - kept - filtered))
+            if (gained > information && power > most_power * first_power) {
+                weights = start;
+                mixer(cmatrix::Constant(1, 1, std::sqrt(first_power))).apply(first, out);
+                return first_information;
+            }
+            if (!(gained > information) || filtered > std::max(most_colouring, 1 - kept - filtered))
                 break;
             information = gained;
         }

@@ -53,12 +53,11 @@ def stock_rate(folder: Path, channels: int, width_hz: float = 0) -> float:
         combiner = blocks.multiply_matrix_cc([[1j] * channels])
         graph.connect(blocks.file_source(8 * channels, str(folder / "in.sigmf-data")), splitter)
         for port in range(channels):
-            tuners = [
-                filter.freq_xlating_fir_filter_ccf(96, passband_taps(width), 1e3, RATE_HZ)
-                for width in [width_hz]
-                if width
-            ]
-            graph.connect((splitter, port), *tuners, (combiner, port))
+            chain = [(splitter, port), (combiner, port)]
+            if width_hz:
+                taps = passband_taps(width_hz)
+                chain.insert(1, filter.freq_xlating_fir_filter_ccf(96, taps, 1e3, RATE_HZ))
+            graph.connect(*chain)
         graph.connect(combiner, blocks.file_sink(8, str(folder / "stock.cfile")))
         graph.run()
 

@@ -3,6 +3,8 @@
 #include "../parallel.h"
 #include "../require.h"
 
+#include <unsupported/Eigen/FFT>
+
 namespace gr::nullsteer::kernel {
 namespace {
 
@@ -14,6 +16,20 @@ constexpr double least_tap = 3; // in power, over its own variance
 
 // 0, 1, −1, 2, −2, …, so that a tap is only used for what the nearer ones leave.
 Index lag_of(Index tap) { return tap % 2 ? (tap + 1) / 2 : -tap / 2; }
+
+// Each row's inverse transform. The bands begin at −½, which turns every odd lag over.
+cmatrix correlations_of(const cmatrix& spectra)
+{
+    thread_local Eigen::FFT<double> fft;
+    cmatrix lagged(spectra.rows(), spectra.cols());
+    cvector row;
+    for (Index n = 0; n < spectra.rows(); ++n) {
+        fft.inv(row, cvector(spectra.row(n)));
+        lagged.row(n) = row;
+    }
+    lagged(Eigen::all, Eigen::seq(1, Eigen::last, 2)) *= -1;
+    return lagged;
+}
 
 // By Akaike's criterion.
 Index useful_length(const cvector& coordinates, double chance)
@@ -44,9 +60,6 @@ sense_cue::sense_cue(long long channels, const std::vector<long long>& sense, do
     require(!d_main.empty(), "every channel is a sense antenna; leave one that hears the signal");
     const Index reach = std::min<Index>(
         {longest_reach, shared_reach / Index(d_sense.size()), Index(d_bank.count() / 16)});
-    d_turns = cmatrix::NullaryExpr(d_bank.count(), 4 * reach + 1, [&](Index band, Index n) {
-        return std::polar(1.0, 2 * M_PI * d_bank.centre(band) * (n - 2 * reach));
-    });
     // The bank's window makes a correlation at the lag l too small by cos(πl/bands).
     d_responses =
         cmatrix::NullaryExpr(2 * reach + 1, d_filtering.count(), [&](Index tap, Index band) {
@@ -59,18 +72,29 @@ sense_cue::sense_cue(long long channels, const std::vector<long long>& sense, do
 cmatrix sense_cue::fit_filters() const
 {
     const Index size = d_channels, senses = d_sense.size(), mains = d_main.size();
-    const Index zero = d_turns.cols() / 2, taps = zero + 1, bands = d_bank.count();
+    const Index taps = d_responses.rows(), bands = d_bank.count();
     cmatrix spectra(size * senses, bands);
     rmatrix band_powers(mains, bands);
+    const size_t first = d_bank.whole().first, length = d_bank.whole().second - first;
+    const double count = std::max<size_t>(length, 1);
     each_in_parallel(bands, d_bank.band(0).count, [&](Index band) {
-        const cmatrix r = d_bank.statistics(band).covariance;
-        spectra.col(band) = r(d_sense, Eigen::all).reshaped() / bands;
-        band_powers.col(band) = r.diagonal()(d_main).real();
+        const planes x = d_bank.band(band).during(first, length);
+        prefetch(x);
+        const rvector own = energies(x);
+        // Single precision serves one sense antenna: there is no second to tell from it.
+        const bool is_plain = senses == 1 && own.minCoeff() > 1e-25 && own.maxCoeff() < 1e25;
+        if (is_plain)
+            spectra.col(band) = cross_sum(x, x.rows(d_sense[0], 1)).conjugate() / count;
+        else
+            spectra.col(band) = covariance(x)(d_sense, Eigen::all).reshaped();
+        band_powers.col(band) = own(d_main) / count;
     });
     const rvector powers = band_powers.rowwise().mean();
     const double snapshots = bands * d_bank.statistics(0).snapshots / 2;
-    const cmatrix lagged = spectra * d_turns;
-    const auto at = [&](Index lag) { return lagged.col(zero + lag).reshaped(senses, size); };
+    const cmatrix lagged = correlations_of(spectra);
+    const auto at = [&](Index lag) {
+        return lagged.col((lag + bands) % bands).reshaped(senses, size);
+    };
     cmatrix normal(taps * senses, taps * senses), cross(taps * senses, mains);
     for (Index row = 0; row < taps; ++row) {
         cross.middleRows(row * senses, senses) = at(-lag_of(row))(Eigen::all, d_main);

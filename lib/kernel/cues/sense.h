@@ -22,7 +22,6 @@ private:
 
     std::vector<Index> d_sense, d_main;
     sub_bands d_bank, d_filtering;
-    cmatrix d_turns;     // exp(jωl), for each band and each difference of two lags
     cmatrix d_responses; // of each tap, in each band of the filtering
     frame d_heard, d_filtered, d_cleaned;
     diversity_combiner d_diversity;

@@ -183,9 +183,12 @@ smoothed smooth(const partition& window, const first_estimate& first, const eige
 
     // A hopper, or many narrow jammers, can be more than any smooth surface nulls.
     const cmatrix errors = weights_in_parts(series, window) - first.weights;
-    double excess = 0;
-    for (Index n = 0; n < count; ++n)
-        excess += errors.col(n).dot(metrics[n].lazyProduct(errors.col(n))).real() / precisions[n];
+    rvector excesses(count);
+    each_in_parallel(count, tile_samples / 2, [&](size_t n) {
+        const auto error = errors.col(n);
+        excesses[n] = error.dot(metrics[n].lazyProduct(error)).real() / precisions[n];
+    });
+    const double excess = excesses.sum();
     // The bands' own weights colour the signal, so they are a last resort.
     if (window.bands > 1)
         return {excess > powers.sum() ? raw.series : series, 0};

@@ -69,12 +69,12 @@ planes extractor::prepare(planes in, const std::vector<Index>& channels, surroun
 std::vector<partition> extractor::divide(planes in, const std::vector<Index>& channels,
                                          surroundings around)
 {
-    const auto repeat = [&](const partition& earlier) {
-        return d_partitioner.repeat(earlier, prepare(in, channels, around), around, d_focus);
-    };
-    if (d_repeats_left-- > 0)
-        if (auto same = repeat(d_latest.window); !same.empty())
+    if (d_repeats_left-- > 0) {
+        auto same =
+            d_partitioner.repeat(d_latest.window, prepare(in, channels, around), around, d_focus);
+        if (!same.empty())
             return same;
+    }
     d_repeats_left = -1;
     d_steadiness.renew();
     const rvector known = std::exchange(d_delays, {});
@@ -84,16 +84,7 @@ std::vector<partition> extractor::divide(planes in, const std::vector<Index>& ch
         d_delays = better_delays(window, known);
     if ((d_latest.is_aligned = d_delays.size() > 0))
         prepare(in, channels, around);
-    std::vector<partition> found = d_partitioner.search(window, around, d_focus);
-    if (!d_latest.is_aligned || found[0].bands == 1)
-        return found;
-    // If bands have won, and do about as well without them, the filters are wasted work.
-    const rvector delays = std::exchange(d_delays, {});
-    auto unaligned = repeat(found[0]);
-    if (!(d_latest.is_aligned = unaligned.empty()))
-        return unaligned;
-    d_delays = delays;
-    return d_partitioner.search(prepare(in, channels, around), around, d_focus);
+    return d_partitioner.search(window, around, d_focus);
 }
 
 // The partition that leaves the least noise, interference and error of its weights together.

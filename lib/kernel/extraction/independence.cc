@@ -12,6 +12,7 @@ using floats = Eigen::Map<Eigen::ArrayXf>;
 
 constexpr double bursty = 2; // the mean of the inverse local power
 constexpr int pause_rounds = 3;
+constexpr double nearly_as_good = 1.25; // in weighted power
 // Rounds and steps for each full window at a KrakenSDR's rate: in the long run, and in store.
 constexpr double lasting_steps = 2, stored_steps = 16;
 // The score's curvature (κ − 1)·K must stand this far above its own noise.
@@ -113,10 +114,18 @@ void refiner::use_pauses(const prepared_window& data, weight_series& weights, pl
         const auto [means, snapshots] = weighted_moments(y, x, inverses);
         const cmatrix weighted = means.leftCols(size + 1);
         const cvector a = means.col(size + 1) / (means(0, size + 1).real() + least_loading);
-        cvector w = solve_loaded(weighted, 1e-3 * floor * inverses.mean(), a);
-        // Chance alone lowers the weighted power by a share of N/K.
+        const double loading = 1e-3 * floor * inverses.mean();
+        cvector w = solve_loaded(weighted, loading, a);
         const double left = 1 / (a.dot(w).real() * weighted(0, 0).real());
-        if (!std::isfinite(left) || (round == 0 && (1 - left) * snapshots <= 2 * size))
+        // Weights that change with time can null in the pauses alone, which hides what they leave
+        // in the bursts. One set that does nearly as well hides nothing.
+        const cvector steady =
+            solve_loaded(weighted.bottomRightCorner(size, size), loading, a.tail(size));
+        if (round == 0 && window.labels > 1 &&
+            a.dot(w).real() < nearly_as_good * a.tail(size).dot(steady).real())
+            w << 0, steady;
+        // Chance alone lowers the weighted power by a share of N/K.
+        else if (!std::isfinite(left) || (round == 0 && (1 - left) * snapshots <= 2 * size))
             return;
         w[0] /= std::sqrt(power);
         w /= w[0] + signature.dot(w.tail(size));

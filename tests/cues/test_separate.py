@@ -47,8 +47,11 @@ def test_a_source_far_under_a_jammer_keeps_its_output_and_its_level(rng, gap_db,
     x = sent @ signatures + noise(rng, count, 5)
     output = nullsteer.separate(x, sample_rate_hz=rate_hz).output
     assert output.shape[1] == 2
-    assert sinr_db(output[:, 1], weak) > 20
-    assert db(np.mean(abs(output[:, 1]) ** 2)) == pytest.approx(20, abs=2)
+    pieces = [np.array_split(each, 16) for each in (output[:, 1], weak)]
+    assert min(map(sinr_db, *pieces)) > 20
+    gains = np.array([np.vdot(sent, got) / len(sent) for got, sent in zip(*pieces, strict=True)])
+    assert db(abs(gains) ** 2) == pytest.approx(20, abs=2)
+    assert abs(np.angle(gains / gains[0], deg=True)).max() < 5
 
 
 def test_gaussian_sources_are_parted_by_their_spectra(rng):

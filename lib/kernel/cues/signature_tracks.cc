@@ -61,14 +61,16 @@ std::vector<size_t> signature_tracks::follow(const std::vector<separated_source>
     const std::vector<size_t> places = assign(overlaps, most);
     for (size_t n = 0; n < sources.size(); ++n) {
         const size_t k = places[n];
-        if (k >= known)
-            d_signatures.push_back(cvector::Unit(error.rows(), 0));
-        cvector& track = d_signatures[k];
+        const bool is_new = k >= known;
+        const auto& [measured, weights] = sources[n];
+        cvector& track = is_new ? d_signatures.emplace_back(0 * measured) : d_signatures[k];
         // The change that shows in the sure modes is also expected in the others.
-        const double change = drift + std::max(1 - (k < known ? overlaps(n, k) : 0), 0.0);
-        cvector next = (k < known ? fits(n, k) : 0.0) * track;
-        next += credence(sources[n], error, change) * (sources[n].signature - next);
-        track = next * std::polar(std::sqrt(next.size()) / next.norm(), -std::arg(track.dot(next)));
+        const double change = drift + (is_new ? 1 : std::max(1 - overlaps(n, k), 0.0));
+        cvector next = (is_new ? 0.0 : fits(n, k)) * track;
+        next += credence(sources[n], error, change) * (measured - next);
+        // The output starts in phase with channel 0, and then goes on as it was.
+        const cdouble turn = is_new ? next[0] : weights.dot(next) * track.dot(weights);
+        track = next * std::polar(std::sqrt(next.size()) / next.norm(), -std::arg(turn));
     }
     return places;
 }

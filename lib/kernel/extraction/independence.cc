@@ -22,8 +22,8 @@ constexpr double least_term = 3; // in power, over its own variance
 constexpr double gain_stiffness = 0.15;
 // A step that is this share of the output's noise ends the search.
 constexpr double settled = 0.1;
-// The signal's gain is held, so a search that raises the power this much is letting in another
-// source, whose waveform is further from Gaussian.
+// The signal's gain is held, so a step that raises the power this much is letting in another
+// source, which is burstier or further from Gaussian.
 constexpr double most_power = 4.0 / 3;
 constexpr double most_colouring = 0.015;
 
@@ -129,10 +129,16 @@ void refiner::use_pauses(const prepared_window& data, weight_series& weights, pl
             return;
         w[0] /= std::sqrt(power);
         w /= w[0] + signature.dot(w.tail(size));
+        const weight_series before = weights;
         weights.coefficients *= w[0];
         weights.coefficients.leftCols(weights.terms.empty() ? weights.coefficients.cols() : 1)
             .colwise() += w.tail(size);
         weights.apply(window, source, out);
+        if (!(energies(out)[0] < most_power * power * out.count)) {
+            weights = before;
+            mixer(cmatrix::Constant(1, 1, std::sqrt(power))).apply(y, out);
+            return;
+        }
         // A long window leaves its allowance to the next stage.
         if (1 - left < settled && out.count >= pace().span)
             return;

@@ -28,8 +28,8 @@ std::vector<term> terms_for(const partition& window, int channels)
     return terms;
 }
 
-// Each term at each part's centre.
-rmatrix design_of(const partition& window, const std::vector<term>& terms)
+// Each term at each part's centre, or later by a share of the part's length.
+rmatrix design_of(const partition& window, const std::vector<term>& terms, double later = 0)
 {
     // Bands start at the lowest frequency itself, so they lie half of one below their slots.
     const double shift = 1.0 / std::max<size_t>(window.bands, 128);
@@ -42,7 +42,7 @@ rmatrix design_of(const partition& window, const std::vector<term>& terms)
                 2 * values.col(1).cwiseProduct(values.col(order - 1)) - values.col(order - 2);
         return values;
     };
-    const rmatrix in_time = table(window.labels, most_time_orders, 0),
+    const rmatrix in_time = table(window.labels, most_time_orders, -2 * later / window.labels),
                   in_frequency = table(window.bands, most_frequency_orders, shift);
     for (size_t k = 0; k < terms.size(); ++k)
         for (size_t band = 0; band < window.bands; ++band)
@@ -55,14 +55,23 @@ rmatrix design_of(const partition& window, const std::vector<term>& terms)
 
 series_fit::series_fit(const partition& window, std::vector<term> terms, const cvector& signature,
                        const std::vector<cmatrix>& metrics)
-    : d_blocking(complement(signature)),
-      d_design(terms.empty() ? rmatrix::Ones(1, 1) : design_of(window, terms))
+    : d_blocking(complement(signature))
 {
+    // A null must hold all through a part, so each counts at three moments, by Gauss's quadrature.
+    const auto design = [&](double later) -> rmatrix {
+        return terms.empty() ? rmatrix::Ones(1, 1) : design_of(window, terms, later);
+    };
+    const rmatrix early = design(-std::sqrt(0.15)), centre = design(0),
+                  late = design(std::sqrt(0.15));
+    d_design = (5 * early + 8 * centre + 5 * late) / 18;
     const Index size = d_blocking.cols(), count = d_design.cols(), together = d_design.rows();
     rmatrix products(together, count * (count + 1) / 2);
     for (Index a = 0, column = 0; a < count; ++a)
         for (Index b = 0; b <= a; ++b)
-            products.col(column++) = d_design.col(a).cwiseProduct(d_design.col(b));
+            products.col(column++) = (5 * early.col(a).cwiseProduct(early.col(b)) +
+                                      8 * centre.col(a).cwiseProduct(centre.col(b)) +
+                                      5 * late.col(a).cwiseProduct(late.col(b))) *
+                                     (1.0 / 18);
 
     // A Hermitian matrix is held whole by the sum of its real and imaginary parts.
     rmatrix packed(size * size, together);

@@ -10,7 +10,7 @@ from support.bearings import apart_deg, on_real_paths
 from support.cues import CIRCLE, shifted
 from support.files import cli, refusal, write_array, write_sigmf
 from support.flowgraphs import run_block
-from support.nec import FREQUENCY_HZ
+from support.nec import FREQUENCY_HZ, dipole_line
 from support.signals import mismatched, noise
 from support.waveforms import fm, fsk, hiss, ook
 
@@ -179,3 +179,29 @@ def test_a_pilot_is_picked_out_of_a_busy_band(here, doa, busy):
     )
     sources, _ = doa(x, "--calibration", "c.json", "--offset", "125k", "--width", "12.5k")
     assert column(sources) == pytest.approx([310], abs=1)
+
+
+def test_a_dc_offset_in_a_quiet_band_is_no_signal(doa, rng):
+    x = heard(rng, (shifted(fm(rng, 4 * COUNT, 0.05), 0.2), 40, 10))
+    sources, said = doa(x + 2 * noise(rng, 5))
+    assert (column(sources), said) == (pytest.approx([40], abs=0.5), "")
+
+
+def test_a_step_of_gain_is_no_burst(doa, rng):
+    time = np.arange(8 * COUNT)
+    bursts = fsk(rng, len(time), 0.3) * (time % COUNT > COUNT - 5000)
+    x = heard(rng, (bursts, 40, 20), (noise(rng, len(time)), 150, 40))
+    sources, _ = doa(x * np.where(time > 300_000, 3, 1)[:, None], "--bursts")
+    assert column(sources) == pytest.approx([40] * 8, abs=1)
+
+
+def test_a_pair_says_when_two_sources_share_a_frequency(here, rng):
+    pair, is_first = dipole_line(2), np.arange(COUNT) < COUNT // 2
+    turns = np.column_stack([30 * is_first, 15 * ~is_first]) * fm(rng, COUNT, 0.05)[:, None]
+    signatures = pair.voltages([40, 110])
+    x = shifted(np.ones(COUNT), 0.2)[:, None] * turns @ signatures / abs(signatures).mean()
+    words = ("doa", "in.sigmf-meta", "--array", write_array(here / "a.yaml", pair))
+    write_sigmf(here / "in.sigmf-meta", x + noise(rng, COUNT, 2))
+    assert "its bearings are blends" in cli(*words).stderr
+    write_sigmf(here / "in.sigmf-meta", x * is_first[:, None] + noise(rng, COUNT, 2))
+    assert not cli(*words).stderr

@@ -27,8 +27,20 @@ class Burst:
     background: Complexes  # the covariance of the quiet around it
 
     def direction(self) -> Any:
-        whitener = np.linalg.inv(np.linalg.cholesky(self.background))
-        return np.linalg.eigh(whitener @ self.total @ whitener.conj().T)[1][:, -1]
+        return _against(self.total, self.background)[1][:, -1]
+
+
+def _against(total: Complexes, background: Complexes) -> Any:
+    whitener = np.linalg.inv(np.linalg.cholesky(background))
+    return np.linalg.eigh(whitener @ total @ whitener.conj().T)
+
+
+def _is_gain(x: Complexes, background: Complexes | None) -> bool:
+    """The receiver's gain raises every direction alike, which no transmitter does."""
+    if background is None or len(x) < 64 * x.shape[1]:
+        return False
+    rises = _against(x.T @ x.conj(), background)[0]
+    return bool(rises[0] > rises[-1] / 2)
 
 
 class BurstCutter:
@@ -59,10 +71,16 @@ class BurstCutter:
         x, cells = piece[:, :-1], np.mean(abs(piece[:, -1].reshape(-1, _CELL)) ** 2, axis=1)
         powers = np.convolve(cells, np.ones(_CELLS_AVERAGED) / _CELLS_AVERAGED, "same")
         # A burst may fill the whole piece, so the floor follows only what is near it or lower.
-        if 0 < (low := float(np.quantile(powers, 0.1))) < 2 * self._floor:
+        low = float(np.quantile(powers[cells > 0], 0.1)) if cells.any() else 0.0
+        if 0 < low < 2 * self._floor or _is_gain(
+            x[np.repeat(powers < 2 * low, _CELL)], self._background
+        ):
             self._floor = low
         is_on = powers > _OVER_QUIET * self._floor
-        if len(quiet := x[np.repeat(~is_on, _CELL)]) >= 64 * x.shape[1] and quiet.any():
+        if (
+            len(quiet := x[np.repeat(~is_on & (cells > 0), _CELL)]) >= 64 * x.shape[1]
+            and quiet.any()
+        ):
             covariance = quiet.T @ quiet.conj() / len(quiet)
             self._background = covariance + 1e-12 * covariance.trace() * np.eye(x.shape[1])
         edges = np.flatnonzero(np.diff(is_on, prepend=False, append=False)).reshape(-1, 2)
@@ -72,7 +90,8 @@ class BurstCutter:
             if len(loud) and self._background is not None:
                 start, stop = (int(first + cell) * _CELL for cell in (loud[0], loud[-1] + 1))
                 span, total = (self._position + start, self._position + stop), x[start:stop]
-                self._take(Burst(*span, len(total), total.T @ total.conj(), self._background))
+                if not _is_gain(total, self._background):
+                    self._take(Burst(*span, len(total), total.T @ total.conj(), self._background))
         self._position += len(piece)
         if self._open and self._position - self._open.end > self._longest_pause:
             self._close()

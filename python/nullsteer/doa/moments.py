@@ -40,6 +40,7 @@ class Moments:
         self._sum = np.zeros((channels, channels), complex)
         self._dc = np.zeros(channels, complex)
         self._band_sums = np.zeros((bands, channels, channels), complex)
+        self._band_dc = np.zeros((bands, channels), complex)
         self._window = np.sin(np.pi * np.arange(bands) / max(bands, 1)) ** 2
         self._window /= np.sqrt(bands * np.sum(self._window**2))
         self._held = np.zeros((0, channels), complex)
@@ -60,6 +61,8 @@ class Moments:
                 spectra = scipy.fft.fft(frames[:: bands // 2] * self._window)
                 spectra = np.ascontiguousarray(spectra.transpose(2, 1, 0))
                 self._band_sums += spectra @ spectra.conj().transpose(0, 2, 1)
+                starts = (self.transforms + np.arange(spectra.shape[2])) * (bands // 2)
+                self._band_dc += spectra @ np.exp(-2j * np.pi * self._dc_cycles * starts)
                 self.transforms += spectra.shape[2]
                 self._held = self._held[spectra.shape[2] * bands // 2 :]
         return self
@@ -79,9 +82,13 @@ class Moments:
         """Rising frequencies in cycles per sample, and covariances that add up to the whole."""
         bands = len(self._window)
         cycles = np.arange(bands) / bands - 0.5
-        covariances = np.fft.fftshift(self._band_sums, 0) / self.transforms
+        covariances = self._band_sums / self.transforms
         if not with_dc:
+            # The mean of (X − D)(X − D)ᴴ. Without its cross terms, chance would leave false modes.
             turned = self._window * np.exp(2j * np.pi * self._dc_cycles * np.arange(bands))
-            spread = np.fft.fftshift(abs(np.fft.fft(turned)) ** 2)
-            covariances -= spread[:, None, None] * np.outer(self.dc, self.dc.conj())
-        return cycles, covariances
+            offsets = np.outer(np.fft.fft(turned), self.dc)
+            cross = (self._band_dc / self.transforms - offsets / 2)[:, :, None] * offsets[
+                :, None
+            ].conj()
+            covariances -= cross + cross.conj().transpose(0, 2, 1)
+        return cycles, np.fft.fftshift(covariances, 0)

@@ -18,6 +18,10 @@ from .survey import survey
 
 _SAME_SIGNAL = 0.7  # the share of a band's strongest mode that lies in its neighbours' span
 _WIDEST_GAP = 4  # bands
+_CROWDED = (
+    "as many sources as antennas share a frequency, so its bearings are blends; "
+    "if they take turns, --every or --bursts parts them"
+)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,9 @@ def find_signals(
             total = np.cumsum(np.maximum(powers - floors[run] * np.vdot(row, row).real, 0))
             low, high = cycles[run][np.searchsorted(total, np.array([0.005, 0.995]) * total[-1])]
             pieces.append(Signal(bearing, low - step / 2, high + step / 2))
+        modes = np.linalg.eigvalsh(kept[run].mean(axis=0))
+        if found.sources and modes[0] > max(10 * np.quantile(floors, 0.75), modes[-1] / 30):
+            warnings.append((found.sources[0].power_db, _CROWDED))
         warnings += [(found.sources[0].power_db, each) for each in found.warnings]
     loudest = [warning for _, warning in sorted(warnings, reverse=True)[:1]]
     return _joined(pieces, max(_WIDEST_GAP * step, comb_cycles)), loudest

@@ -31,7 +31,8 @@ void beamformer::retarget(const aim& aim)
     d_cancellation.reset();
     if (d_methods[0]->trusts_the_model())
         d_cancellation.emplace(aim);
-    d_crossing_samples =
+    // What a wave takes to cross the array.
+    d_channel_monitor.harmless_delay =
         array.phase_radius() / M_PI * aim.options.sample_rate_hz / aim.frequency_hz;
     d_caution = array.caution();
     d_plain_weights = look / look.squaredNorm();
@@ -69,7 +70,7 @@ void beamformer::report(planes in, planes out)
         result.band_weights.resize(0, 0);
 
     std::vector<std::string>& warnings = result.warnings;
-    d_channel_monitor.check(in, r, d_position, d_crossing_samples);
+    d_channel_monitor.check(in, r, d_position);
     if (d_channel_monitor.is_misaligned())
         warnings.clear();
     else if (d_cancellation && in.count >= tile_samples)

@@ -49,7 +49,6 @@ private:
     std::optional<cancellation_check> d_cancellation;
     input_monitor d_monitor;
     channel_monitor d_channel_monitor;
-    double d_crossing_samples = 0; // what a wave takes to cross the array
     double d_output_energy = 0;
     uint64_t d_position = 0, d_reported = 0;
     bool d_newly_aimed = true;

@@ -76,7 +76,8 @@ void input_monitor::reset()
     d_had_bad_samples.assign(d_had_bad_samples.size(), false);
 }
 
-std::vector<channel_fault> channel_faults(const cmatrix& covariance)
+std::vector<channel_fault> channel_faults(const cmatrix& covariance,
+                                          const std::vector<Index>& apart)
 {
     const rvector powers = covariance.diagonal().real();
     rvector sorted = powers;
@@ -95,7 +96,9 @@ std::vector<channel_fault> channel_faults(const cmatrix& covariance)
     std::vector<channel_fault> faults;
     for (Index n = 0; n < powers.size() && typical > 0; ++n) {
         const bool is_quiet = powers[n] < dead_power_ratio * typical;
-        if (is_quiet ? shared[n] < quiet_coherence : most_share && shared[n] < dead_coherence) {
+        const bool is_alone =
+            is_quiet ? shared[n] < quiet_coherence : most_share && shared[n] < dead_coherence;
+        if (std::count(apart.begin(), apart.end(), n) ? powers[n] == 0 : is_alone) {
             faults.push_back({n, text("channel ", n, " is dead; check its antenna and cable")});
             continue;
         }
@@ -111,17 +114,16 @@ std::vector<channel_fault> channel_faults(const cmatrix& covariance)
     return faults;
 }
 
-void channel_monitor::check(planes window, const cmatrix& covariance, uint64_t position,
-                            double harmless)
+void channel_monitor::check(planes window, const cmatrix& covariance, uint64_t position)
 {
     // A search costs as much as many windows of a fast method, and receivers seldom slip.
     constexpr uint64_t interval = 1 << 24;
     d_faults.clear();
     if (window.count < tile_samples)
         return;
-    d_faults = channel_faults(covariance);
+    d_faults = channel_faults(covariance, apart);
     if (position >= d_next_search) {
-        d_offset_warning = sample_offset_warning(window, harmless);
+        d_offset_warning = sample_offset_warning(window, harmless_delay);
         d_has_late_channel =
             is_misaligned() || (!d_faults.empty() && !sample_offset_warning(window, 0).empty());
         d_next_search = position + (d_has_late_channel ? interval / 16 : interval);

@@ -33,14 +33,19 @@ struct channel_fault {
     std::string warning;
 };
 
-// Channels that are dead or that repeat another one, from their covariance.
-std::vector<channel_fault> channel_faults(const cmatrix& covariance);
+// Channels that are dead or that repeat another one, from their covariance. Those `apart` may have
+// nothing to hear, and are dead only if silent.
+std::vector<channel_fault> channel_faults(const cmatrix& covariance,
+                                          const std::vector<Index>& apart = {});
 
 // Warns of a stream's dead, copied and late channels.
 class channel_monitor {
 public:
-    // For a window that follows `position` samples. Channels may be `harmless` samples apart.
-    void check(planes window, const cmatrix& covariance, uint64_t position, double harmless);
+    double harmless_delay = 0; // between channels, in samples
+    std::vector<Index> apart;  // as for channel_faults
+
+    // For a window that follows `position` samples.
+    void check(planes window, const cmatrix& covariance, uint64_t position);
 
     bool is_misaligned() const { return !d_offset_warning.empty(); }
     std::vector<std::string> warnings() const;

@@ -2,6 +2,7 @@
 
 #include "../extraction/modes.h"
 #include "../parallel.h"
+#include "gain_step.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -180,7 +181,8 @@ bool background::whiten(planes in, surroundings around, bool is_patient, planes 
         const std::vector<run> quiet = quiet_runs(d_known.occupancy);
         const Eigen::ArrayXd changes = decompose(whitened_covariance(quiet)).values;
         const bool has_lost = (changes > 1e-9 && changes < has_gone).any();
-        is_burst = changes.maxCoeff() > has_come && !has_lost && is_patient;
+        is_burst =
+            changes.maxCoeff() > has_come && !has_lost && !is_gain_step(changes) && is_patient;
         must_learn = has_lost || (changes.maxCoeff() > has_come && !is_burst);
         d_fresh_starts.next_window();
         const bool is_stale =

@@ -1,5 +1,7 @@
 #include "bursts.h"
 
+#include "../require.h"
+
 namespace gr::nullsteer::kernel {
 namespace {
 
@@ -18,6 +20,7 @@ burst_cue::burst_cue(long long channels, double sample_rate_hz)
       d_sample_rate_hz(sample_rate_hz > 0 ? sample_rate_hz : usual_rate_hz),
       d_background(d_pace.window < d_pace.span || channels > 16 ? 16 : 128)
 {
+    d_channel_monitor.harmless_delay = 4; // which the bands cope with
 }
 
 size_t burst_cue::margin() const { return look_ahead + d_background.margin(); }
@@ -125,13 +128,17 @@ verdict burst_cue::combine(const span& in, planes out)
     }
     const double kept = std::min(remembered_snapshots / (d_latest.heard.snapshots + 1), 1.0);
     d_latest.heard = {kept * d_latest.heard.covariance, kept * d_latest.heard.snapshots};
+    std::vector<std::string> warnings;
+    if (std::max(d_longest, d_lasted) >= longest_burst_s * d_sample_rate_hz)
+        warnings.push_back(text("something came on and stayed on; it was kept as a burst for ",
+                                longest_burst_s, " s, and is nulled only after that"));
     return {"bursts",
             d_bursts + d_lasted > 0
                 ? "what is always on is nulled, and each burst has its own weights"
                 : "what is always on is nulled; no burst has shown yet",
             std::min<int>(d_background.sources(), d_channels - 1),
             {},
-            {}};
+            warnings};
 }
 
 } // namespace gr::nullsteer::kernel

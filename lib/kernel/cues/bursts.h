@@ -22,7 +22,6 @@ private:
     };
 
     verdict combine(const span& in, planes out) override;
-    double harmless_delay() const override { return 4; }
     std::vector<transmission> find_transmissions(planes white, size_t due);
     void note_burst(bool is_on);
     bool is_patient() const;

@@ -13,6 +13,27 @@ size_t checked(long long channels, size_t copies)
     return channels;
 }
 
+// The first stretch of zeros on every channel, from `start` on, that is at least a tile long.
+std::pair<size_t, size_t> next_silence(planes in, size_t start)
+{
+    const auto is_zero = [&](size_t time) {
+        for (size_t n = 0; n < in.channels; ++n)
+            if (in.at(n, time) != 0.0f)
+                return false;
+        return true;
+    };
+    for (size_t time = start; time < in.count; time += tile_samples) {
+        size_t first = time, end = time;
+        for (; end < in.count && is_zero(end); ++end) {
+        }
+        for (; end > time && first > start && is_zero(first - 1); --first) {
+        }
+        if (end - first >= tile_samples)
+            return {first, end};
+    }
+    return {in.count, in.count};
+}
+
 } // namespace
 
 blind_combiner::blind_combiner(long long channels, double sample_rate_hz, size_t copies)
@@ -28,16 +49,26 @@ void blind_combiner::process(planes in, planes out, surroundings around)
     d_monitor.reset();
     d_monitor.scrub(in, margin());
     const rvector powers = d_monitor.mean_powers().head(d_channels);
-    const size_t past = std::min(around.before, d_pace.span - in.count);
     clear(out);
     verdict result{"none", "there is nothing to combine", 0, {}, {"every channel is silent"}};
-    if (powers.sum() > 0)
-        result = combine(
-            {in.during(-past, past + in.count), {around.before - past, around.after}, in.count},
-            out);
+    // Zeros where samples were lost would pass for the quietest noise, so they end a span.
+    for (size_t start = 0; start < in.count;) {
+        const auto [end, next] = next_silence(in.rows(0, d_channels), start);
+        const size_t count = end - start,
+                     before = std::min<uint64_t>(around.before + start,
+                                                 d_position + start - d_heard_from);
+        const size_t past = std::min(before, d_pace.span - count);
+        if (count > 0 && powers.sum() > 0)
+            result = combine({in.during(start - past, past + count),
+                              {before - past, end < in.count ? 0 : around.after},
+                              count},
+                             out.during(start, count));
+        if ((start = next) > end)
+            d_heard_from = d_position + next;
+    }
 
     const planes antennas = in.rows(0, d_channels);
-    d_channel_monitor.check(antennas, sampled_covariance(antennas), d_position, harmless_delay());
+    d_channel_monitor.check(antennas, sampled_covariance(antennas), d_position);
     for (const auto& found : {d_monitor.warnings(), d_channel_monitor.warnings()})
         result.warnings.insert(result.warnings.end(), found.begin(), found.end());
     const double power = simd::energy(out, 0) / out.count;

@@ -32,17 +32,15 @@ protected:
     blind_combiner(long long channels, double sample_rate_hz, size_t copies = 1);
 
     virtual verdict combine(const span& in, planes out) = 0;
-    // The samples by which channels may differ in delay. Plain weights allow none.
-    virtual double harmless_delay() const { return 0; }
 
     const size_t d_channels;
     const pace d_pace;
+    channel_monitor d_channel_monitor;
 
 private:
     const size_t d_inputs;
     input_monitor d_monitor;
-    channel_monitor d_channel_monitor;
-    uint64_t d_position = 0;
+    uint64_t d_position = 0, d_heard_from = 0; // the end of the last silence
     std::optional<status> d_status;
 };
 

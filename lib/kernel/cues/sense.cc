@@ -58,6 +58,8 @@ sense_cue::sense_cue(long long channels, const std::vector<long long>& sense, do
         (std::count(sense.begin(), sense.end(), n) ? d_sense : d_main).push_back(n);
     require(!d_sense.empty(), "no channel is named as a sense antenna");
     require(!d_main.empty(), "every channel is a sense antenna; leave one that hears the signal");
+    d_channel_monitor.harmless_delay = longest_reach;
+    d_channel_monitor.apart = d_sense;
     const Index reach = std::min<Index>(
         {longest_reach, shared_reach / Index(d_sense.size()), Index(d_bank.count() / 16)});
     // The bank's window makes a correlation at the lag l too small by cos(πl/bands).

@@ -15,7 +15,6 @@ public:
 
 private:
     verdict combine(const span& in, planes out) override;
-    double harmless_delay() const override { return 32; }
     // A row for each main antenna, and for each tap in turn a column for each sense antenna.
     cmatrix fit_filters() const;
     void subtract_filtered(const span& in, const cmatrix& filters, planes cleaned);

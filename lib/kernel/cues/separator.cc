@@ -3,6 +3,7 @@
 #include "../extraction/dc_offset.h"
 #include "../extraction/smoothing.h"
 #include "../require.h"
+#include "gain_step.h"
 
 #include <numeric>
 
@@ -13,6 +14,8 @@ constexpr Index most_components = 16;
 constexpr size_t most_snapshots = component_finder::most_snapshots, faded_samples = 96;
 // A source is this much over the weakest mode, or has this much of Fisher's information.
 constexpr double over_floor = 8, not_noise = 1.3;
+// The share of an output that chance lets the others explain.
+constexpr double unrelated = 0.1;
 // Neighbouring snapshots are alike, so about this many count as one.
 constexpr double oversampling = 4;
 
@@ -64,6 +67,7 @@ separator::separator(long long channels, long long sources, double sample_rate_h
 void separator::forget()
 {
     d_unmixing.resize(0, 0);
+    d_sources.clear();
     d_tracks = {};
 }
 
@@ -126,11 +130,9 @@ void separator::find_sources(planes samples)
     d_unmixing = found.unmixing * whitener;
 
     std::vector<separated_source> all;
-    rvector powers(size);
-    for (Index n = 0; n < size; ++n) {
-        all.push_back({mixing.col(n), d_unmixing.row(n).adjoint()});
-        powers[n] = all[n].power(d_signature_error);
-    }
+    const eigensystem error = decompose(d_signature_error);
+    for (Index n = 0; n < size; ++n)
+        all.emplace_back(mixing.col(n), d_unmixing.row(n).adjoint(), error);
     std::vector<Index> order(size);
     std::iota(order.begin(), order.end(), 0);
     const double floor = 1 / all_rows.rowwise().squaredNorm().maxCoeff();
@@ -139,12 +141,15 @@ void separator::find_sources(planes samples)
         std::vector<Index> rows = taken;
         rows.push_back(n);
         const double echo = echo_share(found.bands, found.unmixing(rows, Eigen::all));
-        const bool is_loud = echo < 0.5 && (1 - echo) * powers[n] > over_floor * floor;
+        // What a partial copy leaves may be only the noise that its own weights let in.
+        const double power = echo < unrelated ? all[n].power : 1 / all[n].weights.squaredNorm();
+        const bool is_loud = echo < 0.5 && (1 - echo) * power > over_floor * floor;
         const bool has_structure =
-            echo < 0.1 && found.information[n] > not_noise && !found.is_ambiguous[n];
+            echo < unrelated && found.information[n] > not_noise && !found.is_ambiguous[n];
         return is_loud || has_structure || size == 1;
     };
-    std::sort(order.begin(), order.end(), [&](Index a, Index b) { return powers[a] > powers[b]; });
+    std::sort(order.begin(), order.end(),
+              [&](Index a, Index b) { return all[a].power > all[b].power; });
     int ambiguous = 0;
     for (const Index n : order)
         if (d_sources.size() < outputs() &&
@@ -168,7 +173,13 @@ verdict separator::combine(const span& in, planes out)
     const size_t edge = samples.count > 8 * faded_samples ? faded_samples : 0;
     const size_t first = signatures.empty() || in.past() + in.fresh < d_pace.span ? edge : 0,
                  last = in.around.after ? 0 : edge;
-    find_sources(samples.during(first, samples.count - first - last));
+    // A step of gain is common to all the sources, and so would spoil their independence.
+    const planes inner = samples.during(first, samples.count - first - last),
+                 level = since_gain_step(inner);
+    if (level.count == inner.count || 2 * level.count > d_pace.window)
+        find_sources(level);
+    else if (d_sources.empty())
+        find_sources(inner);
     const std::vector<size_t> places = d_tracks.follow(d_sources, d_signature_error, outputs());
 
     // A source that pauses keeps its beam, with nulls on those that are there now.

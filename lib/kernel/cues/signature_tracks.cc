@@ -11,15 +11,19 @@ constexpr double drift = 0.01;
 // q·(q·I + error)⁻¹: how much of a measured change is real, if a share `change` is expected.
 cmatrix credence(const separated_source& source, const cmatrix& error, double change)
 {
-    const double expected = change / source.weights.squaredNorm();
+    const double expected = change * source.power;
     return solve_loaded(error, expected, expected * cmatrix::Identity(error.rows(), error.cols()));
 }
 
 } // namespace
 
-double separated_source::power(const cmatrix& error) const
+separated_source::separated_source(cvector measured, cvector unmixing, const eigensystem& error)
+    : signature(std::move(measured)), weights(std::move(unmixing))
 {
-    return (credence(*this, error, 1) * signature).squaredNorm();
+    constexpr double by_chance = 3; // times the variance, in any one mode
+    const Eigen::ArrayXd seen = (error.vectors.adjoint() * signature).cwiseAbs2();
+    power =
+        std::max((seen - by_chance * error.values.array()).max(0).sum(), 1 / weights.squaredNorm());
 }
 
 std::vector<size_t> signature_tracks::assign(rmatrix overlaps, size_t most) const
@@ -62,7 +66,7 @@ std::vector<size_t> signature_tracks::follow(const std::vector<separated_source>
     for (size_t n = 0; n < sources.size(); ++n) {
         const size_t k = places[n];
         const bool is_new = k >= known;
-        const auto& [measured, weights] = sources[n];
+        const cvector &measured = sources[n].signature, &weights = sources[n].weights;
         cvector& track = is_new ? d_signatures.emplace_back(0 * measured) : d_signatures[k];
         // The change that shows in the sure modes is also expected in the others.
         const double change = drift + (is_new ? 1 : std::max(1 - overlaps(n, k), 0.0));

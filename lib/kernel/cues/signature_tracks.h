@@ -9,10 +9,10 @@ namespace gr::nullsteer::kernel {
 
 // The weights give an output of unit power, and the signature is measured as E[x·y*].
 struct separated_source {
-    cvector signature, weights;
+    separated_source(cvector signature, cvector weights, const eigensystem& error);
 
-    // Over all antennas, without what the signature's error adds.
-    double power(const cmatrix& error) const;
+    cvector signature, weights;
+    double power; // over all antennas, without what the signature's error adds
 };
 
 // Over K snapshots of covariance R, a measured signature has an error of covariance R/K. For a

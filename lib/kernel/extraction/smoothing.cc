@@ -57,21 +57,21 @@ series_fit::series_fit(const partition& window, std::vector<term> terms, const c
                        const std::vector<cmatrix>& metrics)
     : d_blocking(complement(signature))
 {
-    // A null must hold all through a part, so each counts at three moments, by Gauss's quadrature.
+    // Held at a part's centre alone, the weights would swing off a jammer that switches. Its ends
+    // count only lightly, since there they must follow one that moves.
+    constexpr double end_share = 0.005, centre_share = 1 - 2 * end_share;
     const auto design = [&](double later) -> rmatrix {
         return terms.empty() ? rmatrix::Ones(1, 1) : design_of(window, terms, later);
     };
-    const rmatrix early = design(-std::sqrt(0.15)), centre = design(0),
-                  late = design(std::sqrt(0.15));
-    d_design = (5 * early + 8 * centre + 5 * late) / 18;
+    const rmatrix early = design(-0.5), centre = design(0), late = design(0.5);
+    d_design = centre_share * centre + end_share * (early + late);
     const Index size = d_blocking.cols(), count = d_design.cols(), together = d_design.rows();
     rmatrix products(together, count * (count + 1) / 2);
     for (Index a = 0, column = 0; a < count; ++a)
         for (Index b = 0; b <= a; ++b)
-            products.col(column++) = (5 * early.col(a).cwiseProduct(early.col(b)) +
-                                      8 * centre.col(a).cwiseProduct(centre.col(b)) +
-                                      5 * late.col(a).cwiseProduct(late.col(b))) *
-                                     (1.0 / 18);
+            products.col(column++) = centre_share * centre.col(a).cwiseProduct(centre.col(b)) +
+                                     end_share * (early.col(a).cwiseProduct(early.col(b)) +
+                                                  late.col(a).cwiseProduct(late.col(b)));
 
     // A Hermitian matrix is held whole by the sum of its real and imaginary parts.
     rmatrix packed(size * size, together);

@@ -61,7 +61,7 @@ def test_no_control_is_left_out_here(name):
 
 @pytest.mark.parametrize("name", TURNS)
 def test_each_control_has_its_effect(here, name):
-    count = {"receiver": 50_000, "by_frequency": 30_000}.get(name, 250_000)
+    count = {"receiver": 50_000, "by_frequency": 80_000}.get(name, 250_000)
     if name == "receiver":
         write_street(here)
     turns = json.dumps([turn[:3] for turn in TURNS[name]])

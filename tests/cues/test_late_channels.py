@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import nullsteer
+from support.auto import warnings_of
 from support.cues import CIRCLE, uncalibrated
 from support.nec import FREQUENCY_HZ
 from support.signals import noise
@@ -20,7 +21,7 @@ CUES = {
 def warnings_with(rng, cue, delay):
     x = uncalibrated(rng, [(fm(rng, COUNT, 0.3), 40, 10), (noise(rng, COUNT), 200, 40)])
     x[:, 1] = np.roll(x[:, 1], delay)
-    return " ".join(warning for report in CUES[cue](x).reports for warning in report["warnings"])
+    return warnings_of(CUES[cue](x))
 
 
 @pytest.mark.parametrize("cue", CUES)

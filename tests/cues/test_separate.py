@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio import nullsteer
+from support.auto import warnings_of
 from support.cues import independent_components, shifted, uncalibrated
 from support.signals import db, noise, sinr_db
 from support.waveforms import am, fm, fsk, hiss, qam, ssb
@@ -10,10 +11,6 @@ COUNT = 2**17
 
 def best(outputs, sent):
     return max(sinr_db(output, sent) for output in outputs.T)
-
-
-def warnings_of(result):
-    return " ".join(warning for report in result.reports for warning in report["warnings"])
 
 
 @pytest.mark.parametrize("kinds", [(fm,), (fm, fm), (am, ssb, fsk), (fm, qam, fm, fsk)])

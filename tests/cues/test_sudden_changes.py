@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import nullsteer
+from support.auto import warnings_of
 from support.cues import CIRCLE, uncalibrated
 from support.nec import FREQUENCY_HZ
 from support.signals import noise, sinr_db
@@ -18,10 +19,6 @@ CHANGES = {
     "zeros first": TIME > 11000,
     "zeros between": abs(TIME - 70000) > 11000,
 }
-
-
-def warnings_of(result):
-    return " ".join(warning for report in result.reports for warning in report["warnings"])
 
 
 @pytest.mark.parametrize("rate_hz", [96e3, 2.4e6])

@@ -87,8 +87,7 @@ class Moments:
             # The mean of (X − D)(X − D)ᴴ. Without its cross terms, chance would leave false modes.
             turned = self._window * np.exp(2j * np.pi * self._dc_cycles * np.arange(bands))
             offsets = np.outer(np.fft.fft(turned), self.dc)
-            cross = (self._band_dc / self.transforms - offsets / 2)[:, :, None] * offsets[
-                :, None
-            ].conj()
+            halfway = self._band_dc / self.transforms - offsets / 2
+            cross = halfway[:, :, None] * offsets[:, None].conj()
             covariances -= cross + cross.conj().transpose(0, 2, 1)
         return cycles, np.fft.fftshift(covariances, 0)

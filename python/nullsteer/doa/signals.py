@@ -46,6 +46,7 @@ def find_signals(
     step, pieces, warnings = cycles[1] - cycles[0], [], []
     kept = covariances[:, finder.kept][:, :, finder.kept]
     floors = np.linalg.eigvalsh(kept)[:, 0].clip(0)
+    over_noise = 10 * np.quantile(floors, 0.75)
     for run in _runs(kept, transforms):
         # Neighbouring bands and transforms overlap.
         snapshots = max(transforms * (run.stop - run.start) // 2, transforms)
@@ -57,7 +58,7 @@ def find_signals(
             low, high = cycles[run][np.searchsorted(total, np.array([0.005, 0.995]) * total[-1])]
             pieces.append(Signal(bearing, low - step / 2, high + step / 2))
         modes = np.linalg.eigvalsh(kept[run].mean(axis=0))
-        if found.sources and modes[0] > max(10 * np.quantile(floors, 0.75), modes[-1] / 30):
+        if found.sources and modes[0] > max(over_noise, modes[-1] / 30):
             warnings.append((found.sources[0].power_db, _CROWDED))
         warnings += [(found.sources[0].power_db, each) for each in found.warnings]
     loudest = [warning for _, warning in sorted(warnings, reverse=True)[:1]]

@@ -1,5 +1,5 @@
-#include "../kernel/channel_aligner.h"
-#include "../kernel/require.h"
+#include "kernel/condition/channel_aligner.h"
+#include "kernel/base/require.h"
 #include "messages.h"
 #include "windowed_block.h"
 

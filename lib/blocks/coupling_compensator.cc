@@ -1,4 +1,4 @@
-#include "../kernel/stream_mixer.h"
+#include "kernel/base/stream_mixer.h"
 #include "messages.h"
 #include "ports.h"
 

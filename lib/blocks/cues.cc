@@ -1,8 +1,8 @@
-#include "../kernel/cues/bursts.h"
-#include "../kernel/cues/frequency.h"
-#include "../kernel/cues/sense.h"
-#include "../kernel/cues/separator.h"
-#include "../kernel/require.h"
+#include "kernel/base/require.h"
+#include "kernel/cues/bursts.h"
+#include "kernel/cues/frequency.h"
+#include "kernel/cues/sense.h"
+#include "kernel/cues/separator.h"
 #include "messages.h"
 #include "windowed_block.h"
 

@@ -1,4 +1,4 @@
-#include "../kernel/d3ls_estimator.h"
+#include "kernel/methods/d3ls_estimator.h"
 #include "aimed_block.h"
 
 #include <gnuradio/nullsteer/d3ls_estimator.h>

@@ -1,6 +1,6 @@
 #include "messages.h"
 
-#include "../kernel/require.h"
+#include "kernel/base/require.h"
 
 namespace gr::nullsteer::messages {
 namespace {

@@ -1,7 +1,7 @@
 // The formats of messages and tags, and what is logged about them.
 #pragma once
 
-#include "../kernel/beamformer.h"
+#include "kernel/beamformer.h"
 
 #include <gnuradio/gr_complex.h>
 #include <gnuradio/logger.h>

@@ -1,6 +1,6 @@
-#include "../kernel/passband/passband.h"
-#include "../kernel/require.h"
+#include "kernel/passband/passband.h"
 #include "decimated_tags.h"
+#include "kernel/base/require.h"
 #include "ports.h"
 #include "stream_end.h"
 

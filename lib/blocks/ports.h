@@ -1,7 +1,7 @@
 // N channels as N ports, or as one port of vectors.
 #pragma once
 
-#include "../kernel/streams.h"
+#include "kernel/base/streams.h"
 
 #include <gnuradio/io_signature.h>
 

@@ -1,5 +1,5 @@
-#include "../kernel/require.h"
-#include "../kernel/stream_mixer.h"
+#include "kernel/base/require.h"
+#include "kernel/base/stream_mixer.h"
 #include "messages.h"
 #include "ports.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../kernel/windowing.h"
+#include "kernel/base/windowing.h"
 #include "ports.h"
 
 #include <gnuradio/block.h>

@@ -1,7 +1,7 @@
 #include "beamformer.h"
 
-#include "require.h"
-#include "simd/simd.h"
+#include "kernel/base/require.h"
+#include "kernel/simd/simd.h"
 
 namespace gr::nullsteer::kernel {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "health.h"
-#include "methods/cancellation.h"
-#include "windowing.h"
+#include "kernel/base/windowing.h"
+#include "kernel/condition/health.h"
+#include "kernel/methods/cancellation.h"
 
 #include <utility>
 

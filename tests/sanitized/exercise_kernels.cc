@@ -1,12 +1,12 @@
 // Runs every kernel on every vector target over awkward sizes and samples, with no Python. Under
 // the sanitizers it looks for faults of memory; anywhere, it checks that the jammer is nulled.
 #include "kernel/beamformer.h"
-#include "kernel/channel_aligner.h"
+#include "kernel/condition/channel_aligner.h"
 #include "kernel/cues/bursts.h"
 #include "kernel/cues/frequency.h"
 #include "kernel/cues/sense.h"
 #include "kernel/cues/separator.h"
-#include "kernel/d3ls_estimator.h"
+#include "kernel/methods/d3ls_estimator.h"
 #include "kernel/passband/passband.h"
 
 #include <iostream>

@@ -1,6 +1,6 @@
 #include "bursts.h"
 
-#include "../require.h"
+#include "kernel/base/require.h"
 
 namespace gr::nullsteer::kernel {
 namespace {

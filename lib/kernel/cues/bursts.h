@@ -1,6 +1,6 @@
 #pragma once
 
-#include "background.h"
+#include "kernel/sources/background.h"
 
 namespace gr::nullsteer::kernel {
 

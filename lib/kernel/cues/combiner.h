@@ -1,7 +1,7 @@
 // What the cues that need no array share: windows, bad samples and reports. See docs/cues.md.
 #pragma once
 
-#include "../beamformer.h"
+#include "kernel/beamformer.h"
 
 namespace gr::nullsteer::kernel {
 

@@ -1,6 +1,6 @@
 #include "frequency.h"
 
-#include "../extraction/modes.h"
+#include "kernel/sources/modes.h"
 
 namespace gr::nullsteer::kernel {
 namespace {

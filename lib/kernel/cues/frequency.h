@@ -1,6 +1,6 @@
 #pragma once
 
-#include "diversity.h"
+#include "kernel/sources/diversity.h"
 
 namespace gr::nullsteer::kernel {
 

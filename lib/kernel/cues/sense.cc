@@ -1,7 +1,7 @@
 #include "sense.h"
 
-#include "../parallel.h"
-#include "../require.h"
+#include "kernel/base/parallel.h"
+#include "kernel/base/require.h"
 
 #include <unsupported/Eigen/FFT>
 

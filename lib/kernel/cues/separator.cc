@@ -1,9 +1,9 @@
 #include "separator.h"
 
-#include "../extraction/dc_offset.h"
-#include "../extraction/smoothing.h"
-#include "../require.h"
-#include "gain_step.h"
+#include "kernel/base/require.h"
+#include "kernel/condition/dc_offset.h"
+#include "kernel/condition/gain_step.h"
+#include "kernel/weights/smoothing.h"
 
 #include <numeric>
 

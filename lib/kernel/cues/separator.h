@@ -1,8 +1,8 @@
 #pragma once
 
 #include "combiner.h"
-#include "components.h"
-#include "signature_tracks.h"
+#include "kernel/sources/components.h"
+#include "kernel/sources/signature_tracks.h"
 
 namespace gr::nullsteer::kernel {
 

@@ -1,9 +1,9 @@
 #include "automatic.h"
 
-#include "../extraction/direction_cue.h"
-#include "../health.h"
-#include "../noise_floor.h"
-#include "../require.h"
+#include "kernel/base/require.h"
+#include "kernel/condition/health.h"
+#include "kernel/cues/direction_cue.h"
+#include "kernel/sources/noise_floor.h"
 
 namespace gr::nullsteer::kernel {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "../extraction/extractor.h"
 #include "banded_array.h"
 #include "d3ls.h"
+#include "kernel/cues/extractor.h"
 
 namespace gr::nullsteer::kernel {
 

@@ -1,6 +1,6 @@
 #include "banded_array.h"
 
-#include "../health.h"
+#include "kernel/condition/health.h"
 
 #include <numeric>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../extraction/direction_cue.h"
+#include "kernel/cues/direction_cue.h"
 #include "method.h"
 
 namespace gr::nullsteer::kernel {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../noise_floor.h"
+#include "kernel/sources/noise_floor.h"
 #include "method.h"
 
 namespace gr::nullsteer::kernel {

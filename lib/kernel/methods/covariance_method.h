@@ -1,7 +1,7 @@
 #pragma once
 
-#include "../sub_bands.h"
 #include "banded_array.h"
+#include "kernel/base/sub_bands.h"
 
 namespace gr::nullsteer::kernel {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../simd/simd.h"
+#include "kernel/simd/simd.h"
 #include "method.h"
 
 namespace gr::nullsteer::kernel {

@@ -1,7 +1,7 @@
 #include "least_power.h"
 
-#include "../noise_floor.h"
-#include "../require.h"
+#include "kernel/base/require.h"
+#include "kernel/sources/noise_floor.h"
 
 namespace gr::nullsteer::kernel {
 namespace {

@@ -1,8 +1,8 @@
 #include "method.h"
 
-#include "../require.h"
 #include "automatic.h"
 #include "conventional.h"
+#include "kernel/base/require.h"
 #include "least_power.h"
 
 namespace gr::nullsteer::kernel {

@@ -1,8 +1,8 @@
 // One way of turning a window of snapshots into the wanted signal.
 #pragma once
 
-#include "../manifold.h"
-#include "../windowing.h"
+#include "kernel/base/manifold.h"
+#include "kernel/base/windowing.h"
 
 #include <gnuradio/nullsteer/options.h>
 

@@ -1,6 +1,6 @@
 #include "band.h"
 
-#include "../require.h"
+#include "kernel/base/require.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #include "decimator.h"
 
-#include "../simd/simd.h"
 #include "kaiser.h"
+#include "kernel/simd/simd.h"
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "band.h"
-#include "sample_queue.h"
+#include "kernel/base/sample_queue.h"
 
 namespace gr::nullsteer::kernel {
 

@@ -1,7 +1,7 @@
 // The passband's filters, all by Kaiser's window method. Frequencies are in cycles per sample.
 #pragma once
 
-#include "../simd/decimation.h"
+#include "kernel/simd/decimation.h"
 
 namespace gr::nullsteer::kernel::kaiser {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../simd/decimation.h"
+#include "kernel/simd/decimation.h"
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "../health.h"
 #include "decimator.h"
+#include "kernel/condition/health.h"
 #include "oscillator.h"
 
 #include <optional>

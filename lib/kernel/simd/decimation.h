@@ -2,7 +2,7 @@
 // row's end.
 #pragma once
 
-#include "../frame.h"
+#include "kernel/base/frame.h"
 
 #include <cstdint>
 

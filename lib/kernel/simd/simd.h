@@ -2,7 +2,7 @@
 // time. Time runs along the lanes, and none of them writes past the end of a row.
 #pragma once
 
-#include "../frame.h"
+#include "kernel/base/frame.h"
 
 #include <cstdint>
 #include <string>

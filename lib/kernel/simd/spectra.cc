@@ -3,7 +3,7 @@
 #define HWY_TARGET_INCLUDE "kernel/simd/spectra.cc"
 #include <hwy/foreach_target.h>
 
-#include "../transpose.h"
+#include "kernel/base/transpose.h"
 #include "lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "bindings.h"
+#include "kernel/base/require.h"
 #include "kernel/beamformer.h"
-#include "kernel/require.h"
 
 #include <pmt/pmt.h>
 

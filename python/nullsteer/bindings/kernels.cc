@@ -1,9 +1,9 @@
 // The kernels on NumPy arrays of (time, channel), with no scheduler.
 #include "arrays.h"
 #include "blocks/messages.h"
-#include "kernel/channel_aligner.h"
-#include "kernel/d3ls_estimator.h"
-#include "kernel/sample_offsets.h"
+#include "kernel/condition/channel_aligner.h"
+#include "kernel/condition/sample_offsets.h"
+#include "kernel/methods/d3ls_estimator.h"
 
 namespace gr::nullsteer::bindings {
 namespace {

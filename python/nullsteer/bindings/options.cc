@@ -1,5 +1,5 @@
 #include "bindings.h"
-#include "kernel/require.h"
+#include "kernel/base/require.h"
 
 // A direction is an azimuth, or a pair of azimuth and elevation.
 template <>

@@ -1,8 +1,8 @@
 // The extractor's stages one by one, so that the tests can hold each to its definition.
 #include "bindings.h"
-#include "kernel/extraction/score.h"
-#include "kernel/extraction/signature.h"
-#include "kernel/extraction/smoothing.h"
+#include "kernel/sources/score.h"
+#include "kernel/sources/signature.h"
+#include "kernel/weights/smoothing.h"
 
 #include <pybind11/eigen.h>
 #include <pybind11/numpy.h>

@@ -1,0 +1,34 @@
+// In the open, on an array that fits its model, MUSIC finds the sources' directions. Only that
+// tells the signal from an interferer that is correlated with it, which the weights would use to
+// cancel it.
+#pragma once
+
+#include "kernel/base/manifold.h"
+#include "kernel/sources/modes.h"
+#include "kernel/sources/partition.h"
+
+#include <optional>
+
+namespace gr::nullsteer::kernel {
+
+struct azimuth_table {
+    const manifold& array;
+    const cmatrix& units; // steering vectors all round, from the look direction on
+    double look_deg, tolerance_deg;
+};
+
+struct plane_wave {
+    cvector unit;
+    double misfit; // the share of its power in each mode of the noise
+};
+
+struct modelled_signal : plane_wave {
+    bool has_echo;
+};
+
+// The signal, if it is a plane wave from within the tolerance. A loud interferer from the direction
+// of each of its echoes is added to every part's covariance, so that the weights null them.
+std::optional<modelled_signal> fit_plane_waves(const azimuth_table& table, partition& window,
+                                               eigenmodes& scene);
+
+} // namespace gr::nullsteer::kernel

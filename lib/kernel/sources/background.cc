@@ -1,0 +1,207 @@
+#include "background.h"
+
+#include "kernel/base/parallel.h"
+#include "kernel/condition/gain_step.h"
+#include "modes.h"
+
+namespace gr::nullsteer::kernel {
+namespace {
+
+constexpr double least_quiet_share = 0.15;
+// The quiet's power in any one direction, over what was known.
+constexpr double has_drifted = 1.1, has_come = 1.3, has_gone = 0.75;
+constexpr int oldest = 16; // windows
+constexpr float narrow_burst = 1.8;
+
+float usual_quiet(Eigen::ArrayXf levels)
+{
+    const auto place = levels.begin() + Index(least_quiet_share * levels.size());
+    std::nth_element(levels.begin(), place, levels.end());
+    return *place;
+}
+
+} // namespace
+
+std::vector<moments> background::statistics(const std::vector<run>& runs) const
+{
+    std::vector<moments> bands(d_bank.count());
+    each_in_parallel(bands.size(), d_bank.band(0).count, [&](size_t band) {
+        prefetch(d_bank.band(band));
+        bands[band] = moments_of(d_bank.band(band), runs, 1)[0];
+    });
+    return bands;
+}
+
+// R^(−1/2) is the whitener that changes least from band to band. A filter's skirts stay as they
+// are.
+background::model background::model_of(const std::vector<moments>& bands)
+{
+    double scale = least_loading;
+    for (const moments& band : bands)
+        scale += band.covariance.trace().real() / bands.size();
+    std::vector<moments> scaled;
+    for (const moments& band : bands)
+        scaled.push_back({band.covariance / scale, std::max(band.snapshots, 1.0)});
+    const eigenmodes scene(scaled);
+
+    // Channels that are dead or copies leave modes with nothing in them.
+    const auto is_real = [](const modes& band) { return band.powers.array() > 1e-12; };
+    std::vector<double> floors;
+    for (const modes& band : scene.parts)
+        floors.push_back(is_real(band).select(band.powers, 1).minCoeff());
+    std::vector<double> sorted = floors;
+    std::sort(sorted.begin(), sorted.end());
+    const double floor = sorted[sorted.size() * 7 / 8];
+
+    model result{{}, floor * scale, 0, 0};
+    for (size_t n = 0; n < bands.size(); ++n) {
+        const modes& band = scene.parts[n];
+        const double level = is_real(band).any() * std::min(2 * floors[n] / floor, 1.0);
+        const rvector gains = is_real(band).select((level / scale / band.powers.array()).sqrt(), 0);
+        const cmatrix scaled_vectors = band.vectors * gains.asDiagonal();
+        result.whiteners.push_back(scaled_vectors.lazyProduct(band.vectors.adjoint()));
+        result.occupancy += level / bands.size();
+        result.sources = std::max<int>(result.sources, (band.powers.array() > 10 * floor).count());
+    }
+    result.occupancy = std::max(result.occupancy, 1.0 / bands.size());
+    for (cmatrix& whitener : result.whiteners)
+        whitener /= std::sqrt(result.occupancy);
+    return result;
+}
+
+void background::apply(const model& which)
+{
+    const planes first = d_bank.band(0),
+                 white = d_white.reshape(d_bank.count() * first.channels, first.count);
+    each_in_parallel(d_bank.count(), first.count, [&](size_t band) {
+        const planes own = white.rows(band * first.channels, first.channels);
+        prefetch(own);
+        mixer(which.whiteners[band]).apply(d_bank.band(band), own);
+    });
+}
+
+// A covariance's determinant rises by a burst's whole ratio to the noise, whatever else is on.
+std::vector<run> background::quietest_stretches() const
+{
+    const auto [first, end] = d_bank.whole();
+    const size_t channels = d_bank.band(0).channels;
+    const std::vector<run> all =
+        stretches({first, end}, std::clamp<size_t>((end - first) / (8 * channels), 1, 24));
+    Eigen::ArrayXf volumes = Eigen::ArrayXf::Zero(all.size());
+    for (size_t band = 0; band < d_bank.count() && all.size() > 1; ++band) {
+        const std::vector<moments> parts = moments_of(d_bank.band(band), all, all.size());
+        for (size_t n = 0; n < all.size(); ++n)
+            volumes[n] -=
+                inverse_root(parts[n].covariance).diagonal().cwiseAbs2().array().log().sum();
+    }
+    const double limit = usual_quiet(volumes) +
+                         5 * std::sqrt(double(d_bank.count() * channels) / (all[0].length + 1));
+    std::vector<run> runs;
+    for (const run& each : all)
+        if (!(volumes[each.label] > limit))
+            runs.push_back({each.start, each.length, 0});
+    return runs;
+}
+
+// A wide burst shows in one transform's power, and a narrow one in one band's over many.
+std::vector<run> background::quiet_runs(double occupancy) const
+{
+    const planes white = d_white.view();
+    const auto [first, end] = d_bank.whole();
+    const size_t channels = white.channels / d_bank.count();
+    Eigen::ArrayXXf powers = Eigen::ArrayXXf::Zero(end - first, d_bank.count());
+    each_in_parallel(d_bank.count(), white.count, [&, first = first](size_t band) {
+        const planes own = white.rows(band * channels, channels).during(first, powers.rows());
+        prefetch(own);
+        for (size_t n = 0; n < channels; ++n)
+            powers.col(band) += Eigen::Map<Eigen::ArrayXf>(own.re(n), own.count).square() +
+                                Eigen::Map<Eigen::ArrayXf>(own.im(n), own.count).square();
+    });
+    const Eigen::ArrayXf totals = powers.rowwise().sum();
+    Eigen::ArrayXf is_quiet =
+        (totals <= usual_quiet(totals) * (1 + 6 / std::sqrt(occupancy * white.channels)))
+            .cast<float>();
+
+    constexpr Index many = 16;
+    Eigen::ArrayXf peaks(powers.rows() / many);
+    for (Index n = 0; n < peaks.size(); ++n) {
+        const auto counted = is_quiet.segment(n * many, many);
+        peaks[n] =
+            (counted.matrix().transpose() * powers.matrix().middleRows(n * many, many)).maxCoeff() /
+            counted.sum();
+    }
+    peaks = peaks.isNaN().select(HUGE_VALF, peaks);
+    const float limit = peaks.size() ? narrow_burst * usual_quiet(peaks) : 0;
+    for (Index n = 0; n < peaks.size(); ++n)
+        is_quiet.segment(n * many, many) *= peaks[n] <= limit;
+
+    std::vector<run> runs;
+    for (Index n = 0; n < is_quiet.size(); ++n) {
+        if (!is_quiet[n])
+            continue;
+        if (runs.empty() || runs.back().start + runs.back().length < first + n)
+            runs.push_back({first + n, 0, 0});
+        ++runs.back().length;
+    }
+    return runs;
+}
+
+// Over all bands, from enough of these runs to know it within a few per cent.
+cmatrix background::whitened_covariance(const std::vector<run>& runs) const
+{
+    const size_t bands = d_bank.count(), channels = d_white.view().channels / bands;
+    size_t total = 0;
+    for (const run& each : runs)
+        total += each.length;
+    const size_t step = std::max<size_t>(total * bands / (4096 * channels), 1);
+    std::vector<size_t> times;
+    size_t seen = 0;
+    for (const run& each : runs)
+        for (size_t time = each.start; time < each.start + each.length; ++time)
+            if (seen++ % step == 0)
+                times.push_back(time);
+    const frame picked(channels, times.size() * bands);
+    for (size_t band = 0; band < bands; ++band)
+        for (size_t n = 0; n < channels; ++n)
+            for (size_t k = 0; k < times.size(); ++k)
+                picked.view().set(n, band * times.size() + k,
+                                  d_white.view().at(band * channels + n, times[k]));
+    return covariance(picked.view());
+}
+
+bool background::whiten(planes in, surroundings around, bool is_patient, planes white)
+{
+    d_bank.split(in, around);
+    const auto [first, end] = d_bank.whole();
+    const bool can_learn = end - first >= 8 * in.channels;
+    bool must_learn = d_known.whiteners.empty(), is_burst = false;
+    if (!must_learn)
+        apply(d_known);
+    if (!must_learn && can_learn) {
+        const std::vector<run> quiet = quiet_runs(d_known.occupancy);
+        const Eigen::ArrayXd changes = decompose(whitened_covariance(quiet)).values;
+        const bool has_lost = (changes > 1e-9 && changes < has_gone).any();
+        is_burst =
+            changes.maxCoeff() > has_come && !has_lost && !is_gain_step(changes) && is_patient;
+        must_learn = has_lost || (changes.maxCoeff() > has_come && !is_burst);
+        d_fresh_starts.next_window();
+        const bool is_stale =
+            must_learn ||
+            (!is_burst && (changes.maxCoeff() > has_drifted || ++d_known.age > oldest));
+        must_learn = must_learn && d_fresh_starts.spend(1);
+        if (is_stale && !must_learn)
+            apply(d_known = model_of(statistics(quiet)));
+    }
+    if (must_learn) {
+        apply(d_known = model_of(statistics(quietest_stretches())));
+        for (int round = 0; round < 2 && can_learn; ++round)
+            apply(d_known = model_of(statistics(quiet_runs(d_known.occupancy))));
+    }
+
+    d_bank.join(d_white.view(), white);
+    for (size_t n = 0; n < in.channels; ++n)
+        silence_transients(white.rows(n, 1), around, d_bank.count() / 2);
+    return is_burst;
+}
+
+} // namespace gr::nullsteer::kernel

@@ -93,6 +93,13 @@ parameters:
   default: '65536'
   category: Advanced
   hide: part
+- id: frozen
+  label: Frozen
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: interleaved
   label: Channels as One Vector
   dtype: bool
@@ -109,6 +116,9 @@ inputs:
   vlen: ${ len(array) if interleaved else 1 }
   multiplicity: ${ 1 if interleaved else len(array) }
 - id: look
+  domain: message
+  optional: true
+- id: freeze
   domain: message
   optional: true
 
@@ -134,7 +144,7 @@ templates:
   imports: from gnuradio import nullsteer
   make: |-
     nullsteer.beamformer(
-        ${array}, ${frequency_hz}, nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg}, interleaved=${interleaved},
+        ${array}, ${frequency_hz}, nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg}, interleaved=${interleaved}, frozen=${frozen},
         method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg},
         sample_rate_hz=${sample_rate_hz}, look_tolerance_deg=${look_tolerance_deg}, bands=${bands},
         nulls=[nullsteer.to_azimuth(a, ${angles}) for a in ${nulls} if ${method} == 'lcmv'],
@@ -149,6 +159,7 @@ templates:
         'sample_rate_hz': ${sample_rate_hz}, 'look_tolerance_deg': ${look_tolerance_deg}, 'bands': ${bands},
         'nulls': [nullsteer.to_azimuth(a, ${angles}) for a in ${nulls} if ${method} == 'lcmv'],
         'more_looks': [nullsteer.to_azimuth(a, ${angles}) for a in ${more_looks}]})
+  - set_frozen(${frozen})
 
 documentation: >-
   Undoes the antennas' coupling, nulls the interference and gives the wanted signal. Most
@@ -180,8 +191,12 @@ documentation: >-
   that sample.
 
 
-  Message weights: a PDU of the complex weights, for y = wᴴx. Message status: a dictionary with
-  method, reason, interferers, input_power_db, output_power_db, suppression_db, channel_powers_db
-  and warnings. Both come every Report Interval samples.
+  Message weights: a PDU of the complex weights, for y = wᴴx, with those of each band in its
+  dictionary. Message status: what is being done and why, the levels, and any warnings with their
+  codes. Both come every Report Interval samples.
+
+
+  Frozen holds the present weights, or the first that are learned; a check box can switch it.
+  Message freeze: true or false, bare or in a pair, does the same.
 
 file_format: 1

@@ -12,6 +12,13 @@ parameters:
   label: Sample Rate (Hz)
   dtype: real
   default: samp_rate
+- id: frozen
+  label: Frozen
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: interleaved
   label: Channels as One Vector
   dtype: bool
@@ -27,12 +34,18 @@ inputs:
   dtype: complex
   vlen: ${ channels if interleaved else 1 }
   multiplicity: ${ 1 if interleaved else channels }
+- id: freeze
+  domain: message
+  optional: true
 
 outputs:
 - label: out
   domain: stream
   dtype: complex
 - id: status
+  domain: message
+  optional: true
+- id: weights
   domain: message
   optional: true
 
@@ -43,7 +56,9 @@ asserts:
 templates:
   imports: from gnuradio import nullsteer
   make: |-
-    nullsteer.burst_combiner(${channels}, ${sample_rate_hz}, interleaved=${interleaved})
+    nullsteer.burst_combiner(${channels}, ${sample_rate_hz}, interleaved=${interleaved}, frozen=${frozen})
+  callbacks:
+  - set_frozen(${frozen})
 
 documentation: >-
   Nulls whatever is always on, and combines the antennas anew for each burst, from its first sample.
@@ -55,5 +70,12 @@ documentation: >-
 
 
   Message status: what is being done and why, the levels, and any warnings.
+
+
+  Frozen holds the present weights, or the first that are learned; a check box can switch it.
+  Message freeze: true or false, bare or in a pair, does the same.
+
+
+  Message weights: all that makes the output, for a Weight Applier or a Pattern Sink.
 
 file_format: 1

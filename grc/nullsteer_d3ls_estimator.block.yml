@@ -51,6 +51,13 @@ parameters:
   default: '[]'
   category: Advanced
   hide: part
+- id: frozen
+  label: Frozen
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: interleaved
   label: Channels as One Vector
   dtype: bool
@@ -67,6 +74,9 @@ inputs:
   vlen: ${ len(array) if interleaved else 1 }
   multiplicity: ${ 1 if interleaved else len(array) }
 - id: look
+  domain: message
+  optional: true
+- id: freeze
   domain: message
   optional: true
 
@@ -89,12 +99,13 @@ templates:
   imports: from gnuradio import nullsteer
   make: |-
     nullsteer.d3ls_estimator(
-        ${array}, ${frequency_hz}, nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg}, interleaved=${interleaved},
+        ${array}, ${frequency_hz}, nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg}, interleaved=${interleaved}, frozen=${frozen},
         block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg})
   callbacks:
   - set_array(${array})
   - set_frequency(${frequency_hz})
   - set_look(nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg})
+  - set_frozen(${frozen})
 
 documentation: >-
   Direct-data-domain least squares: weights from one snapshot, or from a block of them, on a
@@ -116,5 +127,9 @@ documentation: >-
 
 
   Message weights: a PDU of the latest weights, about every 4096 samples.
+
+
+  Frozen holds the present weights, or the first that are learned; a check box can switch it.
+  Message freeze: true or false, bare or in a pair, does the same.
 
 file_format: 1

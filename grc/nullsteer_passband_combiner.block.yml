@@ -38,6 +38,13 @@ parameters:
   option_labels: [The offset, The frequency on the air]
   category: Advanced
   hide: part
+- id: frozen
+  label: Frozen
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: interleaved
   label: Channels as One Vector
   dtype: bool
@@ -53,6 +60,9 @@ inputs:
   dtype: complex
   vlen: ${ channels if interleaved else 1 }
   multiplicity: ${ 1 if interleaved else channels }
+- id: freeze
+  domain: message
+  optional: true
 
 outputs:
 - label: out
@@ -64,9 +74,12 @@ outputs:
 - id: warning
   domain: message
   optional: true
+- id: weights
+  domain: message
+  optional: true
 
 asserts:
-- ${ 2 <= channels <= 21 }
+- ${ 2 <= channels <= 64 }
 - ${ width_hz > 0 }
 - ${ abs(offset_hz) + width_hz / 2 <= sample_rate_hz / 2 }
 - ${ 0 <= decimation <= sample_rate_hz / width_hz }
@@ -75,11 +88,12 @@ asserts:
 templates:
   imports: from gnuradio import nullsteer
   make: |-
-    nullsteer.passband_combiner(${channels}, ${sample_rate_hz}, ${width_hz}, ${offset_hz}, ${decimation}, ${frequency_hz}, hold_frequency=${hold_frequency}, interleaved=${interleaved})
+    nullsteer.passband_combiner(${channels}, ${sample_rate_hz}, ${width_hz}, ${offset_hz}, ${decimation}, ${frequency_hz}, hold_frequency=${hold_frequency}, interleaved=${interleaved}, frozen=${frozen})
   callbacks:
   - set_frequency(${frequency_hz})
   - set_offset(${offset_hz})
   - set_width(${width_hz})
+  - set_frozen(${frozen})
 
 documentation: >-
   Keeps the signal that lives in a passband, and nulls what also shows beside it: a power supply's
@@ -98,5 +112,12 @@ documentation: >-
 
   Message status: what is being done and why, the levels, and any warnings. Message warning: a
   sentence about bad samples, a wrong rate, or a band that the radio has left.
+
+
+  Frozen holds the present weights, or the first that are learned; a check box can switch it.
+  Message freeze: true or false, bare or in a pair, does the same.
+
+
+  Message weights: all that makes the output, for a Weight Applier or a Pattern Sink.
 
 file_format: 1

@@ -16,6 +16,13 @@ parameters:
   label: Sample Rate (Hz)
   dtype: real
   default: samp_rate
+- id: frozen
+  label: Frozen
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: interleaved
   label: Channels as One Vector
   dtype: bool
@@ -31,12 +38,18 @@ inputs:
   dtype: complex
   vlen: ${ channels if interleaved else 1 }
   multiplicity: ${ 1 if interleaved else channels }
+- id: freeze
+  domain: message
+  optional: true
 
 outputs:
 - label: out
   domain: stream
   dtype: complex
 - id: status
+  domain: message
+  optional: true
+- id: weights
   domain: message
   optional: true
 
@@ -49,7 +62,9 @@ asserts:
 templates:
   imports: from gnuradio import nullsteer
   make: |-
-    nullsteer.sense_canceller(${channels}, ${sense}, ${sample_rate_hz}, interleaved=${interleaved})
+    nullsteer.sense_canceller(${channels}, ${sense}, ${sample_rate_hz}, interleaved=${interleaved}, frozen=${frozen})
+  callbacks:
+  - set_frozen(${frozen})
 
 documentation: >-
   Takes what the sense antennas hear out of the other channels, across the band and with echoes and
@@ -61,5 +76,12 @@ documentation: >-
 
 
   Message status: what is being done and why, the levels, and any warnings.
+
+
+  Frozen holds the present weights, or the first that are learned; a check box can switch it.
+  Message freeze: true or false, bare or in a pair, does the same.
+
+
+  Message weights: all that makes the output, for a Weight Applier or a Pattern Sink.
 
 file_format: 1

@@ -14,6 +14,12 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: output
+  label: Output
+  dtype: int
+  default: '0'
+  category: Advanced
+  hide: part
 - id: interleaved
   label: Channels as One Vector
   dtype: bool
@@ -45,11 +51,12 @@ outputs:
 
 asserts:
 - ${ 2 <= len(weights) <= 64 }
+- ${ output >= 0 }
 
 templates:
   imports: from gnuradio import nullsteer
   make: |-
-    nullsteer.weight_applier(${weights}, streamed=${streamed}, interleaved=${interleaved})
+    nullsteer.weight_applier(${weights}, streamed=${streamed}, interleaved=${interleaved}, output=${output})
   callbacks:
   - set_weights(${weights})
 
@@ -58,7 +65,9 @@ documentation: >-
 
 
   Message weights: a complex vector, bare or in a PDU. A stream tag named weights on the first
-  input does the same from exactly its sample. No sample ever mixes two sets.
+  input does the same from exactly its sample. No sample ever mixes two sets. An adaptive block's
+  message is taken whole, with its bands or taps and its delays. Of a Source Separator's weights,
+  Output picks one source's.
 
 
   With Streamed Weights, the input w brings a vector of weights for each sample, and Weights only

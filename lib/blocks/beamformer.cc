@@ -1,17 +1,19 @@
 #include "aimed_block.h"
+#include "pipeline_block.h"
 
 #include <gnuradio/nullsteer/beamformer.h>
 
 namespace gr::nullsteer {
 namespace {
 
-class beamformer_impl final : public aimed_block<beamformer, kernel::beamformer> {
+class beamformer_impl final : public aimed_block<beamformer, whole_band_block> {
 public:
     beamformer_impl(const kernel::aim& aim, bool interleaved)
         : gr::block("beamformer", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          aimed_block(std::make_unique<kernel::beamformer>(aim), interleaved, false)
+          aimed_block(std::make_unique<kernel::pipeline>(
+                          kernel::pipeline_settings{kernel::steering_by(aim)}),
+                      interleaved)
     {
-        message_port_register_out(d_status_port);
     }
 
     void set_options(const beamformer_options& options) override
@@ -19,30 +21,26 @@ public:
         change([&](kernel::aim& aim) { aim.options = options; });
     }
 
-    std::optional<direction> look() const override { return target().look; }
-    double frequency() const override { return target().frequency_hz; }
-    beamformer_options options() const override { return target().options; }
-    size_t latency() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_kernel->window() + d_kernel->margin();
-    }
+    std::optional<direction> look() const override { return present().look; }
+    double frequency() const override { return present().frequency_hz; }
+    beamformer_options options() const override { return present().options; }
+    size_t latency() const override { return kernel_latency(); }
 
 private:
-    void window_done(kernel::planes) override
+    const kernel::aim& target() const override { return *d_kernel->cue().aim; }
+    void retarget(const kernel::aim& aim) override
     {
-        const auto status = d_kernel->take_status();
-        if (!status)
-            return;
-        const kernel::aim& aim = d_kernel->target();
-        message_port_pub(d_weights_port, messages::weights(*status, aim));
-        message_port_pub(d_status_port, messages::status(*status, aim));
-        for (const std::string& warning : status->warnings)
-            d_warned.log(d_logger, warning);
+        kernel::cue_settings settings = d_kernel->cue();
+        settings.aim = aim;
+        settings.sample_rate_hz = aim.options.sample_rate_hz;
+        const bool has_moved = aim.frequency_hz != target().frequency_hz;
+        d_kernel->retarget(settings, has_moved);
     }
-
-    const pmt::pmt_t d_status_port = pmt::mp("status");
-    messages::warned_once d_warned;
+    kernel::aim present() const
+    {
+        const std::lock_guard lock(d_mutex);
+        return target();
+    }
 };
 
 } // namespace

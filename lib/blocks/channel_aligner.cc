@@ -1,28 +1,25 @@
 #include "kernel/condition/channel_aligner.h"
 #include "kernel/base/require.h"
 #include "messages.h"
-#include "windowed_block.h"
+#include "streaming_block.h"
 
 #include <gnuradio/nullsteer/channel_aligner.h>
 
 namespace gr::nullsteer {
 namespace {
 
-class channel_aligner_impl final : public channel_aligner, public windowed_block {
+class channel_aligner_impl final : public channel_aligner, public retuned_block {
 public:
     channel_aligner_impl(std::unique_ptr<kernel::channel_aligner> kernel, array_model::sptr array,
                          double frequency_hz, double sample_rate_hz, bool interleaved)
         : gr::block("channel_aligner", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          windowed_block(*kernel, interleaved, interleaved), d_kernel(std::move(kernel)),
+          retuned_block(*kernel, interleaved, interleaved), d_kernel(std::move(kernel)),
           d_sample_rate_hz(sample_rate_hz)
     {
         follow(std::move(array), frequency_hz);
-        message_port_register_in(pmt::mp("mismatch"));
-        set_msg_handler(pmt::mp("mismatch"), [this](const pmt::pmt_t& message) {
-            messages::log_refusal(d_logger, "a mismatch message", [&] {
-                const auto [delays_samples, gains] = messages::parse_mismatch(message);
-                set_mismatch(delays_samples, gains);
-            });
+        messages::handle(*this, d_logger, "mismatch", [this](const pmt::pmt_t& message) {
+            const auto [delays_samples, gains] = messages::parse_mismatch(message);
+            set_mismatch(delays_samples, gains);
         });
     }
 
@@ -77,7 +74,7 @@ private:
     double d_frequency_hz = 0;
     std::string d_caution; // waits for the start, since settings may still change
     bool d_has_started = false;
-    messages::warned_once d_warned;
+    messages::warning_log d_warned;
 };
 
 } // namespace

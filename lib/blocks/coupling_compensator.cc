@@ -74,7 +74,7 @@ private:
     kernel::stream_mixer d_mixer;
     array_model::sptr d_array;
     double d_frequency_hz = 0, d_elevation_deg = 0;
-    messages::warned_once d_warned;
+    messages::warning_log d_warned;
     std::vector<tag_t> d_tags;
 };
 

@@ -45,14 +45,66 @@ private:
     pmt::pmt_t d_entries = pmt::make_dict();
 };
 
-dictionary context(uint64_t offset, const kernel::aim& aim)
+dictionary context(uint64_t offset, double frequency_hz, const std::optional<kernel::aim>& aim)
 {
     dictionary entries;
-    entries.add("offset", pmt::from_uint64(offset)).add("frequency_hz", aim.frequency_hz);
-    if (aim.look)
-        entries.add("look_az_deg", aim.look->azimuth_deg)
-            .add("look_el_deg", aim.look->elevation_deg);
+    entries.add("offset", pmt::from_uint64(offset)).add("frequency_hz", frequency_hz);
+    if (aim && aim->look)
+        entries.add("look_az_deg", aim->look->azimuth_deg)
+            .add("look_el_deg", aim->look->elevation_deg);
     return entries;
+}
+
+// Column after column.
+pmt::pmt_t complex_vector(const kernel::cmatrix& values)
+{
+    const Eigen::MatrixXcf single = values.cast<gr_complex>();
+    return pmt::init_c32vector(single.size(), single.data());
+}
+
+template <class Numbers>
+pmt::pmt_t real_vector(const Numbers& numbers)
+{
+    const std::vector<double> values(numbers.begin(), numbers.end());
+    return pmt::init_f64vector(values.size(), values.data());
+}
+
+template <class Items, class Convert>
+pmt::pmt_t vector_of(const Items& items, Convert convert)
+{
+    const pmt::pmt_t all = pmt::make_vector(items.size(), pmt::PMT_NIL);
+    for (size_t n = 0; n < items.size(); ++n)
+        pmt::vector_set(all, n, convert(items[n]));
+    return all;
+}
+
+pmt::pmt_t entry_of(const pmt::pmt_t& dictionary, const char* key)
+{
+    for (pmt::pmt_t rest = dictionary; pmt::is_pair(rest); rest = pmt::cdr(rest))
+        if (pmt::is_pair(pmt::car(rest)) && pmt::eq(pmt::caar(rest), pmt::mp(key)))
+            return pmt::cdar(rest);
+    return pmt::PMT_NIL;
+}
+
+kernel::cvector complex_values(const pmt::pmt_t& values)
+{
+    if (pmt::is_c64vector(values))
+        return kernel::cvector::Map(pmt::c64vector_elements(values).data(), pmt::length(values));
+    kernel::require(pmt::is_c32vector(values), "weights are a complex vector, bare or in a PDU");
+    return Eigen::VectorXcf::Map(pmt::c32vector_elements(values).data(), pmt::length(values))
+        .cast<kernel::cdouble>();
+}
+
+pmt::pmt_t beam_message(const kernel::status& status, size_t output, dictionary entries)
+{
+    const kernel::beam& beam = status.beams[output];
+    if (beam.margin() > 0)
+        entries.add(beam.has_taps ? "tap_weights" : "band_weights", complex_vector(beam.weights));
+    if (beam.signature.size() > 0)
+        entries.add("signature", complex_vector(beam.signature));
+    if (status.dc_offsets.size() > 0)
+        entries.add("bias", pmt::from_complex(status.biases[output]));
+    return pmt::cons(entries, complex_vector(beam.at(beam.centre)));
 }
 
 } // namespace
@@ -75,23 +127,64 @@ direction parse_look(const pmt::pmt_t& message, direction current)
     return current;
 }
 
-std::vector<gr_complex> parse_weights(const pmt::pmt_t& message)
+bool parse_switch(const pmt::pmt_t& message)
 {
-    const pmt::pmt_t values = pmt::is_pair(message) ? pmt::cdr(message) : message;
-    if (pmt::is_c64vector(values)) {
-        const auto doubles = pmt::c64vector_elements(values);
-        return {doubles.begin(), doubles.end()};
+    const pmt::pmt_t value = pmt::is_pair(message) ? pmt::cdr(message) : message;
+    kernel::require(pmt::is_bool(value) || real_number(value),
+                    "it must be true or false, bare or in a pair");
+    return pmt::is_bool(value) ? pmt::to_bool(value) : *real_number(value) != 0;
+}
+
+kernel::whole_weights parse_weights(const pmt::pmt_t& message, size_t output)
+{
+    const pmt::pmt_t common = pmt::is_pair(message) ? pmt::car(message) : pmt::PMT_NIL,
+                     others = entry_of(common, "more_outputs");
+    const size_t outputs = 1 + (pmt::is_vector(others) ? pmt::length(others) : 0);
+    kernel::require(outputs == 1 || output < outputs, "there are weights for ", outputs,
+                    " outputs, and none for output ", output);
+    const pmt::pmt_t own =
+        outputs > 1 && output > 0 ? pmt::vector_ref(others, output - 1) : message;
+    const auto entry = [&](const char* key) {
+        return entry_of(pmt::is_pair(own) ? pmt::car(own) : pmt::PMT_NIL, key);
+    };
+    const auto number = [&](const char* key, double usual) {
+        return real_number(entry_of(common, key)).value_or(usual);
+    };
+
+    kernel::whole_weights whole{{complex_values(pmt::is_pair(own) ? pmt::cdr(own) : own)}};
+    kernel::cmatrix& weights = whole.shape.weights;
+    const size_t channels = weights.rows();
+    whole.shape.has_taps = !pmt::is_null(entry("tap_weights"));
+    if (const pmt::pmt_t all = entry(whole.shape.has_taps ? "tap_weights" : "band_weights");
+        !pmt::is_null(all)) {
+        const kernel::cvector values = complex_values(all);
+        kernel::require(channels > 0 && values.size() % channels == 0,
+                        "the bands or taps are not for ", channels, " channels");
+        weights = values.reshaped(channels, values.size() / channels);
     }
-    kernel::require(pmt::is_c32vector(values), "weights are a complex vector, bare or in a PDU");
-    return pmt::c32vector_elements(values);
+
+    // Behind a passband, a delay of the input is a shorter one and a turn of phase; and a DC offset
+    // is a constant only if the passband is on the centre.
+    const double cycles = number("offset_hz", 0) / number("sample_rate_hz", 1);
+    if (const pmt::pmt_t delays = entry_of(common, "delays_samples"); pmt::is_f64vector(delays)) {
+        whole.delays = pmt::f64vector_elements(delays);
+        for (size_t n = 0; n < std::min(whole.delays.size(), channels); ++n) {
+            if (whole.delays[n] != 0)
+                weights.row(n) *= std::polar(1.0, -2 * M_PI * cycles * whole.delays[n]);
+            whole.delays[n] /= number("decimation", 1);
+        }
+        if (std::all_of(whole.delays.begin(), whole.delays.end(),
+                        [](double delay) { return delay == 0; }))
+            whole.delays.clear();
+    }
+    if (pmt::is_complex(entry("bias")) && number("offset_hz", 0) == 0)
+        whole.bias = pmt::to_complex(entry("bias"));
+    return whole;
 }
 
 std::pair<std::vector<double>, std::vector<gr_complex>> parse_mismatch(const pmt::pmt_t& message)
 {
-    const auto entry = [&](const char* key) {
-        return pmt::is_dict(message) ? pmt::dict_ref(message, pmt::mp(key), pmt::PMT_NIL)
-                                     : pmt::PMT_NIL;
-    };
+    const auto entry = [&](const char* key) { return entry_of(message, key); };
     kernel::require(pmt::is_f64vector(entry("delays_samples")) && pmt::is_c32vector(entry("gains")),
                     "it needs delays_samples as an f64vector and gains as a c32vector");
     return {pmt::f64vector_elements(entry("delays_samples")),
@@ -107,45 +200,72 @@ std::optional<double> parse_frequency(const tag_t& tag)
 
 pmt::pmt_t weights(const kernel::cvector& weights, uint64_t offset, const kernel::aim& aim)
 {
-    const Eigen::VectorXcf values = weights.cast<gr_complex>();
-    return pmt::cons(context(offset, aim), pmt::init_c32vector(values.size(), values.data()));
+    return pmt::cons(context(offset, aim.frequency_hz, aim), complex_vector(weights));
 }
 
-pmt::pmt_t weights(const kernel::status& status, const kernel::aim& aim)
+pmt::pmt_t weights(const kernel::status& status, const kernel::pipeline& source,
+                   double frequency_hz)
 {
-    const pmt::pmt_t message = weights(status.weights, status.offset, aim);
-    const Eigen::MatrixXcf bands = status.band_weights.cast<gr_complex>();
-    if (bands.size() > 0)
-        pmt::set_car(message, pmt::dict_add(pmt::car(message), pmt::mp("band_weights"),
-                                            pmt::init_c32vector(bands.size(), bands.data())));
-    return message;
+    const auto& band = source.passband_in_use();
+    dictionary entries = context(status.offset, frequency_hz, source.cue().aim);
+    entries.add("method", status.method)
+        .add("sample_rate_hz", band ? band->sample_rate_hz : source.cue().sample_rate_hz)
+        .add("delays_samples", real_vector(status.delays))
+        .add("is_changing", pmt::from_bool(status.is_changing))
+        .add("needs_bands", pmt::from_bool(status.needs_bands));
+    if (band)
+        entries.add("offset_hz", band->offset_hz)
+            .add("width_hz", band->width_hz)
+            .add("decimation", pmt::from_long(band->decimation));
+    if (const size_t more = status.beams.size() - 1) {
+        const pmt::pmt_t others = pmt::make_vector(more, pmt::PMT_NIL);
+        for (size_t n = 0; n < more; ++n)
+            pmt::vector_set(
+                others, n,
+                beam_message(status, n + 1, dictionary().add("output", pmt::from_long(n + 1))));
+        entries.add("more_outputs", others);
+    }
+    return beam_message(status, 0, entries);
 }
 
-pmt::pmt_t status(const kernel::status& status, const kernel::aim& aim)
+pmt::pmt_t status(const kernel::status& status, const kernel::pipeline& source, double frequency_hz)
 {
-    const kernel::rvector levels = status.channel_powers.unaryExpr(&decibels);
-    const pmt::pmt_t warnings = pmt::make_vector(status.warnings.size(), pmt::PMT_NIL);
-    for (size_t n = 0; n < status.warnings.size(); ++n)
-        pmt::vector_set(warnings, n, pmt::mp(status.warnings[n]));
-    dictionary entries = context(status.offset, aim);
+    dictionary entries = context(status.offset, frequency_hz, source.cue().aim);
     if (status.method == "separate") {
-        const Eigen::MatrixXcf values = status.signatures.cast<gr_complex>();
-        entries.add("signatures", pmt::init_c32vector(values.size(), values.data()));
+        kernel::cmatrix signatures(status.channel_powers.size(), 0);
+        for (const kernel::beam& each : status.beams)
+            if (each.signature.size() > 0) {
+                signatures.conservativeResize(Eigen::NoChange, signatures.cols() + 1);
+                signatures.rightCols(1) = each.signature;
+            }
+        entries.add("signatures", complex_vector(signatures));
     }
     return entries.add("samples", pmt::from_uint64(status.samples))
         .add("method", status.method)
         .add("reason", status.reason)
+        .add("frozen", pmt::from_bool(status.is_frozen))
         .add("interferers", pmt::from_long(status.interferers))
         .add("input_power_db", decibels(status.channel_powers.mean()))
         .add("output_power_db", decibels(status.output_power))
         .add("suppression_db", decibels(status.plain_beam_power) - decibels(status.recent_power))
-        .add("channel_powers_db", pmt::init_f64vector(levels.size(), levels.data()))
-        .add("warnings", warnings);
+        .add("channel_powers_db",
+             real_vector(kernel::rvector(status.channel_powers.unaryExpr(&decibels))))
+        .add("delays_samples", real_vector(status.delays))
+        .add("warnings",
+             vector_of(status.warnings, [](auto& each) { return pmt::mp(each.sentence); }))
+        .add("warning_codes",
+             vector_of(status.warnings, [](auto& each) { return pmt::mp(each.code); }));
 }
 
-pmt::pmt_t status(const kernel::status& report, double frequency_hz)
+bool warning_log::log(const logger_ptr& logger, const std::string& sentence)
 {
-    return status(report, kernel::aim{nullptr, frequency_hz, std::nullopt, {}});
+    const auto now = std::chrono::steady_clock::now();
+    for (auto each = d_last_seen.begin(); each != d_last_seen.end();)
+        each = now - each->second > std::chrono::minutes(1) ? d_last_seen.erase(each) : ++each;
+    const bool is_news = !sentence.empty() && d_last_seen.insert_or_assign(sentence, now).second;
+    if (is_news)
+        logger->warn("{}", sentence);
+    return is_news;
 }
 
 } // namespace gr::nullsteer::messages

@@ -10,7 +10,6 @@ from .blocks.direction_finder import direction_finder as direction_finder
 from .blocks.kraken_source import kraken_source as kraken_source
 from .blocks.live_calibrator import live_calibrator as live_calibrator
 from .blocks.null_steerer import null_steerer as null_steerer
-from .blocks.passband_combiner import passband_combiner as passband_combiner
 from .blocks.radios import usrp_source as usrp_source
 from .blocks.recording_sink import recording_sink as recording_sink
 from .blocks.recording_source import recording_source as recording_source
@@ -37,6 +36,7 @@ from .model.angles import from_azimuth as from_azimuth
 from .model.angles import to_azimuth as to_azimuth
 from .model.angles import to_sector as to_sector
 from .model.array import Array as Array
+from .model.weights import Weights as Weights
 from .model.wires import Wire as Wire
 from .native import beamformer as beamformer
 from .native import burst_combiner as burst_combiner
@@ -44,6 +44,7 @@ from .native import channel_aligner as channel_aligner
 from .native import coupling_compensator as coupling_compensator
 from .native import d3ls_estimator as d3ls_estimator
 from .native import passband as passband
+from .native import passband_combiner as passband_combiner
 from .native import sense_canceller as sense_canceller
 from .native import separator as separator
 from .native import weight_applier as weight_applier
@@ -61,3 +62,6 @@ from .sim.synthesis import simulate as simulate
 from .views.bearings import bearing_sink as bearing_sink
 from .views.pattern import pattern_sink as pattern_sink
 from .views.status import status_sink as status_sink
+from .weights import apply_weights as apply_weights
+from .weights import load_weights as load_weights
+from .weights import save_weights as save_weights

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from .io.array_file import AnyArray
 from .model.geometry import Complexes
+from .model.weights import Weights
 
 _Direction = float | tuple[float, float]
-_Combined = tuple[Complexes, list[tuple[Any, list[complex]]]]  # with each status and its weights
+_Messages = list[tuple[dict[str, Any], tuple[dict[str, Any], Any]]]  # each status, with its weights
 
 version: str
 pybind11_version: str
@@ -34,7 +35,11 @@ class _Modelled(gr.basic_block):
     def set_frequency(self, frequency_hz: float) -> None: ...
     def set_array(self, array: AnyArray) -> None: ...
 
-class _Aimed(_Modelled):
+class _Adaptive(gr.basic_block):
+    def set_frozen(self, frozen: bool) -> None: ...
+    def frozen(self) -> bool: ...
+
+class _Aimed(_Modelled, _Adaptive):
     def set_look(self, look_az_deg: float, look_el_deg: float = 0.0) -> None: ...
 
 class _Windowed(gr.basic_block):
@@ -48,6 +53,7 @@ class beamformer(_Aimed, _Windowed):
         look_az_deg: float | None = None,
         look_el_deg: float = 0.0,
         interleaved: bool = False,
+        frozen: bool = False,
         **options: Any,
     ) -> None: ...
     def set_options(self, **changes: Any) -> None: ...
@@ -62,6 +68,7 @@ class d3ls_estimator(_Aimed):
         look_az_deg: float,
         look_el_deg: float = 0.0,
         interleaved: bool = False,
+        frozen: bool = False,
         **options: Any,
     ) -> None: ...
 
@@ -83,12 +90,20 @@ class channel_aligner(_Modelled):
 
 class weight_applier(gr.basic_block):
     def __init__(
-        self, weights: ArrayLike, streamed: bool = False, interleaved: bool = False
+        self, weights: ArrayLike | Weights, streamed: bool = False, interleaved: bool = False, output: int = 0
     ) -> None: ...
-    def set_weights(self, weights: ArrayLike) -> None: ...
+    def set_weights(self, weights: ArrayLike | Weights) -> None: ...
     def weights(self) -> list[complex]: ...
 
-class passband(_Windowed):
+class _Tunable(_Windowed):
+    def set_offset(self, offset_hz: float) -> None: ...
+    def set_width(self, width_hz: float) -> None: ...
+    def set_frequency(self, frequency_hz: float) -> None: ...
+    def offset(self) -> float: ...
+    def width(self) -> float: ...
+    def decimation(self) -> int: ...
+
+class passband(_Tunable):
     def __init__(
         self,
         channels: int,
@@ -100,50 +115,80 @@ class passband(_Windowed):
         hold_frequency: bool = False,
         interleaved: bool = False,
     ) -> None: ...
-    def set_offset(self, offset_hz: float) -> None: ...
-    def set_width(self, width_hz: float) -> None: ...
-    def set_frequency(self, frequency_hz: float) -> None: ...
-    def offset(self) -> float: ...
-    def width(self) -> float: ...
-    def decimation(self) -> int: ...
 
-class contrast_combiner(_Windowed):
-    def __init__(self, channels: int, sides: int, sample_rate_hz: float = 0.0) -> None: ...
-
-class burst_combiner(_Windowed):
+class passband_combiner(_Tunable, _Adaptive):
     def __init__(
-        self, channels: int, sample_rate_hz: float = 0.0, interleaved: bool = False
+        self,
+        channels: int,
+        sample_rate_hz: float,
+        width_hz: float,
+        offset_hz: float = 0.0,
+        decimation: int = 0,
+        frequency_hz: float = 0.0,
+        hold_frequency: bool = False,
+        interleaved: bool = False,
+        frozen: bool = False,
     ) -> None: ...
 
-class sense_canceller(_Windowed):
+class contrast_combiner(_Windowed, _Adaptive):
+    def __init__(self, channels: int, sides: int, sample_rate_hz: float = 0.0) -> None: ...
+
+class burst_combiner(_Windowed, _Adaptive):
+    def __init__(
+        self, channels: int, sample_rate_hz: float = 0.0, interleaved: bool = False, frozen: bool = False
+    ) -> None: ...
+
+class sense_canceller(_Windowed, _Adaptive):
     def __init__(
         self,
         channels: int,
         sense: Sequence[int],
         sample_rate_hz: float = 0.0,
         interleaved: bool = False,
+        frozen: bool = False,
     ) -> None: ...
 
-class separator(_Windowed):
+class separator(_Windowed, _Adaptive):
     def __init__(
         self,
         channels: int,
         sources: int = 0,
         sample_rate_hz: float = 0.0,
         interleaved: bool = False,
+        frozen: bool = False,
     ) -> None: ...
 
 # The rest serves the package itself, whose functions of the same names are the public ones.
 
-def beamform(
-    samples: ArrayLike,
-    array: AnyArray,
-    frequency_hz: float,
-    azimuth_deg: float | None,
-    elevation_deg: float,
-    /,
-    **options: Any,
-) -> _Combined: ...
+class plan:
+    def __init__(
+        self,
+        cue: str,
+        channels: int,
+        sample_rate_hz: float,
+        band: tuple[float, float, int, float, bool] | None = None,
+        sense: Sequence[int] = (),
+        sources: int = 0,
+        stored: Sequence[tuple[ArrayLike, ArrayLike, bool]] = (),
+        delays: Sequence[int] = (),
+        harmless_delay: float = 0.0,
+        freeze_after_s: float | None = None,
+    ) -> None: ...
+    def steer(
+        self,
+        array: AnyArray,
+        frequency_hz: float,
+        azimuth_deg: float | None,
+        elevation_deg: float,
+        /,
+        **options: Any,
+    ) -> None: ...
+    def decimation(self) -> int: ...
+    def run(self, samples: ArrayLike, /) -> tuple[Complexes, _Messages]: ...
+
+class pipeline(_Windowed, _Adaptive):
+    def __init__(self, made: plan, /) -> None: ...
+
 def d3ls_weights(
     samples: ArrayLike,
     array: AnyArray,
@@ -154,27 +199,18 @@ def d3ls_weights(
     **options: Any,
 ) -> Complexes: ...
 def align(samples: ArrayLike, delays_samples: ArrayLike, gains: ArrayLike, /) -> Complexes: ...
-def select_passbands(
-    samples: ArrayLike,
-    rate_hz: float,
-    width_hz: float,
-    offsets_hz: Sequence[float],
-    decimation: int,
-    /,
-) -> tuple[Complexes, int, list[str]]: ...
-def combine_passband(
-    samples: ArrayLike, channels: int, rate_hz: float, sides: int, /
-) -> _Combined: ...
-def combine_bursts(samples: ArrayLike, channels: int, rate_hz: float, /) -> _Combined: ...
-def cancel_sensed(
-    samples: ArrayLike, channels: int, sense: Sequence[int], rate_hz: float, /
-) -> _Combined: ...
-def separate(samples: ArrayLike, channels: int, sources: int, rate_hz: float, /) -> _Combined: ...
+def select_passband(
+    samples: ArrayLike, rate_hz: float, width_hz: float, offset_hz: float, decimation: int, /
+) -> tuple[Complexes, int, list[tuple[str, str]]]: ...
+def side_offsets(rate_hz: float, width_hz: float, offset_hz: float, /) -> list[float]: ...
 def parse_look(
     message: Any, azimuth_deg: float, elevation_deg: float, /
 ) -> tuple[float, float]: ...
-def channel_faults(samples: ArrayLike, /) -> list[tuple[int, str]]: ...
-def sample_offset_warning(samples: ArrayLike, explained: float, /) -> str: ...
+def channel_faults(covariance: ArrayLike, /) -> list[tuple[int, str, str]]: ...
+def clipped_share(channel: ArrayLike, /) -> float: ...
+def find_delays(samples: ArrayLike, explained: float, /) -> list[int]: ...
+def is_gain_step(changes: ArrayLike, /) -> bool: ...
+def count_sources(rising_powers: ArrayLike, snapshots: float, /) -> int: ...
 def method_names() -> list[str]: ...
 def vector_targets() -> list[str]: ...
 def force_vector_target(name: str, /) -> None: ...

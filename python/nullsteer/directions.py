@@ -15,7 +15,7 @@ from .doa.moments import Moments, scrubbed
 from .doa.survey import dc_is_wave, survey
 from .errors import ArgumentError, InputError, require_choice, warn
 from .io.array_file import AnyArray, as_array
-from .kernels import as_snapshots, select_passband, separate
+from .kernels import as_snapshots, select_passband, separate_quietly
 from .model.array import require_frequency
 from .model.geometry import Complexes
 
@@ -45,7 +45,7 @@ def find_directions(
     require_frequency(frequency_hz)
     finder = Finder(array, frequency_hz + offset_hz, **settings)
     if caution := array.caution(frequency_hz + offset_hz):
-        warn(caution)
+        warn(caution, "calibration")
     one_snapshot = np.ndim(samples) == 1
     given = as_snapshots(np.atleast_2d(samples) if one_snapshot else samples, len(array)).astype(
         complex
@@ -57,6 +57,8 @@ def find_directions(
         given, rate_hz = select_passband(given, sample_rate_hz, width_hz, offset_hz)
         moments = Moments(len(array), 0, -offset_hz / rate_hz, width_hz / rate_hz)
     found = bearings_of(finder, moments.add(given), given)
+    for warning in found.warnings:
+        warn(warning)
     return replace(found, amplitudes=scrubbed(given) @ found.unmixing.T)
 
 
@@ -76,7 +78,7 @@ def signatures_in(samples: Complexes, low: float = -0.5, high: float = 0.5) -> C
         cycles = np.fft.fftshift(np.fft.fftfreq(len(x), np.array(1.0)))
         inside = np.fft.fftshift(np.fft.fft(x, axis=0), 0)[(low <= cycles) & (cycles <= high)]
         x = np.fft.ifft(inside, axis=0) * len(inside) / len(x)
-    outputs, (report,) = separate(x[:_MOST_TO_PART])
-    if any("told apart" in warning for warning in report["warnings"]):
+    outputs, (report,) = separate_quietly(x[:_MOST_TO_PART])
+    if "inseparable" in report["warning_codes"]:
         return none
     return report["signatures"] * np.sqrt(np.mean(abs(outputs) ** 2, axis=0))[:, None]

@@ -6,6 +6,7 @@ import difflib
 import re
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 _OPPOSING = (
     *("^(anti|count?er|cc)", "^(non|no[-_ ]|un)", "^back", "^(lhc|left|lsb)", "^(rhc|right|usb)"),
@@ -22,11 +23,30 @@ class ArgumentError(InputError, TypeError):
 
 
 class InputWarning(UserWarning):
-    """Input that is usable, but perhaps not what the user meant."""
+    """Input that is usable, but perhaps not what the user meant. Programs read its `code`."""
+
+    def __init__(self, message: str = "", code: str = "input") -> None:
+        super().__init__(message)
+        self.code = code
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+class Notice(str):
+    """A warning's sentence, with its `code`."""
+
+    code: str
+
+    def __new__(cls, sentence: str, code: str = "input") -> Notice:
+        made = super().__new__(cls, sentence)
+        made.code = code
+        return made
+
+
+def warn(message: str, code: str = "input") -> None:
+    warnings.warn(InputWarning(str(message), getattr(message, "code", code)), stacklevel=3)
+
+
+def notices_of(status: dict[str, Any]) -> list[Notice]:
+    return list(map(Notice, status.get("warnings", ()), status.get("warning_codes", ())))
 
 
 def counted(number: int, noun: str) -> str:

@@ -7,28 +7,36 @@ from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
-import pmt
 from numpy.typing import ArrayLike
 
 from . import native
-from .errors import ArgumentError, InputError, warn
+from .errors import ArgumentError, InputError, notices_of, warn
 from .io.array_file import AnyArray, as_array
 from .io.text import shown
 from .model.geometry import Complexes
+from .model.weights import Weights
 
 
 class Beamformed(NamedTuple):
     output: Complexes
-    # The block's status messages, with the weights under "weights".
-    # Those are (band, channel), from the lowest frequency up, where no one set stands for them.
+    # The block's status messages. "weights" is as below, and "whole_weights" as in the history.
     reports: list[dict[str, Any]]
 
     @property
     def weights(self) -> Complexes:
-        """w in y = wᴴx, at the end of the samples."""
-        if not self.reports or "weights" not in self.reports[-1]:
-            raise InputError("only beamform gives weights, and only for one sample or more")
+        """w in y = wᴴx at the end of the samples, in one shape for all the reports.
+
+        It is (channel,) or, where no one set would do, (band, channel) from the lowest frequency
+        up. `separate` gives (source, channel).
+        """
+        if not self.reports:
+            raise InputError("there are no weights, since there were no samples")
         return self.reports[-1]["weights"]
+
+    @property
+    def history(self) -> list[Weights]:
+        """The weights against time, whole: they can be applied, saved and given to a block."""
+        return [report["whole_weights"] for report in self.reports]
 
 
 class Selected(NamedTuple):
@@ -45,11 +53,9 @@ def beamform(
     **options: Any,
 ) -> Beamformed:
     """What the beamformer block makes of these samples. It takes the same options."""
-    given, aim = as_snapshots(samples), (array, frequency_hz, look_az_deg, look_el_deg)
-    output, reports = _run(native.module.beamform, given, *aim, **options)
-    return Beamformed(
-        output[:, 0] if output.shape[1] == 1 else output, _read(reports, given.shape[1])
-    )
+    given, plan = as_snapshots(samples), native.module.plan("direction", 0, 0)
+    _run(native.module.plan.steer, plan, array, frequency_hz, look_az_deg, look_el_deg, **options)
+    return run_plan(given, plan, by_band=False)
 
 
 def d3ls_weights(
@@ -86,26 +92,11 @@ def select_passband(
     """What the passband block makes of these samples, which may also be one channel's vector."""
     is_vector = np.ndim(samples) == 1
     given = as_snapshots(np.asarray(samples)[:, None] if is_vector else samples)
-    output, rate_hz = _passbands(given, sample_rate_hz, width_hz, [offset_hz], decimation)
-    return Selected(output[:, 0] if is_vector else output, rate_hz)
-
-
-def _passbands(
-    given: Complexes, rate_hz: float, width_hz: float, offsets_hz: list[float], decimation: int
-) -> Selected:
-    output, decimation, warnings = _run(
-        native.module.select_passbands, given, rate_hz, width_hz, offsets_hz, decimation
-    )
-    for warning in warnings:
-        warn(warning)
-    return Selected(output, rate_hz / decimation)
-
-
-def side_offsets(sample_rate_hz: float, width_hz: float, offset_hz: float) -> list[float]:
-    """The centres of the bands on each side of a passband, as far as the input holds them."""
-    # Their edges lie where the passband's own filter has stopped.
-    sides = (offset_hz - 1.125 * width_hz, offset_hz + 1.125 * width_hz)
-    return [side for side in sides if 2 * abs(side) + width_hz <= sample_rate_hz]
+    band = (sample_rate_hz, width_hz, offset_hz, decimation)
+    output, decimation, warnings = _run(native.module.select_passband, given, *band)
+    for code, sentence in warnings:
+        warn(sentence, code)
+    return Selected(output[:, 0] if is_vector else output, sample_rate_hz / decimation)
 
 
 def combine_passband(
@@ -116,36 +107,54 @@ def combine_passband(
     decimation: int = 0,
 ) -> Beamformed:
     """What lives in a passband, without what also shows beside it. It is decimated too."""
-    given = as_snapshots(samples)
-    select_passband(given[:0], sample_rate_hz, width_hz, offset_hz, decimation)  # for its checks
-    sides = side_offsets(sample_rate_hz, width_hz, offset_hz)
-    bands, rate_hz = _passbands(given, sample_rate_hz, width_hz, [offset_hz, *sides], decimation)
-    return _one_stream(native.module.combine_passband, bands, given.shape[1], rate_hz, len(sides))
+    band = (width_hz, offset_hz, decimation, 0.0, False)
+    return _by_cue("frequency", samples, sample_rate_hz, band=band)
 
 
 def combine_bursts(samples: ArrayLike, sample_rate_hz: float = 0.0) -> Beamformed:
     """The bursts, each at its own time, without what is always on. A rate of 0 is unknown."""
-    given = as_snapshots(samples)
-    return _one_stream(native.module.combine_bursts, given, given.shape[1], sample_rate_hz)
+    return _by_cue("bursts", samples, sample_rate_hz)
 
 
 def cancel_sensed(
     samples: ArrayLike, sense: int | Sequence[int], sample_rate_hz: float = 0.0
 ) -> Beamformed:
     """What the other channels hear and the `sense` channels do not."""
-    given, channels = as_snapshots(samples), np.atleast_1d(sense).tolist()
-    return _one_stream(native.module.cancel_sensed, given, given.shape[1], channels, sample_rate_hz)
+    return _by_cue("sense", samples, sample_rate_hz, sense=np.atleast_1d(sense).tolist())
 
 
 def separate(samples: ArrayLike, sources: int = 0, sample_rate_hz: float = 0.0) -> Beamformed:
     """An output of (time, source). With 0 `sources` they are counted."""
+    result = separate_quietly(samples, sources, sample_rate_hz)
+    _warn_of(result.reports)
+    return result
+
+
+def separate_quietly(samples: ArrayLike, sources: int = 0, rate_hz: float = 0.0) -> Beamformed:
     given = as_snapshots(samples)
-    output, statuses = _run(native.module.separate, given, given.shape[1], sources, sample_rate_hz)
-    reports = [pmt.to_python(status) for status, _ in statuses]
-    for report in reports:
-        report["signatures"] = np.reshape(report.get("signatures", ()), (-1, given.shape[1]))
-    found = max((len(report["signatures"]) for report in reports), default=0)
-    return Beamformed(output[:, : sources or found], reports)
+    output, messages = _plan("separate", given, rate_hz, sources=sources).run(given)
+    channels = given.shape[1]
+    signatures = [status.get("signatures", np.zeros(0)) for status, _ in messages]
+    count = sources or max(map(len, signatures), default=0) // channels
+    reports = []
+    for (status, message), own in zip(messages, signatures, strict=True):
+        whole = Weights.of_message(message).of_outputs(count)
+        more = {"signatures": own.reshape(-1, channels), "weights": whole.one_set}
+        reports.append(status | more | {"whole_weights": whole})
+    return Beamformed(output[:, :count], reports)
+
+
+def run_plan(given: Complexes, plan: Any, by_band: bool = True) -> Beamformed:
+    """Unless `by_band`, one set stands for the bands' weights where it would do within 3 dB."""
+    output, messages = plan.run(given)
+    by_band = by_band or any(context["needs_bands"] for _, (context, _) in messages)
+    reports = []
+    for status, message in messages:
+        whole = Weights.of_message(message)
+        array = np.asarray(whole) if by_band else whole.one_set[0]
+        reports.append(status | {"weights": array, "whole_weights": whole})
+    _warn_of(reports)
+    return Beamformed(output[:, 0] if output.shape[1] == 1 else output, reports)
 
 
 def as_snapshots(samples: ArrayLike, channels: int | None = None) -> Complexes:
@@ -169,23 +178,22 @@ def _run(kernel: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     try:
         return kernel(*arguments, **options)
     except TypeError as error:
-        if "incompatible function arguments" not in str(error):
+        if "incompatible" not in str(error):
             raise
-        given = ", ".join(shown(each) for each in arguments[1:] if not hasattr(each, "response"))
+        values = (*arguments[1:], *options.values())
+        given = ", ".join(shown(each) for each in values if not hasattr(each, "response"))
         raise ArgumentError(f"one of these is not the kind of number expected: {given}") from None
 
 
-def _read(statuses: list[tuple[Any, list[complex]]], channels: int) -> list[dict[str, Any]]:
-    shape = (-1, channels)
-    return [
-        pmt.to_python(status)
-        | ({"weights": np.reshape(weights, shape).squeeze()} if weights else {})
-        for status, weights in statuses
-    ]
+def _plan(cue: str, given: Complexes, rate_hz: float, **settings: Any) -> Any:
+    return _run(native.module.plan, cue, given.shape[1], rate_hz, **settings)
 
 
-def _one_stream(
-    kernel: Callable[..., Any], given: Complexes, channels: int, *settings: Any
-) -> Beamformed:
-    output, statuses = _run(kernel, given, channels, *settings)
-    return Beamformed(output[:, 0], _read(statuses, channels))
+def _by_cue(cue: str, samples: ArrayLike, rate_hz: float, **settings: Any) -> Beamformed:
+    given = as_snapshots(samples)
+    return run_plan(given, _plan(cue, given, rate_hz, **settings))
+
+
+def _warn_of(reports: list[dict[str, Any]]) -> None:
+    for each in dict.fromkeys(notice for report in reports for notice in notices_of(report)):
+        warn(each)

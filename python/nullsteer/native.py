@@ -21,6 +21,7 @@ channel_aligner = _native.channel_aligner
 coupling_compensator = _native.coupling_compensator
 d3ls_estimator = _native.d3ls_estimator
 passband = _native.passband
+passband_combiner = _native.passband_combiner
 sense_canceller = _native.sense_canceller
 separator = _native.separator
 weight_applier = _native.weight_applier

@@ -7,8 +7,8 @@ PACKAGE = ROOT / "python/nullsteer"
 # Each part may import only those after it.
 ORDER = (
     *("__main__", "cli", "views", "blocks", "plots", "reproduce"),
-    *("health", "directions", "calibrating", "kernels", "native", "_native"),
-    *("arrays", "design", "doa", "radios", "calibrate", "sim"),
+    *("health", "directions", "calibrating", "weights", "kernels"),
+    *("arrays", "design", "doa", "native", "_native", "radios", "calibrate", "sim"),
     *("recordings", "io", "model", "installation", "errors"),
 )
 QT_AND_RADIO_FREE = ORDER[ORDER.index("design") :]

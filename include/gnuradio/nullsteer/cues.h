@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gnuradio/block.h>
-#include <gnuradio/nullsteer/api.h>
+#include <gnuradio/nullsteer/adaptive_block.h>
+#include <gnuradio/nullsteer/passband.h>
 
 namespace gr::nullsteer {
 
@@ -11,13 +11,26 @@ namespace gr::nullsteer {
  * Output sample k belongs to input sample k. A change of `rx_freq` on the first input starts
  * afresh. A sample rate of 0 is unknown; a low one shortens the window. Message output: `status`.
  */
-class NULLSTEER_API blind_block : virtual public gr::block {
+class NULLSTEER_API blind_block : virtual public adaptive_block {
 public:
+    using sptr = std::shared_ptr<blind_block>;
+
     //! The most samples by which the output trails the input in time.
     virtual std::size_t latency() const = 0;
 };
 
-//! Keeps what lives in a passband. The inputs are its channels, and then those of each of up to
+//! Keeps what lives in a passband, without what also shows beside it. The arguments, the output's
+//! rate and the `warning` port are those of the passband block.
+class NULLSTEER_API passband_combiner : virtual public blind_block, virtual public tunable_block {
+public:
+    using sptr = std::shared_ptr<passband_combiner>;
+    static sptr make(int channels, double sample_rate_hz, double width_hz, double offset_hz = 0,
+                     long long decimation = 0, double frequency_hz = 0, bool hold_frequency = false,
+                     bool interleaved = false);
+};
+
+//! The same for passbands that are already selected, in which it finds no DC offset and no delay.
+//! The inputs are the passband's channels, and then those of each of up to
 //! two `sides`: passbands of the same width beside it.
 class NULLSTEER_API contrast_combiner : virtual public blind_block {
 public:

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gnuradio/block.h>
+#include <gnuradio/nullsteer/adaptive_block.h>
 #include <gnuradio/nullsteer/options.h>
 
 namespace gr::nullsteer {
@@ -9,9 +9,9 @@ namespace gr::nullsteer {
  * N channels in, one vector of direct-data-domain weights out for each snapshot.
  *
  * The weights include the coupling compensation, so they apply to the very channels that came in.
- * Messages: `look` in; `weights` out.
+ * Messages: `look` and `freeze` in; `weights` out.
  */
-class NULLSTEER_API d3ls_estimator : virtual public gr::block {
+class NULLSTEER_API d3ls_estimator : virtual public adaptive_block {
 public:
     using sptr = std::shared_ptr<d3ls_estimator>;
 

@@ -5,6 +5,20 @@
 
 namespace gr::nullsteer {
 
+//! A block that selects a passband.
+class NULLSTEER_API tunable_block : virtual public gr::block {
+public:
+    virtual void set_offset(double offset_hz) = 0;
+    //! The decimation stays, so the width must fit the output's rate.
+    virtual void set_width(double width_hz) = 0;
+    //! Does what an `rx_freq` tag does, for a radio that sends none.
+    virtual void set_frequency(double frequency_hz) = 0;
+
+    virtual double offset() const = 0;
+    virtual double width() const = 0;
+    virtual size_t decimation() const = 0;
+};
+
 /*!
  * N channels in, one band of each out: centred on 0 Hz, flat over the width, and decimated.
  *
@@ -15,7 +29,7 @@ namespace gr::nullsteer {
  *
  * Message output: `warning`, a sentence about bad samples or a band that the radio has left.
  */
-class NULLSTEER_API passband : virtual public gr::block {
+class NULLSTEER_API passband : virtual public tunable_block {
 public:
     using sptr = std::shared_ptr<passband>;
 
@@ -30,15 +44,6 @@ public:
                      long long decimation = 0, double frequency_hz = 0, bool hold_frequency = false,
                      bool interleaved = false);
 
-    virtual void set_offset(double offset_hz) = 0;
-    //! The decimation stays, so the width must fit the output's rate.
-    virtual void set_width(double width_hz) = 0;
-    //! Does what an `rx_freq` tag does, for a radio that sends none.
-    virtual void set_frequency(double frequency_hz) = 0;
-
-    virtual double offset() const = 0;
-    virtual double width() const = 0;
-    virtual size_t decimation() const = 0;
     //! The most input samples that an output sample waits for, after its own.
     virtual size_t latency() const = 0;
 };

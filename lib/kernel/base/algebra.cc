@@ -116,6 +116,28 @@ cmatrix inverse_root(const cmatrix& hermitian, double loading)
     return factor;
 }
 
+cmatrix whitener_of(const cmatrix& covariance)
+{
+    const eigensystem rising = decompose(covariance);
+    const Eigen::ArrayXd powers = rising.values;
+    const double least = 100 * relative_loading * powers.sum() + least_loading;
+    return (powers > least).select(powers.rsqrt(), 0).matrix().asDiagonal() *
+           rising.vectors.adjoint();
+}
+
+cvector principal(const cmatrix& covariance, cvector start, int steps)
+{
+    if (start.size() == 0) {
+        Index loudest;
+        covariance.diagonal().real().maxCoeff(&loudest);
+        start = cvector::Unit(covariance.rows(), loudest);
+    }
+    for (thread_local cvector next; steps-- > 0;)
+        if (next = covariance.lazyProduct(start); next.squaredNorm() > 0)
+            start = next * (1 / next.norm());
+    return start;
+}
+
 double harmonic_power(const cmatrix& hermitian)
 {
     thread_local cmatrix factor;
@@ -185,8 +207,8 @@ cmatrix covariance(planes samples)
 
 cmatrix sampled_covariance(planes samples)
 {
-    constexpr size_t tiles = 32;
-    if (samples.count <= tiles * tile_samples)
+    constexpr size_t tiles = sampled_snapshots / tile_samples;
+    if (samples.count <= sampled_snapshots)
         return covariance(samples);
     return sum_in_parallel(tiles, tiles / 4, [&](size_t first, size_t count) -> cmatrix {
         std::vector<planes> pieces;
@@ -226,6 +248,13 @@ rvector energies(planes samples)
     });
 }
 
+double median(std::vector<double> values)
+{
+    const auto middle = values.begin() + values.size() / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
 // (a + jb)·x has the real part a·Re x − b·Im x, and the imaginary part b·Re x + a·Im x.
 mixer::mixer(const cmatrix& matrix) : d_matrix(2 * matrix.rows(), 2 * matrix.cols())
 {
@@ -263,6 +292,13 @@ void mixer::apply(planes in, planes out) const
         simd::mix(d_matrix.data(), d_matrix.cols(), in.during(start, length),
                   out.during(start, length));
     });
+}
+
+void multiply(planes from, cdouble gain, planes to)
+{
+    const mixer one(cmatrix::Constant(1, 1, gain));
+    for (size_t n = 0; n < from.channels; ++n)
+        one.apply(from.rows(n, 1), to.rows(n, 1));
 }
 
 } // namespace gr::nullsteer::kernel

@@ -38,6 +38,11 @@ cmatrix root(const cmatrix& hermitian);
 cmatrix cholesky(cmatrix hermitian);
 // The triangular W with W·(A + loading·I)·Wᴴ = I.
 cmatrix inverse_root(const cmatrix& hermitian, double loading = 0);
+// A matrix whose rows are orthogonal and turn this covariance into the identity. Modes that hold
+// nothing but rounding errors get a row of zeros.
+cmatrix whitener_of(const cmatrix& covariance);
+// A few steps of the power method, from `start` if that is not empty.
+cvector principal(const cmatrix& covariance, cvector start, int steps);
 // 1/tr(A⁻¹): the power that MVDR leaves when it looks in a random direction, over the channels.
 double harmonic_power(const cmatrix& hermitian);
 // sum += weight·v·vᴴ
@@ -51,7 +56,8 @@ cmatrix complement(const cmatrix& columns);
 
 // The mean of x·xᴴ.
 cmatrix covariance(planes samples);
-// The same over a few thousand snapshots from all over the window.
+// The same over at most so many snapshots from all over the window.
+constexpr size_t sampled_snapshots = 32 * tile_samples;
 cmatrix sampled_covariance(planes samples);
 // Of one piece or more, together.
 moments moments_of(const std::vector<planes>& pieces);
@@ -60,6 +66,8 @@ cmatrix cross_sum(planes x, planes y);
 cmatrix cross_sum(const std::vector<planes>& x, const std::vector<planes>& y);
 // Σ|x|² of each channel.
 rvector energies(planes samples);
+
+double median(std::vector<double> values);
 
 // A matrix in the form in which it multiplies samples.
 class mixer {
@@ -79,5 +87,8 @@ public:
 private:
     Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> d_matrix;
 };
+
+// The two may be the same.
+void multiply(planes from, cdouble gain, planes to);
 
 } // namespace gr::nullsteer::kernel

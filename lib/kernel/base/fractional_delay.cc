@@ -39,10 +39,18 @@ void fractional_delay::apply(planes in, planes out) const
     simd::filter(d_taps.data(), d_taps.size(), d_gain, in.during(d_first, in.count), out);
 }
 
-void delay_channels(const std::vector<fractional_delay>& filters, planes in, planes out)
+void delay_channels(const std::vector<fractional_delay>& filters, planes in, surroundings around,
+                    planes out)
 {
-    for (size_t n = 0; n < filters.size(); ++n)
+    std::ptrdiff_t head = 0, tail = 0;
+    for (size_t n = 0; n < filters.size(); ++n) {
         filters[n].apply(in.rows(n, 1), out.rows(n, 1));
+        head = std::max<std::ptrdiff_t>(head, -filters[n].first() - around.before);
+        tail = std::max<std::ptrdiff_t>(tail, filters[n].last() - around.after);
+    }
+    const size_t last = std::min<size_t>(tail, out.count);
+    clear(out.during(0, std::min<size_t>(head, out.count)));
+    clear(out.during(out.count - last, last));
 }
 
 } // namespace gr::nullsteer::kernel

@@ -1,8 +1,10 @@
 #pragma once
 
-#include "frame.h"
+#include "windowing.h"
 
 namespace gr::nullsteer::kernel {
+
+constexpr std::ptrdiff_t longest_delay = 1 << 20;
 
 // out[t] = gain·in(t + delay), by a Kaiser-windowed sinc. The error is under −70 dB up to
 // 1.4/half_length cycles per sample short of the band's edge.
@@ -23,7 +25,9 @@ private:
     cfloat d_gain = 1;
 };
 
-// One filter for each channel.
-void delay_channels(const std::vector<fractional_delay>& filters, planes in, planes out);
+// One filter for each channel. A snapshot that lacks one channel would let a jammer straight
+// through the null, so it is zero.
+void delay_channels(const std::vector<fractional_delay>& filters, planes in, surroundings around,
+                    planes out);
 
 } // namespace gr::nullsteer::kernel

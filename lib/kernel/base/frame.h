@@ -48,6 +48,11 @@ struct planes {
     planes rows(size_t first, size_t number) const { return {re(first), pitch, number, count}; }
 };
 
+// Samples from `start` up to `end`, counted from the beginning of a stream.
+struct interval {
+    uint64_t start, end;
+};
+
 // Brings samples into the cache. A loop over many rows at once would wait for each line.
 void prefetch(planes samples);
 void clear(planes samples);

@@ -4,7 +4,7 @@
 
 namespace gr::nullsteer::kernel {
 
-pace::pace(double sample_rate_hz)
+window_sizes::window_sizes(double sample_rate_hz)
 {
     constexpr double longest_wait_s = 0.17, kraken_rate_hz = 2.4e6;
     constexpr size_t most_windows = 8;
@@ -12,7 +12,7 @@ pace::pace(double sample_rate_hz)
         return;
     window = std::clamp<double>(longest_wait_s * sample_rate_hz, tile_samples, span);
     window -= window % 64;
-    leisure = std::max(window / sample_rate_hz / (span / kraken_rate_hz), 1.0);
+    relative_duration = std::max(window / sample_rate_hz / (span / kraken_rate_hz), 1.0);
     span = std::min(span, most_windows * window);
 }
 
@@ -20,58 +20,90 @@ void silence_transients(planes out, surroundings around, size_t reach)
 {
     if (std::min(around.before, around.after) >= reach || out.count < 4 * reach)
         return;
-    double most = 0;
-    for (size_t time = reach; time + reach < out.count; ++time)
-        most = std::max<double>(most, std::norm(out.at(0, time)));
-    for (size_t n = 0; n < reach; ++n)
-        for (const auto& [time, room] :
-             {std::pair(n, around.before), {out.count - 1 - n, around.after}})
-            if (room + n < reach && std::norm(out.at(0, time)) > most)
-                out.set(0, time, 0);
+    for (size_t channel = 0; channel < out.channels; ++channel) {
+        double most = 0;
+        for (size_t time = reach; time + reach < out.count; ++time)
+            most = std::max<double>(most, std::norm(out.at(channel, time)));
+        for (size_t n = 0; n < reach; ++n)
+            for (const auto& [time, room] :
+                 {std::pair(n, around.before), {out.count - 1 - n, around.after}})
+                if (room + n < reach && std::norm(out.at(channel, time)) > most)
+                    out.set(channel, time, 0);
+    }
+}
+
+void run_whole(streaming& kernel, const streams<const cfloat>& in, const streams<cfloat>& out,
+               size_t count)
+{
+    size_t given = 0;
+    for (size_t taken = 0; taken < count; given += kernel.pull(out, given, count - given))
+        taken += kernel.push(in, taken, count - taken);
+    kernel.finish();
+    kernel.pull(out, given, count - given);
 }
 
 // A setter may have changed the window or the margin since the last call.
-void window_buffer::fit_kernel()
+void windowed::make_room(size_t more)
 {
-    const size_t history = std::max(d_history, d_kernel.history());
-    const size_t needed = history + capacity() + d_kernel.margin();
-    if (history == d_history && needed <= d_input.view().count)
+    const size_t past = std::max(d_history, history());
+    const size_t least = past + std::max(needed(), d_held + more) + margin();
+    if (past == d_history && least <= d_input.view().count)
         return;
     const size_t held = d_history + d_held;
-    frame larger(d_kernel.inputs(), std::max(needed, history + d_held + d_kernel.margin()));
-    copy(d_input.view().during(0, held), larger.view().during(history - d_history, held));
+    frame larger(inputs(), least + tile_samples * 8);
+    copy(d_input.view().during(0, held), larger.view().during(past - d_history, held));
     d_input = std::move(larger);
-    d_history = history;
+    d_history = past;
 }
 
-size_t window_buffer::push(const streams<const cfloat>& from, size_t start, size_t count)
+planes windowed::extend(size_t count)
 {
-    fit_kernel();
-    const size_t taken = full() ? 0 : std::min(count, capacity() - d_held);
-    load(from, start, d_input.view().during(d_history + d_held, taken));
-    d_held += taken;
+    make_room(count);
+    d_held += count;
+    return d_input.view().during(d_history + d_held - count, count);
+}
+
+size_t windowed::push(const streams<const cfloat>& from, size_t start, size_t count)
+{
+    const size_t taken = is_window_ready() ? 0 : std::min(count, needed() - d_held);
+    load(from, start, extend(taken));
     return taken;
 }
 
-planes window_buffer::process()
+size_t windowed::pull(const streams<cfloat>& to, size_t start, size_t room)
 {
-    fit_kernel();
+    size_t given = 0;
+    while (given < room && has_output()) {
+        if (d_pending.count == 0)
+            process_next();
+        const size_t count = std::min(d_pending.count, room - given);
+        store(d_pending.during(0, count), to, start + given);
+        d_pending = d_pending.during(count, d_pending.count - count);
+        given += count;
+    }
+    return given;
+}
+
+void windowed::process_next()
+{
+    make_room(0);
     const planes all = d_input.view();
-    if (!full())
-        clear(all.during(d_history + d_held, d_kernel.margin()));
-    const size_t count = std::min(d_held, d_kernel.window());
-    const planes out = d_output.reshape(d_kernel.outputs(), d_kernel.window()).during(0, count);
-    d_kernel.process(all.during(d_history, count), out, {d_before, d_held - count});
+    if (d_is_ending)
+        clear(all.during(d_history + d_held, margin()));
+    const size_t count = std::min(d_held, window());
+    d_pending = d_output.reshape(outputs(), window()).during(0, count);
+    process(all.during(d_history, count), d_pending,
+            {d_before, std::min(d_held - count, margin() + 1)});
 
     d_held -= count;
-    d_before = empty() ? 0 : std::min(d_before + count, d_history);
-    if (empty())
+    d_is_ending = d_is_ending && d_held > 0;
+    d_before = d_held == 0 ? 0 : std::min(d_before + count, d_history);
+    if (d_held == 0)
         clear(all.during(0, d_history));
     else
         each_in_parallel(all.channels, d_history / 4, [&](size_t n) {
             copy(all.rows(n, 1).during(count, d_history + d_held), all.rows(n, 1));
         });
-    return out;
 }
 
 } // namespace gr::nullsteer::kernel

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "health.h"
+#include "bad_samples.h"
 #include "kernel/base/fractional_delay.h"
 #include "kernel/base/windowing.h"
 
@@ -18,13 +18,14 @@ public:
     size_t outputs() const override { return d_filters.size(); }
     // Keeping the margins costs a copy for each window, so long delays get long windows.
     size_t window() const override { return std::max<size_t>(4096, margin()); }
-    size_t margin() const override { return std::max(d_reach.before, d_reach.after); }
-    void process(planes in, planes out, surroundings around) override;
+    size_t margin() const override { return d_reach; }
 
 private:
+    void process(planes in, planes out, surroundings around) override;
+
     std::vector<fractional_delay> d_filters;
-    surroundings d_reach{0, 0};
-    input_monitor d_monitor;
+    size_t d_reach = 0;
+    scrubber d_scrubber;
 };
 
 } // namespace gr::nullsteer::kernel

@@ -1,22 +1,33 @@
 // A receiver's DC offset is no wave, and must cost no null.
 #pragma once
 
-#include "kernel/base/algebra.h"
+#include "steps.h"
 
 namespace gr::nullsteer::kernel {
 
-struct dc_offset {
+class dc_offset {
+public:
     dc_offset() = default;
     // The channels' means, if they are more than what lives near 0 Hz leaves by chance.
-    explicit dc_offset(planes samples);
+    explicit dc_offset(const band_samples& band);
 
-    void remove_from(planes samples) const;
-    // What the output lacks because the signal's own carrier, at exactly 0 Hz, went with the
-    // offset.
-    cdouble carrier(const cvector& weights, const cvector& signature,
-                    const cmatrix& interference) const;
+    bool is_present() const { return d_mean.size() > 0; }
+    const cvector& mean() const { return d_mean; }
+    void remove_from(const band_samples& band) const;
 
-    cvector mean;
+    // How much of the output's share of the mean is the signal's own carrier. The samples without
+    // the mean have this covariance, and have given this output.
+    cdouble carrier(const cvector& weights, const cvector& signature, const cmatrix& covariance,
+                    const band_samples& output) const;
+
+private:
+    bool fits(const cvector& weights, const cvector& signature, const cmatrix& covariance) const;
+
+    cvector d_mean;
+    cmatrix d_error; // its covariance
 };
+
+// samples += amplitudes·dc
+void add_dc(const band_samples& band, const cvector& amplitudes);
 
 } // namespace gr::nullsteer::kernel

@@ -1,6 +1,8 @@
-#include "bursts.h"
-
+// The signal comes and goes, and the interference is always on. That is whitened away, and each
+// burst is then combined along its own principal direction.
+#include "cue.h"
 #include "kernel/base/require.h"
+#include "kernel/sources/background.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -13,32 +15,49 @@ constexpr double longest_burst_s = 30, usual_rate_hz = 2.4e6;
 constexpr double most_loss = 0.1;
 constexpr double remembered_snapshots = 4096;
 
-} // namespace
+class burst_cue : public cue {
+public:
+    explicit burst_cue(const cue_settings& settings);
 
-burst_cue::burst_cue(long long channels, double sample_rate_hz)
-    : blind_combiner(channels, sample_rate_hz),
-      d_sample_rate_hz(sample_rate_hz > 0 ? sample_rate_hz : usual_rate_hz),
-      d_background(d_pace.window < d_pace.span || channels > 16 ? 16 : 128)
+    estimate process(const span& in, planes out) override;
+
+private:
+    // Stretches in a row that hold one transmitter, or nothing.
+    struct transmission {
+        moments heard;
+        cvector direction;
+        size_t first = 0, last = 0; // the stretches that held it
+    };
+
+    std::vector<transmission> find_transmissions(planes white, size_t due);
+    void note_burst(bool is_on);
+    bool expects_long_bursts() const;
+
+    const size_t d_longest_allowed; // in samples, as are the lengths below
+    background d_background;
+    frame d_white;
+    transmission d_latest;
+    // The present burst or what is taken for one, and the longest that has ended.
+    size_t d_lasted = 0, d_longest = 0, d_bursts = 0;
+};
+
+burst_cue::burst_cue(const cue_settings& settings)
+    : cue(window_sizes(settings.sample_rate_hz)),
+      d_longest_allowed(longest_burst_s * (settings.sample_rate_hz > 0
+                                               ? std::min(settings.sample_rate_hz, 1e12)
+                                               : usual_rate_hz)),
+      d_background(needs.window < needs.span || settings.channels > 16 ? 16 : 128)
 {
-    d_channel_monitor.harmless_delay = 4; // which the bands cope with
-}
-
-size_t burst_cue::margin() const { return look_ahead + d_background.margin(); }
-
-void burst_cue::forget()
-{
-    d_background.forget();
-    d_latest = {};
-    d_lasted = d_longest = d_bursts = 0;
+    needs.margin = look_ahead + d_background.margin();
+    needs.shape.weights.resize(0, d_background.margin());
 }
 
 // What outlasts any burst is always on. Many short bursts show that long ones are not wanted.
-bool burst_cue::is_patient() const
+bool burst_cue::expects_long_bursts() const
 {
     constexpr size_t many = 100;
-    return d_lasted < (d_bursts < many || d_longest > d_pace.window
-                           ? longest_burst_s * d_sample_rate_hz
-                           : 2 * d_pace.window);
+    return d_lasted <
+           (d_bursts < many || d_longest > needs.window ? d_longest_allowed : 2 * needs.window);
 }
 
 void burst_cue::note_burst(bool is_on)
@@ -52,15 +71,15 @@ void burst_cue::note_burst(bool is_on)
 
 std::vector<burst_cue::transmission> burst_cue::find_transmissions(planes white, size_t due)
 {
-    const double size = d_channels, independent = stretch * d_background.occupancy();
+    const double size = white.channels, independent = stretch * d_background.occupancy();
     // Marchenko and Pastur's edge, with room for the tail beyond it.
     const double loudest_noise = 1.25 * std::pow(1 + std::sqrt((size + 2) / independent), 2);
     std::vector<transmission> found{d_latest};
     found[0].first = found[0].last = 0;
-    cmatrix r(d_channels, d_channels);
+    cmatrix r(white.channels, white.channels);
     in_pieces(white.count, stretch, [&](size_t start, size_t length) {
         float energy = 0;
-        for (size_t row = 0; row < 2 * d_channels; ++row)
+        for (size_t row = 0; row < 2 * white.channels; ++row)
             energy += Eigen::Map<Eigen::VectorXf>(white.data + row * white.pitch + start, length)
                           .squaredNorm();
         r.setZero();
@@ -84,7 +103,7 @@ std::vector<burst_cue::transmission> burst_cue::find_transmissions(planes white,
         if (present.size() == 0 ||
             excess - present.dot(r.lazyProduct(present)).real() > most_loss * excess + chance) {
             transmission& next = found.emplace_back();
-            next.heard.covariance.setZero(d_channels, d_channels);
+            next.heard.covariance.setZero(r.rows(), r.cols());
             next.direction = own;
             next.first = start / stretch;
         }
@@ -97,48 +116,56 @@ std::vector<burst_cue::transmission> burst_cue::find_transmissions(planes white,
     return found;
 }
 
-verdict burst_cue::combine(const span& in, planes out)
+estimate burst_cue::process(const span& in, planes out)
 {
-    const size_t ahead = std::min(in.around.after, look_ahead);
-    const planes all = d_white.reshape(d_channels, in.samples.count + ahead),
+    const size_t size = in.samples.channels, ahead = std::min(in.around.after, look_ahead);
+    const planes all = d_white.reshape(size, in.samples.count + ahead),
                  white = all.during(in.past(), in.fresh + ahead);
+    const bool has_outstayed = d_lasted >= d_longest_allowed;
     d_background.whiten(in.samples.during(0, all.count),
-                        {in.around.before, in.around.after - ahead}, is_patient(), all);
+                        {in.around.before, in.around.after - ahead}, in.empty_modes(),
+                        expects_long_bursts(), all);
     std::vector<transmission> found = find_transmissions(white, in.fresh);
     if (found[0].direction.size() == 0 && found.size() > 1)
         found.erase(found.begin());
 
     // The gap between two transmissions is shared out, and each goes on in the phase of the last.
-    cvector before = d_latest.direction;
+    const double level = std::sqrt(d_background.floor() * d_background.occupancy());
+    cvector direction = d_latest.direction.size() ? d_latest.direction : cvector::Unit(size, 0);
     for (size_t n = 0, start = 0; start < in.fresh; ++n) {
         const size_t end =
             n + 1 < found.size()
                 ? std::min((found[n].last + 1 + found[n + 1].first) / 2 * stretch, in.fresh)
                 : in.fresh;
-        cvector direction =
-            found[n].direction.size() ? found[n].direction : cvector::Unit(d_channels, 0);
-        if (before.size())
-            direction *= std::polar(1.0, std::arg(direction.dot(before)));
-        mixer::of_weights(direction * std::sqrt(d_background.floor() * d_background.occupancy()))
-            .apply(white.during(start, end - start), out.during(start, end - start));
         d_latest = found[n];
-        if (d_latest.direction.size())
-            before = d_latest.direction = direction;
+        if (cvector& own = d_latest.direction; own.size())
+            direction = own *= std::conj(continuing_factor(1, direction.dot(own), {0, 1}));
+        mixer::of_weights(direction * level)
+            .apply(white.during(start, end - start), out.during(start, end - start));
         start = end;
     }
     const double kept = std::min(remembered_snapshots / (d_latest.heard.snapshots + 1), 1.0);
     d_latest.heard = {kept * d_latest.heard.covariance, kept * d_latest.heard.snapshots};
-    std::vector<std::string> warnings;
-    if (std::max(d_longest, d_lasted) >= longest_burst_s * d_sample_rate_hz)
-        warnings.push_back(text("something came on and stayed on; it was kept as a burst for ",
-                                longest_burst_s, " s, and is nulled only after that"));
-    return {"bursts",
-            d_bursts + d_lasted > 0
-                ? "what is always on is nulled, and each burst has its own weights"
-                : "what is always on is nulled; no burst has shown yet",
-            std::min<int>(d_background.sources(), d_channels - 1),
-            {},
-            warnings};
+
+    estimate result{{{d_background.weights_for(direction * level),
+                      d_background.signature_of(direction / level)}},
+                    "bursts",
+                    d_bursts + d_lasted > 0
+                        ? "what is always on is nulled, and each burst has its own weights"
+                        : "what is always on is nulled; no burst has shown yet",
+                    std::min<int>(d_background.sources(), size - 1)};
+    if (has_outstayed)
+        result.warnings.push_back(
+            {"endless_burst", text("something came on and stayed on; it was kept as a burst for ",
+                                   longest_burst_s, " s, and is nulled only after that")});
+    return result;
+}
+
+} // namespace
+
+std::unique_ptr<cue> make_burst_cue(const cue_settings& settings)
+{
+    return std::make_unique<burst_cue>(settings);
 }
 
 } // namespace gr::nullsteer::kernel

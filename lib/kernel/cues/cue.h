@@ -1,34 +1,82 @@
-// Stage 3: what the user knows about the signal chooses it among the sources.
+// A cue knows which source is wanted. The pipeline does all else: see docs/architecture.md.
 #pragma once
 
-#include "kernel/sources/modes.h"
-#include "kernel/sources/partition.h"
-
-#include <string>
+#include "aim.h"
+#include "kernel/base/warning.h"
+#include "kernel/condition/channel_faults.h"
+#include "kernel/weights/beam.h"
+#include "kernel/weights/continuity.h"
 
 namespace gr::nullsteer::kernel {
 
-struct first_estimate {
-    cvector signature;
-    cmatrix weights; // a column for each part, with unit gain on the signature
-    size_t part = 0; // one in which the signal is strong
+// What the user has said. Each cue reads its own part.
+struct cue_settings {
+    std::string name;
+    long long channels = 0;
+    double sample_rate_hz = 0; // of what the cue is given; 0 is unknown
+    std::optional<kernel::aim> aim{};
+    std::vector<long long> sense{};
+    long long sources = 0;
+    std::vector<beam> stored{};
+};
+
+// The snapshots behind one window's weights, conditioned. The output is due for the last `fresh`.
+struct span {
+    planes samples;
+    std::vector<planes> sides; // the same antennas in the bands beside a passband
+    surroundings around;
+    size_t fresh;
+    double power; // of a fresh sample, on an average channel
+    // If it is inspected, the next two are of this span and the estimate is reported.
+    bool is_inspected;
+    const cmatrix& covariance; // of some of the fresh samples
+    const std::vector<channel_fault>& faults;
+
+    size_t past() const { return samples.count - fresh; }
+    planes latest() const { return samples.during(past(), fresh); }
+    Index empty_modes() const
+    {
+        return std::count_if(faults.begin(), faults.end(),
+                             [](auto& fault) { return fault.is_redundant; });
+    }
+};
+
+// What a cue made of a span.
+struct estimate {
+    std::vector<beam> beams; // one for each output, as they are at the span's end
+    std::string method, reason;
     int interferers = 0;
-    bool is_separable = false; // the signal shows, and is independent of the rest
-    double odds = 0;           // that it is the cue's source; 0 if the signal does not show
-    std::string note{};
-    std::vector<std::string> warnings{};
+    warning_list warnings{};
+    bool is_changing = false; // the weights were others earlier in the span
 };
 
 class cue {
 public:
     virtual ~cue() = default;
 
-    // Phases that make the signal's signature the same in every band, if it needs any.
-    virtual cmatrix focus(const sub_bands&) const { return {}; }
-    // It may change the covariances, and their modes with them.
-    virtual first_estimate estimate(partition& window, eigenmodes& scene) const = 0;
-    // The estimate that was used.
-    virtual void remember(const first_estimate&) {}
+    // A span that is not inspected needs nothing but its output.
+    virtual estimate process(const span& in, planes out) = 0;
+    // The receiver has multiplied each channel by its gain.
+    virtual void follow_step(const cvector& /*gains*/) {}
+
+    // What it asks of the pipeline. These do not change once it is made.
+    struct requirements {
+        size_t window, span;
+        size_t margin = 0;
+        size_t least_snapshots = window / 8; // with fewer, the last weights are held
+        size_t outputs = 1;
+        beam shape{cmatrix(0, 1)}; // of every beam; one column may stand for all bands
+        std::optional<persistence> continuity{};
+        bool sides = false;
+        bool steps = false;         // even where spans do not overlap
+        double harmless_delay = 0;  // between channels, in its own samples
+        std::vector<Index> apart{}; // as for channel_faults
+        cvector plain_beam{};       // what it is measured against, if not channel 0
+    } needs;
+
+protected:
+    explicit cue(const window_sizes& sizes) : needs{sizes.window, sizes.span} {}
+    explicit cue(size_t block) : needs{block, block} {}
 };
 
 } // namespace gr::nullsteer::kernel

@@ -8,45 +8,45 @@
 
 namespace gr::nullsteer::kernel {
 
-extractor::extractor(std::unique_ptr<cue> cue, size_t fixed_bands, double leisure)
+extractor::extractor(direction_cue cue, size_t fixed_bands, double relative_duration)
     : d_cue(std::move(cue)), d_partitioner(fixed_bands),
       d_margin(fixed_bands == 1 ? 0 : d_partitioner.bank().margin()), d_may_align(!fixed_bands),
-      d_focus(d_cue->focus(d_partitioner.bank())), d_refiner(d_partitioner.bank().count(), leisure)
+      d_focus(d_cue.focus(d_partitioner.bank())),
+      d_refiner(d_partitioner.bank().count(), relative_duration)
 {
 }
 
 size_t extractor::margin() const { return d_margin + d_may_align * skew_reach; }
 
-// Powers of two, which round nothing, bring the samples to about unit power.
-void extractor::rescale(planes in, const std::vector<Index>& channels)
+// A channel 20 dB quieter than the rest has a low gain, if its noise is that low too. A power of
+// two, which rounds nothing, brings it up.
+void extractor::rescale(const span& in, const std::vector<Index>& channels)
 {
-    // A channel this much quieter than the rest has a low gain, if its noise is that low too.
-    constexpr double quiet = 0.01;
-    const Eigen::ArrayXd powers = energies(in)(channels) / in.count;
-    Eigen::Array<bool, Eigen::Dynamic, 1> is_quiet =
-        powers > 0 && powers < quiet * powers.mean() * (in.count >= tile_samples);
-    if (is_quiet.any()) {
-        const cmatrix whitener = inverse_root(sampled_covariance(in)(channels, channels));
-        const Eigen::ArrayXd noise = whitener.colwise().squaredNorm().cwiseInverse();
-        is_quiet = is_quiet && noise < quiet * noise.mean();
-    }
+    constexpr double quiet = 0.01, other_level = 8;
+    const cmatrix r = in.covariance(channels, channels);
+    const Eigen::ArrayXd powers = r.diagonal().real(),
+                         noise = inverse_root(r).colwise().squaredNorm().cwiseInverse();
     const Eigen::ArrayXd scales =
-        is_quiet.select(powers, powers.mean()).unaryExpr([](double power) {
-            return std::ldexp(1.0,
-                              -std::clamp(power > 0 ? std::ilogb(std::sqrt(power)) : 0, -120, 120));
-        });
-    // What is remembered is at the old scales, and a drift across a power of two is no news.
-    if (d_scales.size() == 0 || (scales > 2 * d_scales || scales < d_scales / 2).any()) {
-        d_scales = scales;
-        d_latest.scale = scales.minCoeff();
+        (powers > 0 && powers < quiet * powers.mean() * (in.samples.count >= tile_samples) &&
+         noise < quiet * noise.mean())
+            .select(powers.mean() / powers, 1)
+            .unaryExpr([](double ratio) {
+                return std::ldexp(1.0, std::min(std::ilogb(std::sqrt(ratio)), 60));
+            });
+    // What is remembered is at the old level and scales.
+    if (in.power > other_level * d_power || other_level * in.power < d_power ||
+        d_scales.size() == 0 || (scales > 2 * d_scales || scales < d_scales / 2).any()) {
+        std::tie(d_scales, d_power) = std::pair(scales, in.power);
         d_partitioner.forget();
         d_repeats_left = 0;
     }
 }
 
-// A copy with its margins: scaled, aligned, and without the receiver's DC offset.
-planes extractor::prepare(planes in, const std::vector<Index>& channels, surroundings around)
+// The channels that are used, scaled and aligned, with their margins.
+planes extractor::prepare(planes in, const std::vector<Index>& channels)
 {
+    if (channels.size() == in.channels && d_delays.size() == 0 && (d_scales == 1).all())
+        return in;
     const planes all = d_samples.reshape(channels.size(), in.count + 2 * d_margin);
     std::vector<fractional_delay> filters;
     for (size_t n = 0; n < channels.size(); ++n)
@@ -56,35 +56,29 @@ planes extractor::prepare(planes in, const std::vector<Index>& channels, surroun
             filters[n].apply(in.rows(channels[n], 1).during(start - d_margin, length),
                              all.rows(n, 1).during(start, length));
     });
-    const planes window = all.during(d_margin, in.count);
-    const size_t before = std::min(around.before, d_margin),
-                 after = std::min(around.after, d_margin);
-    d_offset = dc_offset(window);
-    d_offset.remove_from(window.during(-before, before + in.count + after));
-    return window;
+    return all.during(d_margin, in.count);
 }
 
 // Trying every partition costs several times as much as using one, so it is done now and then,
 // and more seldom once it has given the same answer twice.
-std::vector<partition> extractor::divide(planes in, const std::vector<Index>& channels,
-                                         surroundings around)
+std::vector<partition> extractor::divide(const span& in, const std::vector<Index>& channels)
 {
     if (d_repeats_left-- > 0) {
-        auto same =
-            d_partitioner.repeat(d_latest.window, prepare(in, channels, around), around, d_focus);
+        auto same = d_partitioner.repeat(d_latest.window, prepare(in.samples, channels), in.around,
+                                         d_focus);
         if (!same.empty())
             return same;
     }
     d_repeats_left = -1;
-    d_steadiness.renew();
+    d_stationarity.renew();
     const rvector known = std::exchange(d_delays, {});
-    const planes window = prepare(in, channels, around);
+    planes window = prepare(in.samples, channels);
     // Bands cope with skew, but a window that is divided by state has none.
     if (d_may_align && is_impulsive(window))
         d_delays = better_delays(window, known);
     if ((d_latest.is_aligned = d_delays.size() > 0))
-        prepare(in, channels, around);
-    return d_partitioner.search(window, around, d_focus);
+        window = prepare(in.samples, channels);
+    return d_partitioner.search(window, in.around, d_focus);
 }
 
 // The partition that leaves the least noise, interference and error of its weights together.
@@ -96,8 +90,11 @@ weight_series extractor::choose(std::vector<partition> finalists)
         if (gain * window.residual >= least)
             break;
         eigenmodes scene(window.parts);
-        first_estimate first = d_cue->estimate(window, scene);
-        auto [series, error] = smooth(window, first, scene);
+        chosen_source first = d_cue.choose(window, scene);
+        const rvector nulls = rvector::NullaryExpr(scene.parts.size(), [&](Index n) {
+            return std::max<Index>(scene.parts[n].sources - first.is_separable, 0);
+        });
+        auto [series, error] = smooth(window, first.signature, first.weights, nulls, scene.floor);
         gain = first.signature.size() / first.signature.squaredNorm();
         if (gain * window.residual + error >= least)
             continue;
@@ -108,7 +105,7 @@ weight_series extractor::choose(std::vector<partition> finalists)
         d_latest.floor = scene.floor;
         d_latest.is_full = scene.is_full();
     }
-    d_cue->remember(d_latest.first);
+    d_cue.remember(d_latest.first);
     return chosen;
 }
 
@@ -122,79 +119,59 @@ void extractor::adapt(std::vector<partition> finalists, planes out)
     const auto before = shape();
     d_series = choose(std::move(finalists));
     if (d_repeats_left < 0) {
-        const bool is_same = shape() == before && d_last_weights.size() && out.count >= pace().span;
+        const bool is_same =
+            shape() == before && now.last.weights.size() && out.count >= window_sizes().span;
         d_repeats_left = is_same ? repeats_of_the_same : repeats;
     }
-    d_series.apply(now.window, d_partitioner, out);
+    d_partitioner.apply(d_series, now.window, out);
     now.information = 1;
     if (now.first.is_separable)
         now.information = d_refiner.refine(
             {d_partitioner, now.window, now.first.signature, now.floor}, d_series, out);
 }
 
-// The new weights give the signal the gain that the last ones would, and drift back to the cue's.
-void extractor::continue_gain(const cvector& signature, const cvector& weights)
-{
-    constexpr double kept = 0.98, largest_step = 0.7;
-    const cdouble step = d_last_weights.size() ? d_last_weights.dot(signature) : 1;
-    d_gain = std::abs(step - 1.0) < largest_step ? std::pow(d_gain, kept) * step : 1;
-    d_last_weights = weights;
-}
-
-const extraction& extractor::process(planes in, const std::vector<Index>& channels,
-                                     surroundings around, planes out)
+const extraction& extractor::process(const span& in, const std::vector<Index>& channels, planes out)
 {
     rescale(in, channels);
     extraction& now = d_latest;
-    const planes all = d_output.reshape(1, in.count);
-    std::vector<partition> finalists = divide(in, channels, around);
+    const planes all = in.past() ? d_output.reshape(1, in.samples.count) : out;
+    std::vector<partition> finalists = divide(in, channels);
     // Overlapping spans would always seem steady.
-    if (out.count != in.count || finalists.size() > 1)
-        d_steadiness = {};
-    if (d_may_align && d_steadiness.keeps_weights(finalists[0])) {
+    if (in.past() || finalists.size() > 1)
+        d_stationarity = {};
+    if (d_may_align && d_stationarity.keeps_weights(finalists[0])) {
         now.window = std::move(finalists[0]);
-        d_series.apply(now.window, d_partitioner, all);
+        d_partitioner.apply(d_series, now.window, all);
     } else {
         adapt(std::move(finalists), all);
     }
     if (now.window.bands > 1 || now.is_aligned)
-        silence_transients(all, around, d_margin / 2);
-
-    now.weights = d_series.latest(now.window, d_partitioner.bank());
-    const size_t per_band = now.weights.cols() / now.window.bands;
-    now.signal_band = now.first.part / now.window.labels * per_band + per_band / 2;
-    continue_gain(now.first.signature, now.weights.col(now.signal_band));
-
-    const cvector at_zero = now.weights.col(now.weights.cols() / 2);
-    const moments& around_zero =
-        now.window.parts[now.window.bands / 2 * now.window.labels + now.window.runs.back().label];
-    const cdouble carrier = d_offset.carrier(at_zero, now.first.signature,
-                                             interference(around_zero, at_zero, now.floor));
-    const planes fresh = all.during(in.count - out.count, out.count);
-    for (size_t time = 0; carrier != 0.0 && time < out.count; ++time)
-        fresh.set(0, time, fresh.at(0, time) + cfloat(carrier));
-    mixer(cmatrix::Constant(1, 1, d_gain / now.scale)).apply(fresh, out);
-    refer_weights_to_input();
+        silence_transients(all, in.around, d_margin / 2);
+    if (in.past())
+        copy(all.during(in.past(), in.fresh), out);
+    now.last = last_beam();
     return now;
 }
 
 // The weights were for channels that had been scaled, turned and delayed.
-void extractor::refer_weights_to_input()
+beam extractor::last_beam() const
 {
-    cmatrix& weights = d_latest.weights;
-    weights = (d_scales * std::conj(d_gain) / d_latest.scale).matrix().asDiagonal() * weights;
-    if (weights.cols() == d_focus.cols())
-        weights.array() *= d_focus.conjugate().array();
-    if (!d_latest.is_aligned)
-        return;
+    const partition& window = d_latest.window;
     const sub_bands& bank = d_partitioner.bank();
-    if (weights.cols() == 1) {
-        weights = weights.replicate(1, bank.count()).eval();
-        d_latest.signal_band = bank.count() / 2;
-    }
-    for (size_t band = 0; band < bank.count(); ++band)
-        weights.col(band).array() *=
+    cmatrix weights = d_series.latest(window, bank);
+    cmatrix factors =
+        d_scales.cast<cdouble>().replicate(1, d_latest.is_aligned ? bank.count() : weights.cols());
+    if (weights.cols() == d_focus.cols())
+        factors.array() *= d_focus.conjugate().array();
+    for (size_t band = 0; d_latest.is_aligned && band < bank.count(); ++band)
+        factors.col(band).array() *=
             (cdouble(0, -2 * M_PI * bank.centre(band)) * d_delays.array()).exp();
+
+    const size_t per_band = factors.cols() / window.bands,
+                 signal_band = d_latest.first.part / window.labels * per_band + per_band / 2;
+    return {factors.cwiseProduct(weights.replicate(1, factors.cols() / weights.cols())),
+            d_latest.first.signature.cwiseQuotient(factors.col(signal_band).conjugate()),
+            factors.cols() > 1 ? bank.centre(signal_band) : 0};
 }
 
 } // namespace gr::nullsteer::kernel

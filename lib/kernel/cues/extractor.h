@@ -1,65 +1,56 @@
-// Takes the source that a cue names out of a window of snapshots. See docs/auto.md.
+// Takes the source in the look direction out of a span of snapshots. See docs/auto.md.
 #pragma once
 
-#include "kernel/condition/dc_offset.h"
+#include "cue.h"
+#include "direction.h"
 #include "kernel/sources/independence.h"
-#include "kernel/sources/steadiness.h"
-
-#include <memory>
+#include "kernel/sources/stationarity.h"
 
 namespace gr::nullsteer::kernel {
 
 // What became of a window.
 struct extraction {
     partition window;
-    first_estimate first;
-    cmatrix weights; // at the window's end, with a column for each band that it was split into
-    Index signal_band = 0;   // one in which the signal is strong
+    chosen_source first;
+    beam last;               // for the channels that are used
     double information = 1;  // Fisher's, of the output
     double floor = 0;        // the noise on one channel
     bool is_aligned = false; // the channels were skewed in time
-    double scale = 1;        // of the samples behind the window's covariances
     bool is_full = false;    // most parts have a source in every mode but the last
 };
 
 class extractor {
 public:
-    extractor(std::unique_ptr<cue> cue, size_t fixed_bands, double leisure);
+    extractor(direction_cue cue, size_t fixed_bands, double relative_duration);
 
     size_t margin() const;
-    // Uses those channels of `in`. `out` gets the end of the output, so the rest of `in` is
-    // history.
-    const extraction& process(planes in, const std::vector<Index>& channels, surroundings around,
-                              planes out);
+    // Uses those channels of the span.
+    const extraction& process(const span& in, const std::vector<Index>& channels, planes out);
     const extraction& latest() const { return d_latest; }
     const partitioner& source() const { return d_partitioner; }
 
 private:
-    void rescale(planes in, const std::vector<Index>& channels);
-    planes prepare(planes in, const std::vector<Index>& channels, surroundings around);
-    std::vector<partition> divide(planes in, const std::vector<Index>& channels,
-                                  surroundings around);
+    void rescale(const span& in, const std::vector<Index>& channels);
+    planes prepare(planes in, const std::vector<Index>& channels);
+    std::vector<partition> divide(const span& in, const std::vector<Index>& channels);
     weight_series choose(std::vector<partition> finalists);
     void adapt(std::vector<partition> finalists, planes out);
-    void continue_gain(const cvector& signature, const cvector& weights);
-    void refer_weights_to_input();
+    beam last_beam() const;
 
-    const std::unique_ptr<cue> d_cue;
+    direction_cue d_cue;
     partitioner d_partitioner;
     const size_t d_margin; // of the filter bank
     const bool d_may_align;
     const cmatrix d_focus;
     refiner d_refiner;
-    steadiness d_steadiness;
+    stationarity d_stationarity;
     weight_series d_series;
     frame d_samples, d_output;
+    double d_power = 0;
     Eigen::ArrayXd d_scales;
     rvector d_delays; // empty if the channels are not skewed
-    dc_offset d_offset;
     int d_repeats_left = 0;
     extraction d_latest;
-    cvector d_last_weights;
-    cdouble d_gain = 1;
 };
 
 } // namespace gr::nullsteer::kernel

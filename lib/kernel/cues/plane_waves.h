@@ -5,7 +5,7 @@
 
 #include "kernel/base/manifold.h"
 #include "kernel/sources/modes.h"
-#include "kernel/sources/partition.h"
+#include "kernel/weights/partition.h"
 
 #include <optional>
 

@@ -1,7 +1,10 @@
-#include "sense.h"
-
+// Some antennas hear the interference and not the signal. A least-squares filter takes what they
+// hear out of the others, and those are then combined.
+#include "cue.h"
 #include "kernel/base/parallel.h"
 #include "kernel/base/require.h"
+#include "kernel/sources/diversity.h"
+#include "kernel/sources/modes.h"
 
 #include <unsupported/Eigen/FFT>
 
@@ -42,12 +45,30 @@ Index useful_length(const cvector& coordinates, double chance)
     return length;
 }
 
-} // namespace
+class sense_cue : public cue {
+public:
+    explicit sense_cue(const cue_settings& settings);
 
-sense_cue::sense_cue(long long channels, const std::vector<long long>& sense, double sample_rate_hz)
-    : blind_combiner(channels, sample_rate_hz), d_bank(d_pace.span < 16384 ? 64 : simd::max_bands),
-      d_filtering(d_bank.count() / 4, sub_bands::windows::overlap_save), d_diversity(d_pace)
+    estimate process(const span& in, planes out) override;
+
+private:
+    // For each main antenna, what the sense antennas predict of it.
+    std::vector<beam> fit_filters() const;
+    void subtract_filtered(const span& in, const std::vector<beam>& filters, planes cleaned);
+
+    std::vector<Index> d_sense, d_main;
+    sub_bands d_bank;
+    beam_applier d_filtering;
+    frame d_heard, d_cleaned;
+    diversity_combiner d_diversity;
+};
+
+sense_cue::sense_cue(const cue_settings& settings)
+    : cue(window_sizes(settings.sample_rate_hz)), d_bank(needs.span < 16384 ? 64 : simd::max_bands),
+      d_diversity(window_sizes(settings.sample_rate_hz))
 {
+    const auto& sense = settings.sense;
+    const Index channels = settings.channels;
     for (const long long n : sense) {
         require(0 <= n && n < channels, "the sense antenna is channel ", n,
                 ", but the channels are 0 to ", channels - 1);
@@ -58,23 +79,20 @@ sense_cue::sense_cue(long long channels, const std::vector<long long>& sense, do
         (std::count(sense.begin(), sense.end(), n) ? d_sense : d_main).push_back(n);
     require(!d_sense.empty(), "no channel is named as a sense antenna");
     require(!d_main.empty(), "every channel is a sense antenna; leave one that hears the signal");
-    d_channel_monitor.harmless_delay = longest_reach;
-    d_channel_monitor.apart = d_sense;
     const Index reach = std::min<Index>(
         {longest_reach, shared_reach / Index(d_sense.size()), Index(d_bank.count() / 16)});
-    // The bank's window makes a correlation at the lag l too small by cos(πl/bands).
-    d_responses =
-        cmatrix::NullaryExpr(2 * reach + 1, d_filtering.count(), [&](Index tap, Index band) {
-            return std::polar(1 / std::cos(M_PI * lag_of(tap) / d_bank.count()),
-                              -2 * M_PI * d_filtering.centre(band) * lag_of(tap));
-        });
+    needs.margin = d_bank.margin();
+    needs.shape = {cmatrix(0, 2 * reach + 1), {}, 0, true};
+    needs.continuity = {slow_drift, 1};
+    needs.harmless_delay = reach;
+    needs.apart = d_sense;
 }
 
 // Wiener and Hopf's equations, with the correlations taken from the bands' covariances.
-cmatrix sense_cue::fit_filters() const
+std::vector<beam> sense_cue::fit_filters() const
 {
-    const Index size = d_channels, senses = d_sense.size(), mains = d_main.size();
-    const Index taps = d_responses.rows(), bands = d_bank.count();
+    const Index senses = d_sense.size(), mains = d_main.size(), size = senses + mains;
+    const Index taps = needs.shape.weights.cols(), bands = d_bank.count();
     cmatrix spectra(size * senses, bands);
     rmatrix band_powers(mains, bands);
     const size_t first = d_bank.whole().first, length = d_bank.whole().second - first;
@@ -82,14 +100,12 @@ cmatrix sense_cue::fit_filters() const
     each_in_parallel(bands, d_bank.band(0).count, [&](Index band) {
         const planes x = d_bank.band(band).during(first, length);
         prefetch(x);
-        const rvector own = energies(x);
         // Single precision serves one sense antenna: there is no second to tell from it.
-        const bool is_plain = senses == 1 && own.minCoeff() > 1e-25 && own.maxCoeff() < 1e25;
-        if (is_plain)
+        if (senses == 1)
             spectra.col(band) = cross_sum(x, x.rows(d_sense[0], 1)).conjugate() / count;
         else
             spectra.col(band) = covariance(x)(d_sense, Eigen::all).reshaped();
-        band_powers.col(band) = own(d_main) / count;
+        band_powers.col(band) = energies(x)(d_main) / count;
     });
     const rvector powers = band_powers.rowwise().mean();
     const double snapshots = bands * d_bank.statistics(0).snapshots / 2;
@@ -115,54 +131,74 @@ cmatrix sense_cue::fit_filters() const
         coordinates.col(n) = significant(coordinates.col(n), least_tap * chance);
     }
 
-    return coordinates.adjoint() * whitener;
+    // The bank's window makes a correlation at the lag l too small by cos(πl/bands).
+    const cmatrix solved = whitener.adjoint() * coordinates;
+    std::vector<beam> filters(mains, {cmatrix(senses, taps), {}, 0, true});
+    for (Index n = 0; n < mains; ++n)
+        for (Index tap = 0; tap < taps; ++tap)
+            filters[n].weights.col(taps / 2 + lag_of(tap)) =
+                solved.col(n).segment(tap * senses, senses) / std::cos(M_PI * lag_of(tap) / bands);
+    return filters;
 }
 
-void sense_cue::subtract_filtered(const span& in, const cmatrix& filters, planes cleaned)
+void sense_cue::subtract_filtered(const span& in, const std::vector<beam>& filters, planes cleaned)
 {
-    const size_t senses = d_sense.size(), mains = d_main.size(), reach = d_filtering.margin();
-    const planes heard = d_heard.reshape(senses, cleaned.count + 2 * reach);
-    for (size_t n = 0; n < senses; ++n)
+    const size_t count = cleaned.count, reach = filters[0].margin();
+    const planes heard = d_heard.reshape(d_sense.size(), count + 2 * reach);
+    for (size_t n = 0; n < heard.channels; ++n)
         copy(in.samples.rows(d_sense[n], 1).during(-reach, heard.count), heard.rows(n, 1));
-    d_filtering.split(heard.during(reach, cleaned.count), in.around);
-    const cmatrix gains = filters.reshaped(mains * senses, d_responses.rows()) * d_responses;
-    const planes filtered =
-        d_filtered.reshape(d_filtering.count() * mains, d_filtering.band(0).count);
-    each_in_parallel(d_filtering.count(), filtered.count, [&](size_t band) {
-        mixer(gains.col(band).reshaped(mains, senses))
-            .apply(d_filtering.band(band), filtered.rows(band * mains, mains));
-    });
-    d_filtering.join(filtered, cleaned);
-    each_in_parallel(mains, cleaned.count, [&](size_t n) {
-        const size_t count = cleaned.count;
+    d_filtering.apply(filters, heard.during(reach, count), {reach, reach}, cleaned);
+    each_in_parallel(cleaned.channels, count, [&](size_t n) {
         floats(cleaned.re(n), count) =
             floats(in.samples.re(d_main[n]), count) - floats(cleaned.re(n), count);
         floats(cleaned.im(n), count) =
             floats(in.samples.im(d_main[n]), count) - floats(cleaned.im(n), count);
-        silence_transients(cleaned.rows(n, 1), in.around, longest_reach);
     });
+    silence_transients(cleaned, in.around, longest_reach);
 }
 
-verdict sense_cue::combine(const span& in, planes out)
+estimate sense_cue::process(const span& in, planes out)
 {
     d_bank.split(in.samples, in.around);
-    const Index mains = d_main.size();
+    const Index mains = d_main.size(), size = in.samples.channels,
+                taps = needs.shape.weights.cols();
     const planes cleaned = d_cleaned.reshape(mains, in.samples.count);
-    subtract_filtered(in, fit_filters(), cleaned);
+    const std::vector<beam> filters = fit_filters();
+    subtract_filtered(in, filters, cleaned);
+    diversity_combiner::outcome combined{{cvector::Ones(1), cvector::Ones(1)}};
     if (mains == 1) {
         copy(cleaned.during(in.past(), in.fresh), out);
     } else {
-        const double floor = mains * harmonic_power(sampled_covariance(cleaned));
-        d_diversity.combine({cleaned, {}, in.fresh},
-                            cmatrix::Identity(mains, mains) / std::sqrt(floor), out);
+        const Index empty = std::count_if(in.faults.begin(), in.faults.end(), [&](auto& fault) {
+            return fault.is_redundant && std::count(d_main.begin(), d_main.end(), fault.channel);
+        });
+        const double floor =
+            modes({sampled_covariance(cleaned), double(cleaned.count)}, empty).floor;
+        combined =
+            d_diversity.combine(cleaned, cmatrix::Identity(mains, mains) / std::sqrt(floor), out);
+    }
+
+    beam whole{cmatrix::Zero(size, taps), cvector::Zero(size), 0, true};
+    whole.signature(d_main) = combined.last.signature;
+    for (Index n = 0; n < mains; ++n) {
+        whole.weights(d_main[n], taps / 2) = combined.last.weights(n);
+        whole.weights(d_sense, Eigen::all) -= combined.last.weights(n) * filters[n].weights;
     }
     const bool has_cancelled = 2 * simd::energy(cleaned, 0) < simd::energy(in.samples, d_main[0]);
-    return {"sense",
+    return {{whole},
+            "sense",
             has_cancelled ? "what the sense antennas hear is taken out of the others"
                           : "the sense antennas hear little that the others do",
             has_cancelled,
             {},
-            {}};
+            combined.is_fading};
+}
+
+} // namespace
+
+std::unique_ptr<cue> make_sense_cue(const cue_settings& settings)
+{
+    return std::make_unique<sense_cue>(settings);
 }
 
 } // namespace gr::nullsteer::kernel

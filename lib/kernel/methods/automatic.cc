@@ -1,9 +1,8 @@
 #include "automatic.h"
 
 #include "kernel/base/require.h"
-#include "kernel/condition/health.h"
-#include "kernel/cues/direction_cue.h"
-#include "kernel/sources/noise_floor.h"
+#include "kernel/cues/direction.h"
+#include "kernel/sources/modes.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -51,108 +50,95 @@ std::string reason_for(const extraction& done)
 } // namespace
 
 automatic::automatic(const aim& aim, size_t default_bands)
-    : d_aim(aim),
+    : cue(window_sizes(aim.options.sample_rate_hz)), d_aim(aim),
       d_fixed_bands(default_bands && aim.options.bands ? aim.options.bands : default_bands),
-      d_span(d_fixed_bands ? std::max<size_t>(8192, 256 * d_fixed_bands) : pace().span),
-      d_window(d_span), d_array(aim, d_fixed_bands != 1)
+      d_array(aim, d_fixed_bands != 1)
 {
-    if (aim.options.block) {
-        d_span = d_window = aim.options.block;
-    } else if (!d_fixed_bands) {
-        const pace by_rate(aim.options.sample_rate_hz);
-        std::tie(d_span, d_window) = std::pair(by_rate.span, by_rate.window);
-    }
-    require(d_window >= d_fixed_bands, "a block of ", d_window, " snapshots cannot fill ",
+    if (const size_t block = aim.options.block; block || d_fixed_bands)
+        needs = {block ? block : std::max<size_t>(8192, 256 * d_fixed_bands), 0};
+    needs.span = std::max(needs.span, needs.window);
+    require(needs.window >= d_fixed_bands, "a block of ", needs.window, " snapshots cannot fill ",
             d_fixed_bands, " bands");
     start_afresh();
+    needs.margin = d_extractor->margin();
+    needs.shape.weights.resize(0, d_fixed_bands ? d_fixed_bands
+                                                : d_extractor->source().bank().count());
+    needs.continuity = {slow_drift, slow_drift};
 }
 
 void automatic::start_afresh()
 {
     const auto array_at = [this](double offset) { return d_array.at(offset); };
-    d_extractor.emplace(std::make_unique<direction_cue>(array_at, d_aim.azimuth_deg(),
-                                                        d_aim.options.look_tolerance_deg),
-                        d_fixed_bands, pace(d_aim.options.sample_rate_hz).leisure);
-    d_seen = 0;
+    d_extractor.emplace(
+        direction_cue(array_at, d_aim.azimuth_deg(), d_aim.options.look_tolerance_deg),
+        d_fixed_bands, window_sizes(d_aim.options.sample_rate_hz).relative_duration);
 }
 
-void automatic::process(planes in, planes out, surroundings around)
+estimate automatic::process(const span& in, planes out)
 {
-    if (in.count >= tile_samples && d_array.choose_channels(sampled_covariance(in)))
+    if (d_array.choose_channels(in.faults))
         start_afresh();
-    const size_t past = std::min({around.before, d_span - in.count, d_seen});
-    const planes span = in.during(-past, past + in.count);
-    d_seen += in.count;
-    d_d3ls.reset();
-    if (d_array.live().size() == 1)
-        return mixer::of_weights(d_array.restored(cvector::Ones(1))).apply(in, out);
-    d_extractor->process(span, d_array.live(), {around.before - past, around.after}, out);
+    if (d_array.live().size() == 1) {
+        const cvector alone = d_array.restored(cvector::Ones(1));
+        mixer::of_weights(alone).apply(in.latest(), out);
+        return {{{alone, alone}}, "conventional", "only one channel works"};
+    }
+    const extraction& done = d_extractor->process(in, d_array.live(), out);
     if (!d_fixed_bands && d_array.has_all_channels() && d_array.centre().has_line() &&
-        in.channels > 2)
-        try_d3ls(span, out);
+        in.samples.channels > 2)
+        if (auto faster = try_d3ls(in, out))
+            return std::move(*faster);
+
+    const int nulls = d_array.live().size() - 1;
+    estimate result{{{d_array.restored(done.last.weights), d_array.restored(done.last.signature),
+                      done.last.centre}},
+                    d_fixed_bands           ? d_aim.options.method
+                    : done.window.bands > 1 ? "wideband"
+                                            : "robust",
+                    reason_for(done),
+                    std::min(done.first.interferers, nulls),
+                    done.first.warnings,
+                    done.window.labels > 1 && done.first.interferers > 0};
+    if (!done.first.note.empty())
+        result.reason += "; " + done.first.note;
+    if (done.is_aligned)
+        result.reason += "; the channels are skewed in time, and were aligned first";
+    if (done.is_full && nulls > 1 && done.information < 1.5 && result.interferers >= nulls)
+        result.warnings.push_back(out_of_nulls_warning(nulls));
+    return result;
 }
 
 // D3LS trusts the model blindly, so it is tried only where its speed is what is lacking.
-void automatic::try_d3ls(planes span, planes out)
+std::optional<estimate> automatic::try_d3ls(const span& in, planes out)
 {
-    const extraction& done = d_extractor->latest();
     const manifold& array = d_array.centre();
-    const bool is_too_short = span.count < 8 * span.channels;
+    const planes all = in.samples, fresh = in.latest();
+    const bool is_too_short = all.count < 8 * all.channels;
     double azimuth_deg = d_aim.azimuth_deg();
     if (!is_too_short) {
         const auto floor =
-            d_extractor->source().is_impulsive() ? short_stretch_floor(span) : std::nullopt;
-        if (!floor ||
-            done.window.residual * span.channels < room_for_d3ls * *floor * done.scale * done.scale)
-            return;
-        azimuth_deg = lasting_azimuth(span, *floor, array, d_aim);
+            d_extractor->source().is_impulsive() ? short_stretch_floor(all) : std::nullopt;
+        if (!floor || d_extractor->latest().window.residual * all.channels < room_for_d3ls * *floor)
+            return std::nullopt;
+        azimuth_deg = lasting_azimuth(all, *floor, array, d_aim);
     }
-    d_d3ls.emplace(array, array.steering(azimuth_deg), azimuth_deg, d3ls_options());
-    const planes in = span.during(span.count - out.count, out.count),
-                 both = d_trial.reshape(2, in.count);
-    in_pieces(in.count, d_d3ls->window(), [&](size_t start, size_t length) {
-        d_d3ls->process(in.during(start, length), both.rows(0, 1).during(start, length), planes());
+    d3ls single(array, array.steering(azimuth_deg), azimuth_deg, d3ls_options());
+    const planes both = d_trial.reshape(2, fresh.count);
+    in_pieces(fresh.count, single.needs.window, [&](size_t start, size_t length) {
+        single.process(fresh.during(start, length), both.rows(0, 1).during(start, length),
+                       planes());
     });
     // It is better if the other output is its own plus something else. Less power proves nothing,
     // since that may be the signal's.
     copy(out, both.rows(1, 1));
     const cmatrix r = covariance(both);
     const double own = r(0, 0).real(), other = r(1, 1).real();
-    if (is_too_short || (own < 0.9 * other && std::abs(std::abs(r(0, 1)) / own - 1) < 0.2))
-        copy(both.rows(0, 1), out);
-    else
-        d_d3ls.reset();
-}
-
-verdict automatic::describe(planes in, const cmatrix& r) const
-{
-    if (d_d3ls) {
-        verdict result = d_d3ls->describe(in, r);
-        result.reason = "no covariance keeps up with the interference, so " + result.reason;
-        return result;
-    }
-    if (d_array.live().size() == 1)
-        return {
-            "conventional", "only one channel works", 0, d_array.restored(cvector::Ones(1)), {}};
-    const extraction& done = d_extractor->latest();
-    const bool is_banded = done.window.bands > 1;
-    verdict result{d_fixed_bands ? d_aim.options.method
-                   : is_banded   ? "wideband"
-                                 : "robust",
-                   reason_for(done), done.first.interferers,
-                   d_array.restored(done.weights.col(done.signal_band)), done.first.warnings};
-    if (!done.first.note.empty())
-        result.reason += "; " + done.first.note;
-    if (done.is_aligned)
-        result.reason += "; the channels are skewed in time, and were aligned first";
-    if (done.weights.cols() > 1) {
-        result.band_weights.setZero(in.channels, done.weights.cols());
-        result.band_weights(d_array.live(), Eigen::all) = done.weights;
-    }
-    const int nulls = done.weights.rows() - 1;
-    result.interferers = std::min(result.interferers, nulls);
-    if (done.is_full && nulls > 1 && done.information < 1.5 && result.interferers >= nulls)
-        result.warnings = {out_of_nulls_warning(nulls)};
+    if (!is_too_short && !(own < 0.9 * other && std::abs(std::abs(r(0, 1)) / own - 1) < 0.2))
+        return std::nullopt;
+    copy(both.rows(0, 1), out);
+    estimate result = single.describe(fresh, in.covariance);
+    result.reason = "no covariance keeps up with the interference, so " + result.reason;
+    result.is_changing = !is_too_short;
     return result;
 }
 

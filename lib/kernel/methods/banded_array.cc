@@ -1,7 +1,5 @@
 #include "banded_array.h"
 
-#include "kernel/condition/health.h"
-
 #include <numeric>
 
 namespace gr::nullsteer::kernel {
@@ -19,11 +17,11 @@ banded_array::banded_array(const aim& aim, bool wide)
         }
 }
 
-bool banded_array::choose_channels(const cmatrix& covariance)
+bool banded_array::choose_channels(const std::vector<channel_fault>& faults)
 {
     std::vector<Index> live(d_centre.channels());
     std::iota(live.begin(), live.end(), 0);
-    for (const channel_fault& fault : channel_faults(covariance))
+    for (const channel_fault& fault : faults)
         live.erase(std::find(live.begin(), live.end(), fault.channel));
     if (live == d_live)
         return false;
@@ -38,10 +36,10 @@ moments banded_array::reduced(moments data) const
     return data;
 }
 
-cvector banded_array::restored(const cvector& weights) const
+cmatrix banded_array::restored(const cmatrix& rows) const
 {
-    cvector all = cvector::Zero(d_centre.channels());
-    all(d_live) = weights;
+    cmatrix all = cmatrix::Zero(d_centre.channels(), rows.cols());
+    all(d_live, Eigen::all) = rows;
     return all;
 }
 

@@ -10,14 +10,15 @@ public:
     // If not `wide`, the model at the centre frequency serves the whole band.
     banded_array(const aim& aim, bool wide);
 
-    // Drops the channels that this covariance shows to be dead or copies. Says if that is news.
-    bool choose_channels(const cmatrix& covariance);
+    // Drops the channels that are at fault. Says if that is news.
+    bool choose_channels(const std::vector<channel_fault>& faults);
     const std::vector<Index>& live() const { return d_live; }
     bool has_all_channels() const { return d_live.size() == d_centre.channels(); }
 
     moments reduced(moments data) const;
     cvector reduced(const cvector& all) const { return all(d_live); }
-    cvector restored(const cvector& weights) const;
+    // With rows of zeros for the channels that were dropped.
+    cmatrix restored(const cmatrix& rows) const;
 
     const manifold& centre() const { return d_centre; }
     // Offsets are in cycles per sample.

@@ -13,22 +13,24 @@ cancellation_check::cancellation_check(const aim& aim)
 {
 }
 
-std::string cancellation_check::warning(const moments& input, double output_power)
+warning_list cancellation_check::check(const span& in, double output_power) const
 {
-    const double scale = input.covariance.trace().real() + least_loading;
-    partition whole{1, 1, false, {}, {{input.covariance / scale, input.snapshots}}};
+    const cmatrix r = in.fresh > sampled_snapshots ? covariance(in.latest()) : in.covariance;
+    partition whole{1, 1, false, {}, {{r, double(in.fresh)}}};
     eigenmodes scene(whole.parts);
-    const first_estimate seen = d_cue.estimate(whole, scene);
+    const chosen_source seen = d_cue.choose(whole, scene);
     // With a source in nearly every mode, what that keeps may be interference.
     const modes& part = scene.parts[0];
     if (!seen.is_separable || !seen.warnings.empty() ||
         part.sources + (part.size() > 2) >= part.size())
         return {};
     const cvector weights = seen.weights.col(0);
-    if (output_power >= least_share_kept * weights.dot(input.covariance * weights).real())
+    if (output_power >= least_share_kept * weights.dot(r * weights).real())
         return {};
-    return "this method cancels much of the signal, which does not fit the look direction exactly; "
-           "hold the gain on both sides of it (--hold), or use auto";
+    return {
+        {"cancelling",
+         "this method cancels much of the signal, which does not fit the look direction exactly; "
+         "hold the gain on both sides of it (--hold), or use auto"}};
 }
 
 } // namespace gr::nullsteer::kernel

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernel/cues/direction_cue.h"
+#include "kernel/cues/direction.h"
 #include "method.h"
 
 namespace gr::nullsteer::kernel {
@@ -11,8 +11,7 @@ class cancellation_check {
 public:
     explicit cancellation_check(const aim& aim);
 
-    // Empty if all is well.
-    std::string warning(const moments& input, double output_power);
+    warning_list check(const span& in, double output_power) const;
 
 private:
     direction_cue d_cue;

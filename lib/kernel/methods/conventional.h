@@ -1,27 +1,29 @@
 #pragma once
 
-#include "kernel/sources/noise_floor.h"
+#include "kernel/sources/modes.h"
 #include "method.h"
 
 namespace gr::nullsteer::kernel {
 
 // The plain beam, w = a/‖a‖²: the best there is against white noise, and no nulls.
-class conventional : public method {
+class conventional : public cue {
 public:
     explicit conventional(const aim& aim)
-        : d_steering(aim.array().steering(aim.azimuth_deg())),
+        : cue(4096), d_steering(aim.array().steering(aim.azimuth_deg())),
           d_weights(d_steering / d_steering.squaredNorm()), d_mixer(mixer::of_weights(d_weights))
     {
+        needs.least_snapshots = 0;
     }
 
-    size_t window() const override { return 4096; }
-    void process(planes in, planes out, surroundings) override { d_mixer.apply(in, out); }
-
-    verdict describe(planes in, const cmatrix& r) const override
+    estimate process(const span& in, planes out) override
     {
-        const auto floor = short_stretch_floor(in);
-        const int seen = floor ? count_interferers(r, in.count, d_steering, *floor) : 0;
-        return {"conventional", "a fixed beam with no nulls", seen, d_weights, {}};
+        d_mixer.apply(in.samples, out);
+        if (!in.is_inspected)
+            return {};
+        return {{{d_weights, d_steering}},
+                "conventional",
+                "a fixed beam with no nulls",
+                count_interferers(in.samples, in.covariance, d_steering)};
     }
 
 private:

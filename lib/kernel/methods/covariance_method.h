@@ -6,12 +6,9 @@
 namespace gr::nullsteer::kernel {
 
 // A method that turns each block's covariance into weights, over the whole band or in sub-bands.
-class covariance_method : public method {
+class covariance_method : public cue {
 public:
-    size_t window() const override { return d_block; }
-    size_t margin() const override { return d_bands ? d_bands->margin() : 0; }
-    void process(planes in, planes out, surroundings around) override;
-    verdict describe(planes in, const cmatrix& r) const override;
+    estimate process(const span& in, planes out) override;
 
 protected:
     covariance_method(const aim& aim, const char* reason, size_t default_bands = 1);
@@ -21,12 +18,11 @@ protected:
 
     const aim d_aim;
     banded_array d_array;
+    cvector d_signature; // on which the gain is 1, if there is one
 
 private:
     const char* d_reason;
-    size_t d_block;
     std::optional<sub_bands> d_bands;
-    std::vector<cvector> d_weights; // for each band
 };
 
 } // namespace gr::nullsteer::kernel

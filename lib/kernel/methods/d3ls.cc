@@ -1,7 +1,7 @@
 #include "d3ls.h"
 
 #include "kernel/base/require.h"
-#include "kernel/sources/noise_floor.h"
+#include "kernel/sources/modes.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -21,6 +21,11 @@ d3ls_form parse_form(const std::string& name)
                                 : d3ls_form::forward_backward;
 }
 
+size_t window_for(size_t block)
+{
+    return block * std::max<size_t>(samples_per_noise_estimate / block, 1);
+}
+
 } // namespace
 
 d3ls::d3ls(const aim& aim)
@@ -30,9 +35,10 @@ d3ls::d3ls(const aim& aim)
 
 d3ls::d3ls(const manifold& array, const cvector& steering, double azimuth_deg,
            const d3ls_options& options)
-    : d_form(parse_form(options.form)), d_block(std::max<size_t>(options.block, 1)),
-      d_steering(steering)
+    : cue(window_for(std::max<size_t>(options.block, 1))), d_form(parse_form(options.form)),
+      d_block(std::max<size_t>(options.block, 1)), d_steering(steering)
 {
+    needs.least_snapshots = 0;
     const cvector on_line = array.to_line() * d_steering;
     require(on_line.cwiseAbs().minCoeff() > 0, "the array is blind in the look direction");
     d_to_line = on_line.cwiseInverse().asDiagonal() * array.to_line();
@@ -66,9 +72,10 @@ d3ls::d3ls(const manifold& array, const cvector& steering, double azimuth_deg,
     d_snapshot_taps.reshape(d_taps, tile_samples);
 }
 
-size_t d3ls::window() const
+estimate d3ls::process(const span& in, planes out)
 {
-    return d_block * std::max<size_t>(samples_per_noise_estimate / d_block, 1);
+    process(in.samples, out, planes());
+    return in.is_inspected ? describe(in.samples, in.covariance) : estimate();
 }
 
 void d3ls::process(planes in, planes out, planes weights)
@@ -78,7 +85,7 @@ void d3ls::process(planes in, planes out, planes weights)
         return process_snapshots(in, out, weights);
 
     in_pieces(in.count, d_block, [&](size_t start, size_t length) {
-        const cvector w = weights_for(in.during(start, length));
+        const cvector w = weights_for(covariance(in.during(start, length)));
         mixer::of_weights(w).apply(in.during(start, length), out.during(start, length));
         for (size_t n = 0; n < weights.channels; ++n) {
             std::fill_n(weights.re(n) + start, length, w[n].real());
@@ -110,7 +117,7 @@ void d3ls::update_noise(planes in)
     } else if (!d_noise) {
         // A handful of snapshots in all: a sub-array short enough to leave TᴴT a noise eigenvalue.
         const size_t taps = (elements + 1) / 2;
-        const cmatrix product = gram(in, taps, d3ls_form::forward_backward);
+        const cmatrix product = gram(covariance(in), taps, d3ls_form::forward_backward);
         d_noise = std::max(decompose(product).values[0], 0.0) / (elements - taps);
     }
 }
@@ -121,9 +128,9 @@ double d3ls::loading() const
 }
 
 // TᴴT per snapshot: the covariance of the differences, summed over the sub-arrays.
-cmatrix d3ls::gram(planes in, size_t taps, d3ls_form form) const
+cmatrix d3ls::gram(const cmatrix& r, size_t taps, d3ls_form form) const
 {
-    const cmatrix differences = d_to_differences * covariance(in) * d_to_differences.adjoint();
+    const cmatrix differences = d_to_differences * r * d_to_differences.adjoint();
     cmatrix forward = cmatrix::Zero(taps, taps);
     for (Index row = 0; row + Index(taps) <= differences.rows(); ++row)
         forward += differences.block(row, row, taps, taps).conjugate();
@@ -133,19 +140,24 @@ cmatrix d3ls::gram(planes in, size_t taps, d3ls_form form) const
                                          : cmatrix((forward + backward) / 2);
 }
 
-cvector d3ls::weights_for(planes in) const
+cvector d3ls::weights_for(const cmatrix& r) const
 {
-    const cvector taps = least_power(gram(in, d_taps, d_form), loading(), d_constraints, d_gains);
+    const cvector taps = least_power(gram(r, d_taps, d_form), loading(), d_constraints, d_gains);
     return d_subarray_mean.adjoint() * taps.conjugate();
 }
 
-verdict d3ls::describe(planes in, const cmatrix& r) const
+cvector d3ls::lasting_weights(planes in, const cmatrix& r) const
 {
     const size_t last_block = (in.count - 1) / d_block * d_block;
-    verdict result{
-        "d3ls", d_reason, 0, weights_for(in.during(last_block, in.count - last_block)), {}};
-    if (const auto floor = short_stretch_floor(in))
-        result.interferers = count_interferers(r, in.count, d_steering, *floor);
+    return weights_for(d_block == 1 ? r : covariance(in.during(last_block, in.count - last_block)));
+}
+
+estimate d3ls::describe(planes in, const cmatrix& r) const
+{
+    estimate result{{{lasting_weights(in, r), d_steering}},
+                    "d3ls",
+                    d_reason,
+                    count_interferers(in, r, d_steering)};
     const size_t nulls = d_taps - d_constraints.cols();
     if (nulls == 0)
         result.warnings.push_back(out_of_nulls_warning(nulls));

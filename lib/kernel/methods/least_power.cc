@@ -1,7 +1,7 @@
 #include "least_power.h"
 
 #include "kernel/base/require.h"
-#include "kernel/sources/noise_floor.h"
+#include "kernel/sources/modes.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -14,9 +14,7 @@ constexpr double inversion_loading_over_noise = 10;
 // Too few snapshots leave eigenvalues at zero; the smallest of the others stands in for the floor.
 double floor_of(const moments& data)
 {
-    const rvector values = decompose(data.covariance).values;
-    const Index rank = std::clamp<Index>(data.snapshots, 1, values.size());
-    return noise_eigenvalues(values.tail(rank), std::max(data.snapshots, 1.0)).first;
+    return modes(data, std::max<Index>(data.covariance.rows() - data.snapshots, 0)).floor;
 }
 
 } // namespace
@@ -26,7 +24,8 @@ lcmv::lcmv(const aim& aim)
       d_azimuths(constrained_azimuths(aim.azimuth_deg(), aim.options))
 {
     const manifold array = aim.array();
-    const cvector look = array.steering(d_azimuths[0]).normalized();
+    d_signature = array.steering(d_azimuths[0]);
+    const cvector look = d_signature.normalized();
     const size_t constraints = d_azimuths.size() + aim.options.nulls.size();
     require(constraints <= array.channels(), array.channels(), " elements cannot meet ",
             constraints, " constraints; give fewer nulls or offsets");

@@ -11,8 +11,6 @@ class lcmv : public covariance_method {
 public:
     explicit lcmv(const aim& aim);
 
-    bool trusts_the_model() const override { return true; }
-
 private:
     cvector weights_for(const moments& data, double offset) override;
 

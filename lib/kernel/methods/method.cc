@@ -1,6 +1,7 @@
 #include "method.h"
 
 #include "automatic.h"
+#include "cancellation.h"
 #include "conventional.h"
 #include "kernel/base/require.h"
 #include "least_power.h"
@@ -9,21 +10,111 @@ namespace gr::nullsteer::kernel {
 namespace {
 
 template <class Method, size_t... Settings>
-std::unique_ptr<method> make(const aim& aim)
+std::unique_ptr<cue> make(const aim& aim)
 {
     return std::make_unique<Method>(aim, Settings...);
 }
 
-constexpr std::pair<const char*, std::unique_ptr<method> (*)(const aim&)> methods[] = {
-    {"auto", make<automatic>},
-    {"d3ls", make<d3ls>},
-    {"mvdr", make<lcmv>},
-    {"lcmv", make<lcmv>},
-    {"robust", make<automatic, 1>},
-    {"wideband", make<automatic, 128>},
-    {"power-inversion", make<power_inversion>},
-    {"conventional", make<conventional>},
+// The options that a method reads. One that `trusts_model` would null a signal that is a little off
+// the model's steering vector.
+enum trait { block = 1, bands = 2, d3ls_shape = 4, constraints = 8, looks = 16, trusts_model = 32 };
+
+constexpr struct method_row {
+    const char* name;
+    std::unique_ptr<cue> (*make)(const aim&);
+    int traits;
+} methods[] = {
+    {"auto", make<automatic>, block | looks},
+    {"d3ls", make<d3ls>, block | d3ls_shape | constraints | looks | trusts_model},
+    {"mvdr", make<lcmv>, block | bands | constraints | looks | trusts_model},
+    {"lcmv", make<lcmv>, block | bands | constraints | looks | trusts_model},
+    {"robust", make<automatic, 1>, block | bands | looks},
+    {"wideband", make<automatic, 128>, block | bands | looks},
+    {"power-inversion", make<power_inversion>, block | bands},
+    {"conventional", make<conventional>, looks},
 };
+
+const method_row& method_named(const std::string& name)
+{
+    std::string known;
+    for (const method_row& row : methods) {
+        if (name == row.name)
+            return row;
+        known += text(known.empty() ? "" : ", ", row.name);
+    }
+    throw input_error(text("unknown method '", name, "'; choose from ", known));
+}
+
+warning_list unused_options(const beamformer_options& options, int traits)
+{
+    const std::tuple<const char*, bool, trait> given[] = {
+        {"block", options.block, block},
+        {"bands", options.bands, bands},
+        {"taps", options.taps, d3ls_shape},
+        {"form", options.form != d3ls_options().form, d3ls_shape},
+        {"constraint_offsets_deg (--hold)", !options.constraint_offsets_deg.empty(), constraints},
+        {"more_looks", !options.more_looks.empty(), looks}};
+    warning_list found;
+    for (const auto& [name, is_given, needed] : given)
+        if (is_given && !(traits & needed))
+            found.push_back({"unused_option",
+                             text(name, " has no effect on the method '", options.method, "'")});
+    return found;
+}
+
+// The chosen method, once for each look. The first is the one that is described.
+class steered : public cue {
+public:
+    explicit steered(const aim& aim);
+
+    estimate process(const span& in, planes out) override;
+
+private:
+    std::vector<std::unique_ptr<cue>> d_looks;
+    std::optional<cancellation_check> d_cancellation;
+    warning_list d_warnings; // about the settings
+};
+
+steered::steered(const aim& aim) : cue(0)
+{
+    aim.validate();
+    const method_row& method = method_named(aim.options.method);
+    const manifold array = aim.array();
+    const cvector look = aim.look ? array.steering(aim.look->azimuth_deg) : cvector();
+    require(!aim.look || look.norm() > 0,
+            "the array's model has no response in the look direction");
+    require(aim.options.more_looks.size() < max_channels, "there can be at most ", max_channels,
+            " looks");
+    d_looks.push_back(method.make(aim));
+    for (const direction& other : aim.options.more_looks) {
+        require_direction(other);
+        d_looks.push_back(method.make({aim.model, aim.frequency_hz, other, aim.options}));
+    }
+    if (method.traits & trusts_model)
+        d_cancellation.emplace(aim);
+    d_warnings = unused_options(aim.options, method.traits);
+    if (!array.caution().empty())
+        d_warnings.push_back({"calibration", array.caution()});
+
+    needs = d_looks[0]->needs;
+    needs.outputs = d_looks.size();
+    needs.plain_beam = look / look.squaredNorm();
+    // What a wave takes to cross the array.
+    needs.harmless_delay =
+        array.phase_radius() / M_PI * aim.options.sample_rate_hz / aim.frequency_hz;
+}
+
+estimate steered::process(const span& in, planes out)
+{
+    estimate result = d_looks[0]->process(in, out.rows(0, 1));
+    for (size_t n = 1; n < d_looks.size(); ++n)
+        for (beam& more : d_looks[n]->process(in, out.rows(n, 1)).beams)
+            result.beams.push_back(std::move(more));
+    if (in.is_inspected && d_cancellation && in.fresh >= tile_samples)
+        append(result.warnings, d_cancellation->check(in, energies(out)[0] / out.count));
+    append(result.warnings, d_warnings);
+    return result;
+}
 
 } // namespace
 
@@ -49,21 +140,18 @@ double aim::azimuth_deg() const
 std::vector<std::string> method_names()
 {
     std::vector<std::string> names;
-    for (const auto& [name, maker] : methods)
-        names.emplace_back(name);
+    for (const method_row& row : methods)
+        names.emplace_back(row.name);
     return names;
 }
 
-std::unique_ptr<method> make_method(const aim& aim)
+std::unique_ptr<cue> make_direction_cue(const cue_settings& settings)
 {
-    aim.validate();
-    std::string known;
-    for (const auto& [name, maker] : methods) {
-        if (aim.options.method == name)
-            return maker(aim);
-        known += text(known.empty() ? "" : ", ", name);
-    }
-    throw input_error(text("unknown method '", aim.options.method, "'; choose from ", known));
+    require(settings.aim.has_value(), "steering by direction needs an array");
+    aim at_rate = *settings.aim;
+    at_rate.options.sample_rate_hz = settings.sample_rate_hz;
+    at_rate.array().require_channels(settings.channels);
+    return std::make_unique<steered>(at_rate);
 }
 
 std::vector<double> constrained_azimuths(double look_deg, const d3ls_options& options)
@@ -77,9 +165,10 @@ std::vector<double> constrained_azimuths(double look_deg, const d3ls_options& op
     return azimuths;
 }
 
-std::string out_of_nulls_warning(size_t nulls)
+warning out_of_nulls_warning(size_t nulls)
 {
-    return text("the array has run out of nulls (it has ", nulls, "); interference may remain");
+    return {"out_of_nulls",
+            text("the array has run out of nulls (it has ", nulls, "); interference may remain")};
 }
 
 } // namespace gr::nullsteer::kernel

@@ -64,6 +64,19 @@ double band::stop_edge_hz() const
     return decimation == 1 ? usual : std::clamp(folding, least_stop_edge_widths * width_hz, usual);
 }
 
+// Their edges lie where its own filter has stopped.
+std::vector<band> band::sides() const
+{
+    std::vector<band> found;
+    for (const double sign : {-1, 1}) {
+        band side = *this;
+        side.offset_hz += sign * (usual_stop_edge_widths + 0.5) * width_hz;
+        if (side.is_inside_input())
+            found.push_back(side);
+    }
+    return found;
+}
+
 band make_band(double sample_rate_hz, double width_hz, double offset_hz, long long decimation,
                double centre_hz)
 {

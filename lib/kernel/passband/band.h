@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 namespace gr::nullsteer::kernel {
 
@@ -14,6 +15,8 @@ struct band {
     bool is_inside_input() const;
     // How far from its centre the full rejection begins.
     double stop_edge_hz() const;
+    // Bands as wide as it on each side, as far as the input holds them.
+    std::vector<band> sides() const;
 };
 
 // A band that has passed both checks below. A decimation of 0 chooses one.

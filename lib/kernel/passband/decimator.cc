@@ -65,6 +65,7 @@ sample_queue& decimator::input_of(size_t stage)
 planes decimator::extend(size_t count)
 {
     d_end += count;
+    d_taken += count;
     return input_of(0).extend(count);
 }
 
@@ -116,6 +117,20 @@ size_t decimator::ready() const
 {
     const uint64_t readable = surplus(d_filtered.size(), table::length - 1) * halved_by();
     return (surplus(std::min(readable, d_end), d_next_output) + d_decimation - 1) / d_decimation;
+}
+
+float decimator::fade_at(size_t later) const
+{
+    const uint64_t sample = d_taken - d_end + d_next_output + later * d_decimation;
+    const uint64_t length = d_fade.size() * halved_by(),
+                   last = (d_taken - 1) / halved_by() * halved_by();
+    const auto gain = [&](uint64_t from_end) {
+        if (from_end + halved_by() >= length)
+            return 1.0f;
+        const float* const near = &d_fade[from_end / halved_by()];
+        return near[0] + (near[1] - near[0]) * (from_end % halved_by()) / halved_by();
+    };
+    return gain(sample) * gain(surplus(last, sample));
 }
 
 void decimator::read(planes out)

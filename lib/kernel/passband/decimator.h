@@ -29,6 +29,8 @@ public:
     void finish() { run(true); }
 
     size_t ready() const;
+    // The gain that the fades give the output so many after the next, which must be ready.
+    float fade_at(size_t later) const;
     // At most as many samples as are ready.
     void read(planes out);
 
@@ -51,6 +53,7 @@ private:
     size_t d_decimation;
     size_t d_faded = 0;   // samples in d_unfiltered that fade() has seen
     uint64_t d_count = 0; // all that it has seen
+    uint64_t d_taken = 0; // input samples
     // Both count input samples from the start of d_filtered.
     uint64_t d_next_output, d_end = 0;
 };

@@ -20,20 +20,20 @@ public:
         const uint64_t step = uint64_t(whole) + std::llround(scaled - whole + std::ldexp(rest, 64));
         d_step = offset_hz < 0 ? step : -step;
         for (size_t time = 0; time < window; ++time)
-            d_turns.view().set(0, time, at(time));
+            d_turns.view().set(0, time, cfloat(at(time)));
     }
 
     void mix(planes in, uint64_t first_sample, planes out) const
     {
-        simd::rotate(in, at(first_sample), d_turns.view(), out);
+        simd::rotate(in, cfloat(at(first_sample)), d_turns.view(), out);
+    }
+
+    cdouble at(uint64_t time) const
+    {
+        return std::polar(1.0, 2 * M_PI * std::ldexp(double(d_step * time), -64));
     }
 
 private:
-    cfloat at(uint64_t time) const
-    {
-        return cfloat(std::polar(1.0, 2 * M_PI * std::ldexp(double(d_step * time), -64)));
-    }
-
     uint64_t d_step;
     frame d_turns;
 };

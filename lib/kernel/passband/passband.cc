@@ -18,8 +18,7 @@ size_t require_passband_channels(long long channels)
 }
 
 passband::passband(size_t channels, const band& wanted)
-    : d_channels(require_passband_channels(channels)), d_monitor(channels),
-      d_output(channels, tile_samples)
+    : d_channels(require_passband_channels(channels)), d_output(channels, tile_samples)
 {
     resume(wanted, 0);
 }
@@ -27,13 +26,15 @@ passband::passband(size_t channels, const band& wanted)
 void passband::resume(const band& wanted, uint64_t lost)
 {
     require_realisable(wanted);
-    d_decimator.emplace(d_channels, wanted, d_given * wanted.decimation - d_taken);
+    d_decimator.emplace(d_channels, wanted, d_given * wanted.decimation - d_fed);
     const size_t window = std::clamp(halved_samples_in_window * d_decimator->halved_by(),
                                      tile_samples, longest_window);
     d_window.reshape(d_channels, window);
     d_oscillator.reset();
     if (wanted.is_inside_input())
         d_oscillator.emplace(wanted.offset_hz, wanted.sample_rate_hz, window);
+    d_band = wanted;
+    d_unfiltered = 0;
     d_lost += lost;
     d_is_finished = false;
 }
@@ -43,31 +44,52 @@ size_t passband::push(const streams<const cfloat>& from, size_t start, size_t co
     const planes window = d_window.view();
     const size_t taken = std::min(count, window.count - d_held);
     load(from, start, window.during(d_held, taken));
-    d_held += taken;
-    d_taken += taken;
-    if (d_held == window.count) {
-        mix_window();
-        d_decimator->filter();
-    }
+    if ((d_held += taken) == window.count)
+        feed_window();
     return taken;
+}
+
+void passband::feed_window()
+{
+    const planes held = d_window.view().during(0, std::exchange(d_held, 0));
+    d_scrubber.scrub(held);
+    feed(held);
+}
+
+void passband::feed(planes samples)
+{
+    in_pieces(samples.count, d_window.view().count, [&](size_t start, size_t length) {
+        const planes out = d_decimator->extend(length);
+        if (d_oscillator)
+            d_oscillator->mix(samples.during(start, length), d_lost + d_fed, out);
+        else
+            clear(out);
+        d_fed += length;
+        if ((d_unfiltered += length) >= d_window.view().count) {
+            d_decimator->filter();
+            d_unfiltered = 0;
+        }
+    });
 }
 
 void passband::finish()
 {
-    mix_window();
+    feed_window();
     d_decimator->finish();
     d_is_finished = true;
 }
 
-void passband::mix_window()
+void passband::read(planes out, planes dc)
 {
-    const planes in = d_window.view().during(0, d_held), out = d_decimator->extend(d_held);
-    d_monitor.scrub(in, 0);
-    if (d_oscillator)
-        d_oscillator->mix(in, d_lost + d_taken - d_held, out);
-    else
-        clear(out);
-    d_held = 0;
+    clear(dc);
+    if (d_oscillator && std::abs(d_band.offset_hz) < d_band.stop_edge_hz()) {
+        const cdouble turn = d_oscillator->at(d_band.decimation);
+        cdouble phase = d_oscillator->at(d_lost + d_given * d_band.decimation);
+        for (size_t time = 0; time < dc.count; ++time, phase *= turn)
+            dc.set(0, time, cfloat(phase) * d_decimator->fade_at(time));
+    }
+    d_decimator->read(out);
+    d_given += out.count;
 }
 
 size_t passband::pull(const streams<cfloat>& to, size_t start, size_t room)
@@ -80,18 +102,6 @@ size_t passband::pull(const streams<cfloat>& to, size_t start, size_t room)
     });
     d_given += count;
     return count;
-}
-
-void run_until(passband& kernel, const streams<const cfloat>& in, const streams<cfloat>& out,
-               size_t end, bool is_last)
-{
-    while (kernel.taken() < end || (is_last && !kernel.is_finished())) {
-        if (kernel.taken() < end)
-            kernel.push(in, kernel.taken(), end - kernel.taken());
-        else
-            kernel.finish();
-        kernel.pull(out, kernel.given(), end);
-    }
 }
 
 } // namespace gr::nullsteer::kernel

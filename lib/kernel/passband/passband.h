@@ -1,7 +1,8 @@
 #pragma once
 
 #include "decimator.h"
-#include "kernel/condition/health.h"
+#include "kernel/base/windowing.h"
+#include "kernel/condition/bad_samples.h"
 #include "oscillator.h"
 
 #include <optional>
@@ -12,47 +13,51 @@ namespace gr::nullsteer::kernel {
 // k·D. The stream is a row of stretches, each with its own band, and no filter reaches from one
 // into the next. The input is taken in fixed windows, so the output does not depend on how it
 // arrives.
-class passband {
+class passband : public streaming {
 public:
     // Begins the first stretch.
     passband(size_t channels, const band& wanted);
 
-    // Takes up to `count` snapshots, and says how many. Pull all that is ready before each push.
-    size_t push(const streams<const cfloat>& from, size_t start, size_t count);
-    // Gives up to `room` snapshots, and says how many.
-    size_t pull(const streams<cfloat>& to, size_t start, size_t room);
-    bool has_output() const { return d_decimator->ready() > 0; }
+    size_t inputs() const override { return d_channels; }
+    size_t outputs() const override { return d_channels; }
+    size_t push(const streams<const cfloat>& from, size_t start, size_t count) override;
+    size_t pull(const streams<cfloat>& to, size_t start, size_t room) override;
+    bool has_output() const override { return ready() > 0; }
+    void finish() override;
 
-    // Ends the stretch, which makes the rest of its output ready.
-    void finish();
+    // In place of push() and pull(), for samples that are already scrubbed. `dc` gets what a DC
+    // offset of 1 has become, or zeros if the filter stops it.
+    void feed(planes samples);
+    size_t ready() const { return d_decimator->ready(); }
+    void read(planes out, planes dc);
+
     bool is_finished() const { return d_is_finished; }
     // Begins the next stretch, once the last is finished and pulled. The rate and the decimation
     // must stay. The oscillator runs on through `lost` samples. A band outside the input is silent.
     void resume(const band& wanted, uint64_t lost);
 
-    uint64_t taken() const { return d_taken; }
+    uint64_t taken() const { return d_fed + d_held; }
     uint64_t given() const { return d_given; }
     // The most input samples that an output waits for, after its own.
-    size_t latency() const { return d_window.view().count - 1 + d_decimator->look_ahead(); }
-    // About the bad samples so far.
-    std::vector<std::string> warnings() const { return d_monitor.warnings(); }
+    size_t latency() const { return d_window.view().count - 1 + look_ahead(); }
+    // Of that, what its filters and its fade reach.
+    size_t look_ahead() const { return d_decimator->look_ahead(); }
+    // About the bad samples since the last call.
+    warning_list take_warnings() { return d_scrubber.take_warnings(); }
 
 private:
-    void mix_window();
+    void feed_window();
 
     const size_t d_channels;
-    input_monitor d_monitor;
+    scrubber d_scrubber;
+    band d_band;
     std::optional<oscillator> d_oscillator; // none while the band is outside the input
     std::optional<decimator> d_decimator;
     frame d_window, d_output;
-    size_t d_held = 0; // samples in the window
-    uint64_t d_taken = 0, d_given = 0, d_lost = 0;
+    size_t d_held = 0, d_unfiltered = 0; // samples in the window, and in the decimator
+    uint64_t d_fed = 0, d_given = 0, d_lost = 0;
     bool d_is_finished = false;
 };
-
-// A stream that is all at hand, up to the sample `end`. `out` has room for ⌈end/D⌉ snapshots.
-void run_until(passband& kernel, const streams<const cfloat>& in, const streams<cfloat>& out,
-               size_t end, bool is_last);
 
 // From 1 to max_channels; returns the number.
 size_t require_passband_channels(long long channels);

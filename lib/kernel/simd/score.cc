@@ -1,4 +1,4 @@
-// The terms of a score function: see extraction/score.h.
+// The terms of a score function: see sources/score.h.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/simd/score.cc"
 #include <hwy/foreach_target.h>

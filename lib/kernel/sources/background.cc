@@ -1,7 +1,7 @@
 #include "background.h"
 
 #include "kernel/base/parallel.h"
-#include "kernel/condition/gain_step.h"
+#include "kernel/condition/steps.h"
 #include "modes.h"
 
 namespace gr::nullsteer::kernel {
@@ -22,61 +22,57 @@ float usual_quiet(Eigen::ArrayXf levels)
 
 } // namespace
 
-std::vector<moments> background::statistics(const std::vector<run>& runs) const
+// R^(−1/2) is the whitener that changes least from band to band. A filter's skirts stay as they
+// are, so the floor is that of the louder bands.
+void background::learn(const std::vector<run>& quiet, Index empty)
 {
     std::vector<moments> bands(d_bank.count());
     each_in_parallel(bands.size(), d_bank.band(0).count, [&](size_t band) {
         prefetch(d_bank.band(band));
-        bands[band] = moments_of(d_bank.band(band), runs, 1)[0];
+        bands[band] = moments_of(d_bank.band(band), quiet, 1)[0];
+        bands[band].snapshots = std::max(bands[band].snapshots, 1.0);
     });
-    return bands;
-}
-
-// R^(−1/2) is the whitener that changes least from band to band. A filter's skirts stay as they
-// are.
-background::model background::model_of(const std::vector<moments>& bands)
-{
-    double scale = least_loading;
-    for (const moments& band : bands)
-        scale += band.covariance.trace().real() / bands.size();
-    std::vector<moments> scaled;
-    for (const moments& band : bands)
-        scaled.push_back({band.covariance / scale, std::max(band.snapshots, 1.0)});
-    const eigenmodes scene(scaled);
-
-    // Channels that are dead or copies leave modes with nothing in them.
-    const auto is_real = [](const modes& band) { return band.powers.array() > 1e-12; };
+    const eigenmodes scene(bands, empty);
     std::vector<double> floors;
     for (const modes& band : scene.parts)
-        floors.push_back(is_real(band).select(band.powers, 1).minCoeff());
-    std::vector<double> sorted = floors;
-    std::sort(sorted.begin(), sorted.end());
-    const double floor = sorted[sorted.size() * 7 / 8];
-
-    model result{{}, floor * scale, 0, 0};
-    for (size_t n = 0; n < bands.size(); ++n) {
-        const modes& band = scene.parts[n];
-        const double level = is_real(band).any() * std::min(2 * floors[n] / floor, 1.0);
-        const rvector gains = is_real(band).select((level / scale / band.powers.array()).sqrt(), 0);
+        floors.push_back(band.floor);
+    std::sort(floors.begin(), floors.end());
+    d_known = {{}, floors[floors.size() * 7 / 8], 0, 0};
+    for (const modes& band : scene.parts) {
+        const double level = std::min(2 * band.floor / d_known.floor, 1.0);
+        rvector gains = (level / band.powers.array()).sqrt();
+        gains.tail(empty).setZero();
         const cmatrix scaled_vectors = band.vectors * gains.asDiagonal();
-        result.whiteners.push_back(scaled_vectors.lazyProduct(band.vectors.adjoint()));
-        result.occupancy += level / bands.size();
-        result.sources = std::max<int>(result.sources, (band.powers.array() > 10 * floor).count());
+        d_known.whiteners.push_back(scaled_vectors.lazyProduct(band.vectors.adjoint()));
+        d_known.occupancy += level / bands.size();
+        d_known.sources = std::max<int>(d_known.sources, band.clear_sources(d_known.floor));
     }
-    result.occupancy = std::max(result.occupancy, 1.0 / bands.size());
-    for (cmatrix& whitener : result.whiteners)
-        whitener /= std::sqrt(result.occupancy);
-    return result;
+    for (cmatrix& whitener : d_known.whiteners)
+        whitener /= std::sqrt(d_known.occupancy);
+    apply();
 }
 
-void background::apply(const model& which)
+cmatrix background::weights_for(const cvector& direction) const
+{
+    cmatrix weights(direction.size(), d_bank.count());
+    for (size_t band = 0; band < d_bank.count(); ++band)
+        weights.col(band) = d_known.whiteners[band].lazyProduct(direction);
+    return weights;
+}
+
+cvector background::signature_of(const cvector& direction) const
+{
+    return solve_loaded(d_known.whiteners[d_bank.count() / 2], 0, direction);
+}
+
+void background::apply()
 {
     const planes first = d_bank.band(0),
                  white = d_white.reshape(d_bank.count() * first.channels, first.count);
     each_in_parallel(d_bank.count(), first.count, [&](size_t band) {
         const planes own = white.rows(band * first.channels, first.channels);
         prefetch(own);
-        mixer(which.whiteners[band]).apply(d_bank.band(band), own);
+        mixer(d_known.whiteners[band]).apply(d_bank.band(band), own);
     });
 }
 
@@ -169,20 +165,21 @@ cmatrix background::whitened_covariance(const std::vector<run>& runs) const
     return covariance(picked.view());
 }
 
-bool background::whiten(planes in, surroundings around, bool is_patient, planes white)
+void background::whiten(planes in, surroundings around, Index empty, bool expects_long_bursts,
+                        planes white)
 {
     d_bank.split(in, around);
     const auto [first, end] = d_bank.whole();
     const bool can_learn = end - first >= 8 * in.channels;
-    bool must_learn = d_known.whiteners.empty(), is_burst = false;
+    bool must_learn = d_known.whiteners.empty();
     if (!must_learn)
-        apply(d_known);
+        apply();
     if (!must_learn && can_learn) {
         const std::vector<run> quiet = quiet_runs(d_known.occupancy);
         const Eigen::ArrayXd changes = decompose(whitened_covariance(quiet)).values;
         const bool has_lost = (changes > 1e-9 && changes < has_gone).any();
-        is_burst =
-            changes.maxCoeff() > has_come && !has_lost && !is_gain_step(changes) && is_patient;
+        const bool is_burst = changes.maxCoeff() > has_come && !has_lost &&
+                              !is_gain_step(changes) && expects_long_bursts;
         must_learn = has_lost || (changes.maxCoeff() > has_come && !is_burst);
         d_fresh_starts.next_window();
         const bool is_stale =
@@ -190,18 +187,16 @@ bool background::whiten(planes in, surroundings around, bool is_patient, planes 
             (!is_burst && (changes.maxCoeff() > has_drifted || ++d_known.age > oldest));
         must_learn = must_learn && d_fresh_starts.spend(1);
         if (is_stale && !must_learn)
-            apply(d_known = model_of(statistics(quiet)));
+            learn(quiet, empty);
     }
     if (must_learn) {
-        apply(d_known = model_of(statistics(quietest_stretches())));
+        learn(quietest_stretches(), empty);
         for (int round = 0; round < 2 && can_learn; ++round)
-            apply(d_known = model_of(statistics(quiet_runs(d_known.occupancy))));
+            learn(quiet_runs(d_known.occupancy), empty);
     }
 
     d_bank.join(d_white.view(), white);
-    for (size_t n = 0; n < in.channels; ++n)
-        silence_transients(white.rows(n, 1), around, d_bank.count() / 2);
-    return is_burst;
+    silence_transients(white, around, d_bank.count() / 2);
 }
 
 } // namespace gr::nullsteer::kernel

@@ -1,9 +1,9 @@
 // Learns what is always on, band by band, from the quiet between bursts, and whitens it.
 #pragma once
 
-#include "kernel/base/allowance.h"
+#include "kernel/base/budget.h"
 #include "kernel/base/runs.h"
-#include "kernel/cues/combiner.h"
+#include "kernel/base/sub_bands.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -13,9 +13,13 @@ public:
 
     size_t margin() const { return d_bank.margin(); }
     // `white` gets noise of unit power. If the whole span holds one more source than before, that
-    // is a long burst while `is_patient`. Says whether it is.
-    bool whiten(planes in, surroundings around, bool is_patient, planes white);
-    void forget() { d_known = {}; }
+    // is a long burst if `expects_long_bursts`. `empty` is as for modes.
+    void whiten(planes in, surroundings around, Index empty, bool expects_long_bursts,
+                planes white);
+    // A column for each band: the weights that take this direction out of the white samples.
+    cmatrix weights_for(const cvector& direction) const;
+    // The signature that has this direction at 0 Hz.
+    cvector signature_of(const cvector& direction) const;
 
     double floor() const { return d_known.floor; }
     int sources() const { return d_known.sources; }
@@ -29,9 +33,8 @@ private:
         int sources = 0, age = 0;
     };
 
-    std::vector<moments> statistics(const std::vector<run>& runs) const;
-    static model model_of(const std::vector<moments>& bands);
-    void apply(const model& which);
+    void learn(const std::vector<run>& quiet, Index empty);
+    void apply();
     std::vector<run> quietest_stretches() const;
     // Of the transforms as they were last whitened.
     std::vector<run> quiet_runs(double occupancy) const;
@@ -40,7 +43,7 @@ private:
     sub_bands d_bank;
     frame d_white; // the rows of each band in turn
     model d_known;
-    allowance d_fresh_starts{1.0 / 16, 4}; // a scene that never settles is only followed
+    budget d_fresh_starts{1.0 / 16, 4}; // a scene that never settles is only followed
 };
 
 } // namespace gr::nullsteer::kernel

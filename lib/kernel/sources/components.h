@@ -2,7 +2,7 @@
 // their pauses or their spectra, and Newton's method uses all three, pair by pair.
 #pragma once
 
-#include "kernel/base/allowance.h"
+#include "kernel/base/budget.h"
 #include "kernel/base/sub_bands.h"
 
 namespace gr::nullsteer::kernel {
@@ -33,7 +33,7 @@ private:
     cmatrix better_start(planes white, const cmatrix& unmixing);
 
     sub_bands d_bank{32};
-    allowance d_steps; // each costs the snapshots that it passes over
+    budget d_steps; // each costs the snapshots that it passes over
     frame d_outputs, d_pair;
 };
 

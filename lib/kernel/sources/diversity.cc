@@ -57,12 +57,12 @@ track follow(const std::vector<moments>& stretches, Index reach, cvector directi
 
 } // namespace
 
-diversity_combiner::outcome diversity_combiner::combine(const span& in, const cmatrix& whitener,
+diversity_combiner::outcome diversity_combiner::combine(planes samples, const cmatrix& whitener,
                                                         planes out)
 {
-    const size_t count = in.samples.count;
+    const size_t count = samples.count, past = count - out.count;
     const planes white = d_white.reshape(whitener.rows(), count), all = d_output.reshape(1, count);
-    mixer(whitener).apply(in.samples, white);
+    mixer(whitener).apply(samples, white);
     const partition whole = d_partitioner.search(white, {}, {})[0];
     const modes steady(whole.parts[0]);
     const std::vector<run> runs =
@@ -79,48 +79,41 @@ diversity_combiner::outcome diversity_combiner::combine(const span& in, const cm
                 best = std::move(tried);
     }
 
-    const auto in_input = [&](const cvector& direction) -> cvector {
-        return whitener.adjoint() * direction;
-    };
-    cvector last;
-    if (best.directions.empty()) {
-        weight_series weights{{}, steady.vectors.col(0)};
-        weights.apply(whole, d_partitioner, all);
-        if (best.second > second_source)
-            d_refiner.refine({d_partitioner, whole, steady.vectors.col(0), 1}, weights, all);
-        last = in_input(weights.coefficients);
-    } else {
+    const bool is_fading = !best.directions.empty();
+    cvector last = is_fading ? best.directions.back() : steady.vectors.col(0);
+    // While the signal pauses, the beam stays where it was and only the nulls move.
+    const cvector known =
+        d_signature.size() ? cvector((whitener * d_signature).normalized()) : cvector();
+    const bool has_paused =
+        !is_fading && known.norm() > 0 &&
+        steady.powers[0] <
+            source_threshold(std::min(power_along(whole.parts[0].covariance, known), 1.0),
+                             steady.size(), steady.snapshots);
+    if (is_fading) {
         for (const run& each : runs)
             mixer::of_weights(best.directions[each.label])
                 .apply(white.during(each.start, each.length), all.during(each.start, each.length));
-        last = in_input(best.directions.back());
+    } else {
+        weight_series weights{{}, has_paused ? known : last};
+        d_partitioner.apply(weights, whole, all);
+        if (best.second > second_source)
+            d_refiner.refine({d_partitioner, whole, last, 1}, weights, all);
+        last = weights.coefficients;
     }
 
-    const planes fresh = all.during(in.past(), in.fresh);
+    const cvector weights = whitener.adjoint() * last;
     const double length =
-        best.directions.empty() ? last.norm() : whitener.norm() / std::sqrt(whitener.rows());
-    const cdouble continuing =
-        continuing_gain(in.samples.during(in.past(), in.fresh), fresh) * length;
-    // The gain drifts back to that of weights of unit length.
-    d_gain = continuing == 0.0 ? 1 : std::pow(std::abs(continuing), 0.98);
-    const cdouble gain = std::polar(d_gain / (length + least_loading), std::arg(continuing));
-    mixer(cmatrix::Constant(1, 1, gain)).apply(fresh, out);
-    d_last_weights = std::conj(gain) * last;
-    return {!best.directions.empty(), best.strongest, best.second};
-}
-
-// What makes the new output go on from the last weights' own. Zero if they do not share a signal.
-cdouble diversity_combiner::continuing_gain(planes fresh, planes output)
-{
-    if (d_last_weights.size() == 0)
-        return 0;
-    const planes pair = d_pair.reshape(2, std::min(fresh.count, tile_samples));
-    mixer::of_weights(d_last_weights).apply(fresh.during(0, pair.count), pair.rows(0, 1));
-    copy(output.during(0, pair.count), pair.rows(1, 1));
-    const cmatrix r = covariance(pair);
-    const double old = r(0, 0).real(), now = r(1, 1).real(),
-                 coherence = std::norm(r(0, 1)) / (old * now + least_loading);
-    return coherence > 0.5 ? std::polar(std::sqrt(old / now), std::arg(r(0, 1))) : 0;
+        least_loading + (is_fading ? whitener.norm() / std::sqrt(whitener.rows()) : weights.norm());
+    multiply(all.during(past, out.count), 1 / length, out);
+    if (has_paused) {
+        d_signature *= length / (weights.dot(d_signature) + least_loading);
+    } else {
+        // E[x·y*]/E|y|². Under fading it is taken where this output meets the last.
+        const planes y = out.during(0, is_fading ? std::min(out.count, tile_samples) : out.count);
+        d_signature =
+            cross_sum(samples.during(past, y.count), y) / (energies(y)[0] + least_loading);
+    }
+    return {{weights / length, d_signature}, is_fading, best.strongest, best.second};
 }
 
 } // namespace gr::nullsteer::kernel

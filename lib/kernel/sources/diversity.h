@@ -2,32 +2,31 @@
 #pragma once
 
 #include "independence.h"
-#include "kernel/cues/combiner.h"
+#include "kernel/weights/beam.h"
 
 namespace gr::nullsteer::kernel {
 
 class diversity_combiner {
 public:
     struct outcome {
+        beam last; // its weights have unit length
         bool is_fading = false;
         double level = 0;  // the power of the strongest mode at any one time
         double second = 0; // and of the next
     };
 
-    explicit diversity_combiner(const pace& stream) : d_refiner(2, stream.leisure) {}
+    explicit diversity_combiner(const window_sizes& stream) : d_refiner(2, stream.relative_duration)
+    {
+    }
 
-    // `whitener` brings the noise to unit power on every row. The weights have about unit length.
-    outcome combine(const span& in, const cmatrix& whitener, planes out);
-    void forget() { d_last_weights.resize(0); }
+    // `whitener` brings the noise to unit power on every row. `out` is for the last of the samples.
+    outcome combine(planes samples, const cmatrix& whitener, planes out);
 
 private:
-    cdouble continuing_gain(planes fresh, planes output);
-
     partitioner d_partitioner{1};
     refiner d_refiner;
-    frame d_white, d_output, d_pair;
-    cvector d_last_weights;
-    double d_gain = 1;
+    frame d_white, d_output;
+    cvector d_signature; // when the signal last showed
 };
 
 } // namespace gr::nullsteer::kernel

@@ -85,8 +85,9 @@ moments weighted_moments(planes y, planes x, const Eigen::ArrayXf& inverses)
 
 } // namespace
 
-refiner::refiner(size_t bands, double leisure)
-    : d_bank(bands), d_steps(lasting_steps * leisure * pace().span, stored_steps * pace().span)
+refiner::refiner(size_t bands, double relative_duration)
+    : d_bank(bands), d_steps(lasting_steps * relative_duration * window_sizes().span,
+                             stored_steps * window_sizes().span)
 {
 }
 
@@ -133,14 +134,14 @@ void refiner::use_pauses(const prepared_window& data, weight_series& weights, pl
         weights.coefficients *= w[0];
         weights.coefficients.leftCols(weights.terms.empty() ? weights.coefficients.cols() : 1)
             .colwise() += w.tail(size);
-        weights.apply(window, source, out);
+        source.apply(weights, window, out);
         if (!(energies(out)[0] < most_power * power * out.count)) {
             weights = before;
-            mixer(cmatrix::Constant(1, 1, std::sqrt(power))).apply(y, out);
+            multiply(y, std::sqrt(power), out);
             return;
         }
-        // A long window leaves its allowance to the next stage.
-        if (1 - left < settled && out.count >= pace().span)
+        // A long window leaves its budget to the next stage.
+        if (1 - left < settled && out.count >= window_sizes().span)
             return;
     }
 }
@@ -205,7 +206,7 @@ double refiner::use_score(const prepared_window& data, weight_series& weights, p
     std::optional<series_fit> fit;
     cvector position;
     // Short windows can afford more steps, and need them.
-    const int most_steps = std::clamp<int>(5 * pace().span / out.count, 5, 20);
+    const int most_steps = std::clamp<int>(5 * window_sizes().span / out.count, 5, 20);
     for (int step = 0; step < most_steps && information > 1.01 && d_steps.spend(cost); ++step) {
         const auto [pulls, score_powers] = gradients(source, window, pair);
         if (!fit) {
@@ -245,14 +246,14 @@ double refiner::use_score(const prepared_window& data, weight_series& weights, p
             weights_in_parts(tried, window).squaredNorm() / in_parts.squaredNorm();
         if (growth > 2 && growth * noise > 0.1 * next.squaredNorm() / snapshots.sum())
             break;
-        tried.apply(window, source, trial);
+        source.apply(tried, window, trial);
         if (moved > small) {
             power = scale_to_unit_power(trial, pair.rows(0, 1));
             const double gained = fit_score(pair);
             const auto [kept, filtered] = shares_of(first, pair);
             if (gained > information && power > most_power * first_power) {
                 weights = start;
-                mixer(cmatrix::Constant(1, 1, std::sqrt(first_power))).apply(first, out);
+                multiply(first, std::sqrt(first_power), out);
                 return first_information;
             }
             if (!(gained > information) || filtered > std::max(most_colouring, 1 - kept - filtered))

@@ -1,9 +1,10 @@
-// Stage 5: moves the weights until the output is independent of everything else that the array
+// Moves the weights until the output is independent of everything else that the array
 // hears. That removes interferers of about the signal's strength, which no covariance can place.
 #pragma once
 
-#include "kernel/base/allowance.h"
+#include "kernel/base/budget.h"
 #include "kernel/weights/smoothing.h"
+#include "partitioner.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -17,8 +18,8 @@ struct prepared_window {
 
 class refiner {
 public:
-    // `leisure` is that of the stream's pace.
-    explicit refiner(size_t bands, double leisure);
+    // The budget grows with the duration of the stream's windows.
+    explicit refiner(size_t bands, double relative_duration);
 
     // `out` holds the output of `weights`, before and after. Gives its Fisher information.
     double refine(const prepared_window& data, weight_series& weights, planes out);
@@ -33,7 +34,7 @@ private:
                                           planes pair);
 
     sub_bands d_bank;
-    allowance d_steps;
+    budget d_steps;
     frame d_pair, d_first, d_trial;
 };
 

@@ -35,7 +35,7 @@ Eigen::ArrayXf inverse_local_powers(planes y, Index around)
 double scale_to_unit_power(planes from, planes to)
 {
     const double power = energies(from.rows(0, 1))[0] / from.count;
-    mixer(cmatrix::Constant(1, 1, 1 / std::sqrt(power + 1e-30))).apply(from, to);
+    multiply(from, 1 / std::sqrt(power + 1e-30), to);
     return power + 1e-30;
 }
 

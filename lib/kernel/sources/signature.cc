@@ -23,7 +23,7 @@ double to_the_power(double base, Index exponent)
 }
 
 // A signature, and the covariance of its error.
-struct belief {
+struct signature_estimate {
     cvector mean;
     cmatrix error;
 
@@ -60,7 +60,7 @@ struct match {
 };
 
 // The mode whose weaker ones hold no more of the signature than its error allows.
-match agreeing_mode(const modes& part, const belief& signature, double level)
+match agreeing_mode(const modes& part, const signature_estimate& signature, double level)
 {
     const Index size = part.size();
     const rvector shares = part.shares(signature.mean), errors = signature.errors_in(part);
@@ -81,8 +81,8 @@ match agreeing_mode(const modes& part, const belief& signature, double level)
 }
 
 // Each part that agrees says that the signature is at right angles to its weaker modes.
-belief combine(const eigenmodes& scene, const std::vector<match>& matches, mode_index anchor,
-               const cvector& prior, double prior_error)
+signature_estimate combine(const eigenmodes& scene, const std::vector<match>& matches,
+                           mode_index anchor, const cvector& prior, double prior_error)
 {
     const Index size = prior.size();
     double total = least_loading;
@@ -127,7 +127,7 @@ Index likeliest_mode(const modes& part, const rvector& shares, double level, dou
 
 // w = Σ eₖ·(eₖᴴa)·keptₖ/λₖ. MVDR keeps all. In modes weaker than the signal, what is kept is the
 // share of eₖᴴa that is not error, since MVDR cancels the signal with the rest.
-cvector eigenspace_weights(const modes& part, Index mode, const belief& signature)
+cvector eigenspace_weights(const modes& part, Index mode, const signature_estimate& signature)
 {
     const Index size = part.size(), weaker = size - mode - 1;
     const cvector components = part.vectors.adjoint().lazyProduct(signature.mean);
@@ -186,7 +186,7 @@ first_estimate follow_mode(const eigenmodes& scene, mode_index anchor, const cve
     const double prior_error = std::max(
         weaker ? anchored.shares(prior).tail(weaker).mean() : 0.1 / size, least_prior_error);
     std::vector<match> matches(scene.parts.size(), {size, 0});
-    belief signature;
+    signature_estimate signature;
     for (int round = 0; round < rounds; ++round) {
         each_in_parallel(round > 0 ? matches.size() : 0, tile_samples, [&](size_t n) {
             matches[n] = agreeing_mode(scene.parts[n], signature, anchored.powers[anchor.mode]);

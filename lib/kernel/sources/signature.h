@@ -1,9 +1,17 @@
 // From one mode that holds the signal to its signature, and to weights for every part.
 #pragma once
 
-#include "kernel/cues/cue.h"
+#include "modes.h"
 
 namespace gr::nullsteer::kernel {
+
+struct first_estimate {
+    cvector signature;
+    cmatrix weights; // a column for each part, with unit gain on the signature
+    size_t part = 0; // one in which the signal is strong
+    int interferers = 0;
+    bool is_separable = false; // the signal shows, and is independent of the rest
+};
 
 struct mode_index {
     size_t part;

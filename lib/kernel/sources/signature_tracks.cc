@@ -9,10 +9,16 @@ constexpr double same_source = 0.9;
 constexpr double drift = 0.01;
 
 // q·(q·I + error)⁻¹: how much of a measured change is real, if a share `change` is expected.
-cmatrix credence(const separated_source& source, const cmatrix& error, double change)
+cmatrix kalman_gain(const separated_source& source, const cmatrix& error, double change)
 {
     const double expected = change * source.power;
     return solve_loaded(error, expected, expected * cmatrix::Identity(error.rows(), error.cols()));
+}
+
+cvector standardised(const cvector& signature)
+{
+    return signature *
+           std::polar(std::sqrt(signature.size()) / signature.norm(), -std::arg(signature[0]));
 }
 
 } // namespace
@@ -53,7 +59,7 @@ std::vector<size_t> signature_tracks::follow(const std::vector<separated_source>
     cmatrix fits(sources.size(), known); // the multiple of each track that is nearest each source
     rmatrix overlaps(sources.size(), known);
     for (size_t n = 0; n < sources.size(); ++n) {
-        const cmatrix metric = credence(sources[n], error, drift);
+        const cmatrix metric = kalman_gain(sources[n], error, drift);
         const cvector weighed = metric * sources[n].signature;
         for (size_t k = 0; k < known; ++k) {
             const double own = d_signatures[k].dot(metric * d_signatures[k]).real();
@@ -66,17 +72,21 @@ std::vector<size_t> signature_tracks::follow(const std::vector<separated_source>
     for (size_t n = 0; n < sources.size(); ++n) {
         const size_t k = places[n];
         const bool is_new = k >= known;
-        const cvector &measured = sources[n].signature, &weights = sources[n].weights;
+        const cvector& measured = sources[n].signature;
         cvector& track = is_new ? d_signatures.emplace_back(0 * measured) : d_signatures[k];
         // The change that shows in the sure modes is also expected in the others.
         const double change = drift + (is_new ? 1 : std::max(1 - overlaps(n, k), 0.0));
         cvector next = (is_new ? 0.0 : fits(n, k)) * track;
-        next += credence(sources[n], error, change) * (measured - next);
-        // The output starts in phase with channel 0, and then goes on as it was.
-        const cdouble turn = is_new ? next[0] : weights.dot(next) * track.dot(weights);
-        track = next * std::polar(std::sqrt(next.size()) / next.norm(), -std::arg(turn));
+        next += kalman_gain(sources[n], error, change) * (measured - next);
+        track = standardised(next);
     }
     return places;
+}
+
+void signature_tracks::multiply(const cvector& gains)
+{
+    for (cvector& track : d_signatures)
+        track = standardised(track.cwiseProduct(gains));
 }
 
 } // namespace gr::nullsteer::kernel

@@ -23,7 +23,9 @@ public:
     // Gives each source its track, of which there are at most `most`, and updates that.
     std::vector<size_t> follow(const std::vector<separated_source>& sources, const cmatrix& error,
                                size_t most);
-    // Each has the length √N, and keeps its phase.
+    // After a step of the channels' gains.
+    void multiply(const cvector& gains);
+    // Each has the length √N, and the phase of channel 0.
     const std::vector<cvector>& signatures() const { return d_signatures; }
 
 private:

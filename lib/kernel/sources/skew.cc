@@ -39,8 +39,8 @@ assessment assess(planes samples, const rvector& delays)
     double cost = 0;
     for (size_t n = 0; n < stretches; ++n) {
         const planes raw = samples.during(skew_reach + n * room / (stretches - 1), length);
-        delay_channels(present, raw, both.view().rows(0, size));
-        delay_channels(nudged, raw, both.view().rows(size, size));
+        delay_channels(present, raw, {2 * skew_reach, 2 * skew_reach}, both.view().rows(0, size));
+        delay_channels(nudged, raw, {2 * skew_reach, 2 * skew_reach}, both.view().rows(size, size));
         const cmatrix moments = covariance(both.view());
         const cmatrix r = moments.topLeftCorner(size, size);
         const cmatrix change_with_x = moments.bottomLeftCorner(size, size) - r;

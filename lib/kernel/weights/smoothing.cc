@@ -149,41 +149,41 @@ cvector significant(const cvector& coordinates, double threshold)
     return coordinates.array() * (1 - (threshold / powers).square());
 }
 
-smoothed smooth(const partition& window, const first_estimate& first, const eigenmodes& scene)
+smoothed smooth(const partition& window, const cvector& signature, const cmatrix& raw_weights,
+                const rvector& nulls, double floor)
 {
-    const Index size = first.weights.rows(), count = first.weights.cols();
-    const double floor = scene.floor;
+    const Index size = raw_weights.rows(), count = raw_weights.cols();
     // Weights from K snapshots with an output power P have the precision K·Q/P, and so each null
     // adds P/K to the output.
     rvector powers(count);
     each_in_parallel(count, tile_samples / 2, [&](size_t n) {
-        const auto weights = first.weights.col(n);
+        const auto weights = raw_weights.col(n);
         powers[n] = std::max(weights.dot(window.parts[n].covariance.lazyProduct(weights)).real(),
                              floor / 2 * weights.squaredNorm());
     });
     double chance = 0, snapshots = 0;
     for (Index n = 0; n < count; ++n) {
-        chance += powers[n] * std::max<Index>(scene.parts[n].sources - first.is_separable, 0);
+        chance += powers[n] * nulls[n];
         snapshots += window.parts[n].snapshots;
     }
-    const smoothed raw{{{}, first.weights}, chance / snapshots};
+    const smoothed raw{{{}, raw_weights}, chance / snapshots};
     if (window.is_by_state || count == 1)
         return raw;
 
-    const cvector quiescent = first.signature / first.signature.squaredNorm();
+    const cvector quiescent = signature / signature.squaredNorm();
     std::vector<cmatrix> metrics(count);
     cmatrix pulls(size, count);
     rvector precisions(count);
     each_in_parallel(count, tile_samples, [&](size_t n) {
         const moments& part = window.parts[n];
-        const cvector weights = first.weights.col(n);
+        const cvector weights = raw_weights.col(n);
         precisions[n] = part.snapshots / powers[n];
         metrics[n] = interference(part, weights, floor);
         metrics[n] *= precisions[n];
         pulls.col(n) = metrics[n].lazyProduct(weights - quiescent);
     });
     weight_series series{terms_for(window, size), {}};
-    const series_fit fit(window, series.terms, first.signature, metrics);
+    const series_fit fit(window, series.terms, signature, metrics);
     const cvector all = fit.coordinates(pulls);
     cvector kept = significant(all, least_term);
     kept.head(size - 1) = all.head(size - 1);
@@ -191,7 +191,7 @@ smoothed smooth(const partition& window, const first_estimate& first, const eige
     series.coefficients.col(0) += quiescent;
 
     // A hopper, or many narrow jammers, can be more than any smooth surface nulls.
-    const cmatrix errors = weights_in_parts(series, window) - first.weights;
+    const cmatrix errors = weights_in_parts(series, window) - raw_weights;
     rvector excesses(count);
     each_in_parallel(count, tile_samples / 2, [&](size_t n) {
         const auto error = errors.col(n);
@@ -202,7 +202,7 @@ smoothed smooth(const partition& window, const first_estimate& first, const eige
     if (window.bands > 1)
         return {excess > powers.sum() ? raw.series : series, 0};
     const double error = std::max(excess / count - raw.error, 0.0);
-    const double noise = window.residual * size / first.signature.squaredNorm();
+    const double noise = window.residual * size / signature.squaredNorm();
     return error > 2 * raw.error + noise ? raw : smoothed{series, error};
 }
 

@@ -1,8 +1,7 @@
-// Stage 4: paths change slowly with frequency and time, so the parts' weights lie on a smooth
+// Paths change slowly with frequency and time, so the parts' weights lie on a smooth
 // surface. Fitting it takes out their noise, and keeps the output free of steps and colouring.
 #pragma once
 
-#include "kernel/cues/cue.h"
 #include "weight_series.h"
 
 namespace gr::nullsteer::kernel {
@@ -39,6 +38,8 @@ struct smoothed {
     double error; // the power that the weights' own errors are expected to add to the output
 };
 
-smoothed smooth(const partition& window, const first_estimate& first, const eigenmodes& scene);
+// The weights have a column for each part, and `nulls` counts each part's interferers.
+smoothed smooth(const partition& window, const cvector& signature, const cmatrix& raw_weights,
+                const rvector& nulls, double floor);
 
 } // namespace gr::nullsteer::kernel

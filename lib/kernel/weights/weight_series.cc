@@ -74,12 +74,12 @@ cmatrix weight_series::latest(const partition& window, const sub_bands& bank) co
     return weights;
 }
 
-void weight_series::apply(const partition& window, partitioner& source, planes out) const
+void weight_series::apply(const partition& window, planes samples, sub_bands& bank,
+                          planes out) const
 {
-    sub_bands& bank = source.bank();
     const bool is_banded = window.bands > 1;
     const size_t bands = is_banded ? bank.count() : 1;
-    const auto input = [&](size_t band) { return is_banded ? bank.band(band) : source.samples(); };
+    const auto input = [&](size_t band) { return is_banded ? bank.band(band) : samples; };
     const auto output = [&](size_t band) { return is_banded ? bank.output(band) : out; };
     const size_t count = input(0).count;
     const int orders = time_orders(*this);

@@ -1,7 +1,8 @@
 // Weights that vary over a window's frequencies and times, and their work on its samples.
 #pragma once
 
-#include "kernel/sources/partition.h"
+#include "kernel/base/sub_bands.h"
+#include "partition.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -18,7 +19,8 @@ struct weight_series {
 
     // A column for each of the filter bank's bands, at the window's end.
     cmatrix latest(const partition& window, const sub_bands& bank) const;
-    void apply(const partition& window, partitioner& source, planes out) const;
+    // If the window has bands, `bank` holds the samples split.
+    void apply(const partition& window, planes samples, sub_bands& bank, planes out) const;
 };
 
 } // namespace gr::nullsteer::kernel

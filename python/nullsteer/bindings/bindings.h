@@ -30,6 +30,60 @@ inline std::optional<direction> look_of(std::optional<double> azimuth_deg, doubl
 beamformer_options with_changes(beamformer_options options, const py::kwargs& changes);
 d3ls_options with_changes(d3ls_options options, const py::kwargs& changes);
 
+template <class Class>
+Class& def_freezing(Class& bound)
+{
+    using Block = typename Class::type;
+    return bound
+        .def(
+            "set_frozen", [](Block& block, bool is_frozen) { block.set_frozen(is_frozen); },
+            "frozen"_a, without_gil())
+        .def(
+            "frozen", [](const Block& block) { return block.frozen(); }, without_gil());
+}
+
+template <class Block>
+std::shared_ptr<Block> frozen_if(bool is_frozen, std::shared_ptr<Block> block)
+{
+    block->set_frozen(is_frozen);
+    return block;
+}
+
+// A constructor with one more argument, which says whether the block starts frozen.
+template <class Block, class... Arguments>
+auto freezable(std::shared_ptr<Block> (*make)(Arguments...))
+{
+    return py::init([make](Arguments... arguments, bool is_frozen) {
+        return frozen_if(is_frozen, make(arguments...));
+    });
+}
+
+// The constructor, the setters and the getters of a block that selects a passband.
+template <class Class, class Constructor, class... More>
+Class& def_tuning(Class& bound, Constructor constructor, More... more)
+{
+    using Block = typename Class::type;
+    return bound
+        .def(std::move(constructor), "channels"_a, "sample_rate_hz"_a, "width_hz"_a,
+             "offset_hz"_a = 0.0, "decimation"_a = 0, "frequency_hz"_a = 0.0,
+             "hold_frequency"_a = false, "interleaved"_a = false, more...)
+        .def(
+            "set_offset", [](Block& block, double hz) { block.set_offset(hz); }, "offset_hz"_a,
+            without_gil())
+        .def(
+            "set_width", [](Block& block, double hz) { block.set_width(hz); }, "width_hz"_a,
+            without_gil())
+        .def(
+            "set_frequency", [](Block& block, double hz) { block.set_frequency(hz); },
+            "frequency_hz"_a, without_gil())
+        .def(
+            "offset", [](const Block& block) { return block.offset(); }, without_gil())
+        .def(
+            "width", [](const Block& block) { return block.width(); }, without_gil())
+        .def(
+            "decimation", [](const Block& block) { return block.decimation(); }, without_gil());
+}
+
 void bind_options(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_cues(py::module_& module);

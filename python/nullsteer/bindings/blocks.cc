@@ -30,12 +30,13 @@ Class& def_model_setters(Class& bound)
 template <class Class>
 Class& def_aim_setters(Class& bound)
 {
-    return def_model_setters(bound).def(
-        "set_look",
-        [](typename Class::type& block, double azimuth_deg, double elevation_deg) {
-            block.set_look({azimuth_deg, elevation_deg});
-        },
-        "look_az_deg"_a, "look_el_deg"_a = 0.0, without_gil());
+    return def_model_setters(def_freezing(bound))
+        .def(
+            "set_look",
+            [](typename Class::type& block, double azimuth_deg, double elevation_deg) {
+                block.set_look({azimuth_deg, elevation_deg});
+            },
+            "look_az_deg"_a, "look_el_deg"_a = 0.0, without_gil());
 }
 
 void bind_beamformer(py::module_& module)
@@ -46,13 +47,15 @@ void bind_beamformer(py::module_& module)
     def_aim_setters(bound)
         .def(py::init([](const py::object& array, double frequency_hz,
                          std::optional<double> azimuth_deg, double elevation_deg, bool interleaved,
-                         const py::kwargs& options) {
-                 return beamformer::make(model_of(array), frequency_hz,
-                                         look_of(azimuth_deg, elevation_deg),
-                                         with_changes(beamformer_options(), options), interleaved);
+                         bool is_frozen, const py::kwargs& options) {
+                 return frozen_if(is_frozen,
+                                  beamformer::make(model_of(array), frequency_hz,
+                                                   look_of(azimuth_deg, elevation_deg),
+                                                   with_changes(beamformer_options(), options),
+                                                   interleaved));
              }),
              "array"_a, "frequency_hz"_a, "look_az_deg"_a = py::none(), "look_el_deg"_a = 0.0,
-             "interleaved"_a = false)
+             "interleaved"_a = false, "frozen"_a = false)
         .def("set_options",
              [](beamformer& block, const py::kwargs& changes) {
                  const py::gil_scoped_release released;
@@ -82,12 +85,15 @@ void bind_d3ls_estimator(py::module_& module)
         "N channels in, a vector of weights out for each snapshot. Further keywords are options.");
     def_aim_setters(bound).def(
         py::init([](const py::object& array, double frequency_hz, double azimuth_deg,
-                    double elevation_deg, bool interleaved, const py::kwargs& options) {
-            return d3ls_estimator::make(model_of(array), frequency_hz, {azimuth_deg, elevation_deg},
-                                        with_changes(d3ls_options(), options), interleaved);
+                    double elevation_deg, bool interleaved, bool is_frozen,
+                    const py::kwargs& options) {
+            return frozen_if(is_frozen, d3ls_estimator::make(model_of(array), frequency_hz,
+                                                             {azimuth_deg, elevation_deg},
+                                                             with_changes(d3ls_options(), options),
+                                                             interleaved));
         }),
         "array"_a, "frequency_hz"_a, "look_az_deg"_a, "look_el_deg"_a = 0.0,
-        "interleaved"_a = false);
+        "interleaved"_a = false, "frozen"_a = false);
 }
 
 void bind_coupling_compensator(py::module_& module)
@@ -120,13 +126,32 @@ void bind_channel_aligner(py::module_& module)
              without_gil());
 }
 
+// Of a vector, a message or a Weights.
+pmt::pmt_t weights_message(const py::object& weights)
+{
+    return py::module_::import("gnuradio.nullsteer.weights")
+        .attr("as_message")(weights)
+        .cast<pmt::pmt_t>();
+}
+
 void bind_weight_applier(py::module_& module)
 {
     block_class<weight_applier, gr::sync_block>(module, "weight_applier",
                                                 "N channels in, y = wᴴx out.")
-        .def(py::init(&weight_applier::make), "weights"_a, "streamed"_a = false,
-             "interleaved"_a = false)
-        .def("set_weights", &weight_applier::set_weights, "weights"_a, without_gil())
+        .def(
+            py::init([](const py::object& weights, bool streamed, bool interleaved, size_t output) {
+                return weight_applier::make(weights_message(weights), streamed, interleaved,
+                                            output);
+            }),
+            "weights"_a, "streamed"_a = false, "interleaved"_a = false, "output"_a = 0)
+        .def(
+            "set_weights",
+            [](weight_applier& block, const py::object& weights) {
+                const pmt::pmt_t message = weights_message(weights);
+                const py::gil_scoped_release released;
+                block.set_weights(message);
+            },
+            "weights"_a)
         .def("weights", &weight_applier::weights, without_gil());
 }
 

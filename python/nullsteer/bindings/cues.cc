@@ -1,58 +1,149 @@
-// The cues that need no array, as blocks and on NumPy arrays.
+// The pipeline under any cue, as blocks and on NumPy arrays.
 #include "arrays.h"
-#include "blocks/messages.h"
-#include "kernel/cues/bursts.h"
-#include "kernel/cues/frequency.h"
-#include "kernel/cues/sense.h"
-#include "kernel/cues/separator.h"
+#include "blocks/pipeline_block.h"
 
-#include <gnuradio/nullsteer/cues.h>
+#include <pybind11/eigen.h>
 
 namespace gr::nullsteer::bindings {
 namespace {
 
-template <class Block>
-auto block_class(py::module_& module, const char* name, const char* description)
+// What pmt.to_python makes of our messages, in a small share of its time.
+py::object to_python(const pmt::pmt_t& value)
 {
-    return py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>(module, name,
-                                                                                 description)
-        .def("latency", [](const Block& block) { return block.latency(); });
+    size_t count = 0;
+    if (pmt::is_c32vector(value)) {
+        const gr_complex* const first = pmt::c32vector_elements(value, count);
+        return py::array_t<gr_complex>(count, first);
+    }
+    if (pmt::is_f64vector(value)) {
+        const double* const first = pmt::f64vector_elements(value, count);
+        return py::array_t<double>(count, first);
+    }
+    if (pmt::is_vector(value)) {
+        py::list items;
+        for (; count < pmt::length(value); ++count)
+            items.append(to_python(pmt::vector_ref(value, count)));
+        return std::move(items);
+    }
+    if (pmt::is_pair(value) && pmt::is_c32vector(pmt::cdr(value)))
+        return py::make_tuple(to_python(pmt::car(value)), to_python(pmt::cdr(value)));
+    if (pmt::is_pair(value)) {
+        py::dict entries;
+        for (pmt::pmt_t rest = value; pmt::is_pair(rest); rest = pmt::cdr(rest))
+            entries[to_python(pmt::caar(rest))] = to_python(pmt::cdar(rest));
+        return std::move(entries);
+    }
+    return pmt::is_symbol(value)    ? py::cast(pmt::symbol_to_string(value))
+           : pmt::is_bool(value)    ? py::cast(pmt::to_bool(value))
+           : pmt::is_integer(value) ? py::cast(pmt::to_long(value))
+           : pmt::is_uint64(value)  ? py::cast(pmt::to_uint64(value))
+           : pmt::is_real(value)    ? py::cast(pmt::to_double(value))
+                                    : py::cast(pmt::to_complex(value));
 }
 
-template <class Kernel, class... Settings>
-py::tuple combine(const samples& in, long long channels, Settings... settings)
+using stored_beam = std::tuple<kernel::cmatrix, kernel::cvector, bool>;
+using band_arguments = std::tuple<double, double, long long, double, bool>;
+
+// A pipeline's settings, from which any number of kernels can be made.
+struct plan {
+    kernel::pipeline_settings settings;
+    std::optional<tuning> tuned;
+    uint64_t freeze_at = kernel::adapter::never;
+
+    size_t decimation() const { return tuned ? tuned->band.decimation : 1; }
+    std::unique_ptr<kernel::pipeline> make() const
+    {
+        auto made = std::make_unique<kernel::pipeline>(settings);
+        made->freeze_at(freeze_at);
+        return made;
+    }
+};
+
+plan make_plan(const std::string& cue, long long channels, double sample_rate_hz,
+               const std::optional<band_arguments>& band, const std::vector<long long>& sense,
+               long long sources, const std::vector<stored_beam>& stored,
+               const kernel::delay_list& delays, double harmless_delay,
+               std::optional<double> freeze_after_s)
 {
-    Kernel engine(channels, settings...);
-    std::vector<report> reports;
-    const samples out = run(engine, in, [&] {
-        const kernel::status status = *engine.take_status();
-        reports.push_back(report_of(status, messages::status(status, 0.0)));
-    });
+    plan made{
+        {{cue, channels, sample_rate_hz, {}, sense, sources}, {}, 0, false, harmless_delay, delays},
+        {}};
+    for (const auto& [weights, signature, has_taps] : stored)
+        made.settings.cue.stored.push_back({weights, signature, 0, has_taps});
+    if (band) {
+        const auto [width_hz, offset_hz, decimation, frequency_hz, holds] = *band;
+        made.tuned =
+            tuning::of(sample_rate_hz, width_hz, offset_hz, decimation, frequency_hz, holds);
+        made.settings.passband = made.tuned->band;
+    }
+    if (freeze_after_s)
+        made.freeze_at =
+            std::clamp(*freeze_after_s * sample_rate_hz / made.decimation(), 0.0, 0x1p62);
+    return made;
+}
+
+void steer(plan& made, const py::object& array, double frequency_hz,
+           std::optional<double> azimuth_deg, double elevation_deg, const py::kwargs& options)
+{
+    kernel::aim aim{model_of(array), frequency_hz, look_of(azimuth_deg, elevation_deg),
+                    with_changes(beamformer_options(), options)};
+    made.settings.cue = kernel::steering_by(aim);
+}
+
+// The output, and each status with its weights.
+py::tuple run_plan(const plan& made, const samples& in)
+{
+    const auto engine = made.make();
+    const samples out = run(*engine, in, made.decimation());
+    const double frequency_hz = engine->cue().aim ? engine->cue().aim->frequency_hz : 0;
+    py::list reports;
+    for (const kernel::status& news : engine->take_statuses())
+        reports.append(py::make_tuple(to_python(messages::status(news, *engine, frequency_hz)),
+                                      to_python(messages::weights(news, *engine, frequency_hz))));
     return py::make_tuple(out, reports);
+}
+
+template <class Block>
+auto adaptive_class(py::module_& module, const char* name, const char* description)
+{
+    py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>> bound(module, name,
+                                                                                description);
+    return def_freezing(bound).def(
+        "latency", [](const Block& block) { return block.latency(); }, without_gil());
 }
 
 } // namespace
 
 void bind_cues(py::module_& module)
 {
-    block_class<contrast_combiner>(module, "contrast_combiner",
-                                   "A passband's channels and its sides' in, its signal out.")
+    auto combiner = adaptive_class<passband_combiner>(
+        module, "passband_combiner",
+        "N channels in; out, what lives in a passband, without what also shows beside it.");
+    def_tuning(combiner, freezable(&passband_combiner::make), "frozen"_a = false);
+    adaptive_class<contrast_combiner>(module, "contrast_combiner",
+                                      "A passband's channels and its sides' in, its signal out.")
         .def(py::init(&contrast_combiner::make), "channels"_a, "sides"_a, "sample_rate_hz"_a = 0.0);
-    block_class<burst_combiner>(module, "burst_combiner", "N channels in, the bursts out.")
-        .def(py::init(&burst_combiner::make), "channels"_a, "sample_rate_hz"_a = 0.0,
-             "interleaved"_a = false);
-    block_class<sense_canceller>(module, "sense_canceller",
-                                 "N channels in, what the sense antennas do not hear out.")
-        .def(py::init(&sense_canceller::make), "channels"_a, "sense"_a, "sample_rate_hz"_a = 0.0,
-             "interleaved"_a = false);
-    block_class<separator>(module, "separator", "N channels in, one stream for each source out.")
-        .def(py::init(&separator::make), "channels"_a, "sources"_a = 0, "sample_rate_hz"_a = 0.0,
-             "interleaved"_a = false);
+    adaptive_class<burst_combiner>(module, "burst_combiner", "N channels in, the bursts out.")
+        .def(freezable(&burst_combiner::make), "channels"_a, "sample_rate_hz"_a = 0.0,
+             "interleaved"_a = false, "frozen"_a = false);
+    adaptive_class<sense_canceller>(module, "sense_canceller",
+                                    "N channels in, what the sense antennas do not hear out.")
+        .def(freezable(&sense_canceller::make), "channels"_a, "sense"_a, "sample_rate_hz"_a = 0.0,
+             "interleaved"_a = false, "frozen"_a = false);
+    adaptive_class<separator>(module, "separator", "N channels in, one stream for each source out.")
+        .def(freezable(&separator::make), "channels"_a, "sources"_a = 0, "sample_rate_hz"_a = 0.0,
+             "interleaved"_a = false, "frozen"_a = false);
 
-    module.def("combine_passband", &combine<kernel::frequency_cue, double, size_t>);
-    module.def("combine_bursts", &combine<kernel::burst_cue, double>);
-    module.def("cancel_sensed", &combine<kernel::sense_cue, std::vector<long long>, double>);
-    module.def("separate", &combine<kernel::separator, long long, double>);
+    py::class_<plan>(module, "plan")
+        .def(py::init(&make_plan), "cue"_a, "channels"_a, "sample_rate_hz"_a, "band"_a = py::none(),
+             "sense"_a = py::tuple(), "sources"_a = 0, "stored"_a = py::tuple(),
+             "delays"_a = py::tuple(), "harmless_delay"_a = 0.0, "freeze_after_s"_a = py::none())
+        .def("steer", &steer)
+        .def("decimation", &plan::decimation)
+        .def("run", &run_plan);
+    adaptive_class<blind_block>(module, "pipeline", "A plan as a block, with interleaved channels.")
+        .def(py::init(
+            [](const plan& made) { return make_pipeline_block(made.make(), made.tuned, true); }));
 }
 
 } // namespace gr::nullsteer::bindings

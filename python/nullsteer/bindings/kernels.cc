@@ -2,25 +2,13 @@
 #include "arrays.h"
 #include "blocks/messages.h"
 #include "kernel/condition/channel_aligner.h"
-#include "kernel/condition/sample_offsets.h"
 #include "kernel/methods/d3ls_estimator.h"
+#include "kernel/sources/modes.h"
+
+#include <pybind11/eigen.h>
 
 namespace gr::nullsteer::bindings {
 namespace {
-
-py::tuple beamform(const samples& in, const py::object& array, double frequency_hz,
-                   std::optional<double> azimuth_deg, double elevation_deg,
-                   const py::kwargs& options)
-{
-    kernel::beamformer engine({model_of(array), frequency_hz, look_of(azimuth_deg, elevation_deg),
-                               with_changes(beamformer_options(), options)});
-    std::vector<report> reports;
-    const samples out = run(engine, in, [&] {
-        if (const auto status = engine.take_status())
-            reports.push_back(report_of(*status, messages::status(*status, engine.target())));
-    });
-    return py::make_tuple(out, reports);
-}
 
 samples d3ls_weights(const samples& in, const py::object& array, double frequency_hz,
                      double azimuth_deg, double elevation_deg, const py::kwargs& options)
@@ -28,7 +16,7 @@ samples d3ls_weights(const samples& in, const py::object& array, double frequenc
     kernel::aim aim{model_of(array), frequency_hz, direction{azimuth_deg, elevation_deg}, {}};
     static_cast<d3ls_options&>(aim.options) = with_changes(d3ls_options(), options);
     kernel::d3ls_estimator estimator(aim);
-    return run(estimator, in, [] {});
+    return run(estimator, in);
 }
 
 samples align(const samples& in, const std::vector<double>& delays_samples,
@@ -36,7 +24,7 @@ samples align(const samples& in, const std::vector<double>& delays_samples,
 {
     kernel::channel_aligner aligner(gains.size());
     aligner.set_mismatch(delays_samples, gains);
-    return run(aligner, in, [] {});
+    return run(aligner, in);
 }
 
 kernel::frame frame_of(const samples& in)
@@ -49,17 +37,12 @@ kernel::frame frame_of(const samples& in)
     return all;
 }
 
-std::string sample_offset_warning(const samples& in, double explained)
+// Each with its channel, code and sentence.
+py::list channel_faults(const kernel::cmatrix& covariance)
 {
-    return in.size() ? kernel::sample_offset_warning(frame_of(in).view(), explained) : "";
-}
-
-std::vector<std::pair<kernel::Index, std::string>> channel_faults(const samples& in)
-{
-    const kernel::frame all = frame_of(in);
-    std::vector<std::pair<kernel::Index, std::string>> faults;
-    for (const auto& fault : kernel::channel_faults(kernel::covariance(all.view())))
-        faults.emplace_back(fault.channel, fault.warning);
+    py::list faults;
+    for (const auto& [channel, cause, is_redundant] : kernel::channel_faults(covariance))
+        faults.append(py::make_tuple(channel, cause.code, cause.sentence));
     return faults;
 }
 
@@ -67,7 +50,6 @@ std::vector<std::pair<kernel::Index, std::string>> channel_faults(const samples&
 
 void bind_kernels(py::module_& module)
 {
-    module.def("beamform", &beamform);
     module.def("d3ls_weights", &d3ls_weights);
     module.def("align", &align);
     module.def(
@@ -76,7 +58,17 @@ void bind_kernels(py::module_& module)
             return std::pair(look.azimuth_deg, look.elevation_deg);
         });
     module.def("channel_faults", &channel_faults);
-    module.def("sample_offset_warning", &sample_offset_warning);
+    module.def("clipped_share", [](const samples& channel) {
+        return kernel::clipped_share(frame_of(channel).view());
+    });
+    module.def("find_delays", [](const samples& in, double explained) {
+        return kernel::find_delays(frame_of(in).view(), explained);
+    });
+    module.def("is_gain_step", &kernel::is_gain_step);
+    module.def("count_sources", [](const kernel::rvector& rising, double snapshots) {
+        const kernel::Index size = rising.size();
+        return kernel::modes({rising, kernel::cmatrix(0, size)}, snapshots, 0).sources;
+    });
     module.def("method_names", &kernel::method_names);
     module.def("vector_targets", &kernel::simd::targets);
     module.def("force_vector_target", &kernel::simd::force_target);

@@ -1,5 +1,6 @@
 // The extractor's stages one by one, so that the tests can hold each to its definition.
 #include "bindings.h"
+#include "kernel/sources/partitioner.h"
 #include "kernel/sources/score.h"
 #include "kernel/sources/signature.h"
 #include "kernel/weights/smoothing.h"
@@ -54,9 +55,8 @@ cmatrix smoothed_weights(const std::vector<cmatrix>& covariances, double snapsho
                          const cvector& signature, const cmatrix& weights)
 {
     const partition window = bands_of(covariances, snapshots);
-    eigenmodes scene(window.parts);
-    scene.floor = 1;
-    return weights_in_parts(smooth(window, {signature, weights}, scene).series, window);
+    return weights_in_parts(
+        smooth(window, signature, weights, rvector::Ones(weights.cols()), 1).series, window);
 }
 
 // Of (band, row, column). Eigen's matrices are the transposes, whose eigenvectors are conjugate.

@@ -64,8 +64,9 @@ class StreamBlock(gr.sync_block):
         return True
 
     def warn_once(self, message: str) -> None:
-        if message and message not in self._warned:
-            self._warned.add(message)
+        """A Notice counts once for its code, whatever figures it holds."""
+        if message and (key := getattr(message, "code", message)) not in self._warned:
+            self._warned.add(key)
             gr.logger(self.name()).warn(message)
 
     @contextmanager

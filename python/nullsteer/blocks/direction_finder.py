@@ -103,7 +103,7 @@ class direction_finder(ChannelSink):
             found = bearings_of(finder, moments, None)
             self._publish(found, frequency_hz)
             for warning in found.warnings:
-                self.warn_once(warning.split(":")[0])
+                self.warn_once(warning)
 
     def _is_onset(self, moments: Moments) -> bool:
         """Whether some direction holds more than chance could add to the batch before."""

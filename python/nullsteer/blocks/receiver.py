@@ -15,14 +15,13 @@ from gnuradio import blocks, gr
 from .. import native
 from ..doa.occupancy import short_spectra
 from ..errors import InputError
-from ..kernels import side_offsets
 from ..model.array import Array
 from ..model.geometry import Complexes, Reals
 from ..model.pattern import decibels
+from ..model.weights import Weights
 from ..recordings.stream_writer import Encoding, StreamWriter
 from .base import StreamBlock, widen_buffers
 from .demodulator import MODES, SOUND_RATE_HZ, demodulator
-from .passband_combiner import passband_combiner
 from .probes import Listener
 from .relay import Latest, RelaySink, RelaySource
 
@@ -86,6 +85,7 @@ class Receiver:
         self.relay, self.sample_rate_hz, self.frequency_hz = relay, sample_rate_hz, frequency_hz
         self.array, self.recorder, self.heard = array, Recorder(), NULLED
         self.statuses: dict[str, dict[str, Any]] = {}  # the combiner's and the separator's
+        self._weights: dict[str, Any] = {}  # their messages
         self._speaker, self._graph = speaker, gr.top_block()
         self._kept: list[Any] = []  # the flowgraph does not keep Python blocks alive
 
@@ -96,41 +96,39 @@ class Receiver:
         room_hz = (rate_hz - tuning.width_hz) / 2
         excess_hz = tuning.centre_hz - float(np.clip(tuning.centre_hz, -room_hz, room_hz))
         tuning = replace(tuning, offset_hz=tuning.offset_hz - excess_hz)
-        band = (channels, rate_hz, tuning.width_hz, tuning.centre_hz)
-        source, passband = RelaySource(self.relay), native.passband(*band, interleaved=True)
+        source, antenna = RelaySource(self.relay), native.weight_applier(np.eye(channels)[0], False, True)
+        passband = native.passband(1, rate_hz, tuning.width_hz, tuning.centre_hz)
         low_rate_hz = rate_hz / passband.decimation()
-        nuller: Any
+        band = (tuning.width_hz, tuning.centre_hz, 0, 0.0, False)
+        nulling, separating = (
+            native.module.plan(cue, channels, rate_hz, band)
+            for cue in ("bursts" if tuning.bursts else "frequency", "separate")
+        )
         if self.array and tuning.look_az_deg is not None:
-            aim = (self.array, (self.frequency_hz or 0) + tuning.centre_hz, tuning.look_az_deg)
-            nuller = native.beamformer(
-                *aim, interleaved=True, sample_rate_hz=low_rate_hz, report_interval=4096
-            )
-        elif tuning.bursts:
-            nuller = native.burst_combiner(channels, low_rate_hz, True)
-        else:
-            nuller = passband_combiner(*band, interleaved=True)
-        antenna = native.weight_applier(np.eye(channels)[0], interleaved=True)
-        separator = native.separator(channels, 0, low_rate_hz, True)
+            frequency_hz = (self.frequency_hz or 0) + tuning.centre_hz
+            nulling.steer(self.array, frequency_hz, tuning.look_az_deg, 0.0, report_interval=4096)
+        nuller, separator = map(native.module.pipeline, (nulling, separating))
         sound = demodulator(tuning.mode, low_rate_hz, tuning.width_hz)
 
         self.stop()
         graph = self._graph = gr.top_block()
         self.tuning, self.statuses, self.heard = tuning, {}, min(self.heard, NULLED)
+        self._weights = {}
         # Before 3.10.7, blocks.selector takes from its slower inputs what they have yet to give.
         self._switch = blocks.multiply_matrix_cc(self._choice(), gr.TPP_DONT)
-        graph.connect(source, passband, antenna, (self._switch, ANTENNA))
-        feed = source if isinstance(nuller, passband_combiner) else passband
-        graph.connect(feed, nuller, (self._switch, NULLED))
-        graph.connect(passband, separator)
+        graph.connect(source, antenna, passband, (self._switch, ANTENNA))
+        graph.connect(source, nuller, (self._switch, NULLED))
+        graph.connect(source, separator)
         for port in range(channels):
             graph.connect((separator, port), (self._switch, FIRST_SOURCE + port))
         graph.connect(self._switch, sound, self.recorder)
         if self._speaker:
             graph.connect(sound, self._speaker)
-        self._kept = [source, sound, nuller, self._watch(passband)]
+        self._kept = [source, sound, self._watch(passband, separator)]
         for name, block in (("nuller", nuller), ("separator", separator)):
-            self._kept.append(Listener(partial(self.statuses.__setitem__, name)))
-            graph.msg_connect(block, "status", self._kept[-1], "in")
+            for port, latest in (("status", self.statuses), ("weights", self._weights)):
+                self._kept.append(Listener(partial(latest.__setitem__, name)))
+                graph.msg_connect(block, port, self._kept[-1], "in")
         for block in (passband, antenna, nuller, separator):
             widen_buffers(block, 2**17)
         graph.start()
@@ -149,47 +147,53 @@ class Receiver:
         return np.reshape(status.get("signatures", ()), (-1, self.relay.channels))
 
     def source_powers(self) -> Reals:
-        signatures, channels = self.signatures(), self._latest.snapshots()[:, :-1]
-        return np.sum(abs(channels @ np.linalg.pinv(signatures)) ** 2, 0) / max(len(channels), 1)
+        sources = self._latest.snapshots()[:, 1 : 1 + len(self.signatures())]
+        return np.sum(abs(sources) ** 2, axis=0) / max(len(sources), 1)
 
     def weights(self) -> Complexes | None:
-        """Of unit length: the one set that best explains what is heard."""
-        both = self._latest.snapshots().astype(complex)
-        if len(both) < 256 or not both[:, -1].any():
+        """Of unit length: those of what is heard, in its strongest band, for `snapshots()`."""
+        message = self._weights.get("separator" if self.heard >= FIRST_SOURCE else "nuller")
+        if self.heard == ANTENNA or not message:
             return None
-        weights = np.linalg.lstsq(both[:, :-1], both[:, -1], rcond=1e-6)[0].conj()
-        return weights / np.linalg.norm(weights)
+        weights = Weights.of_message(message).one_set[max(self.heard - FIRST_SOURCE, 0)]
+        return weights / np.linalg.norm(weights) if weights.any() else None
 
-    def gain_db(self, weights: Complexes) -> float:
+    def snapshots(self) -> Complexes:
+        """The latest of the whole band, aligned as the pipeline has aligned them."""
+        x = self.relay.snapshots()
+        delays = np.asarray(self.statuses.get("nuller", {}).get("delays_samples", [0]), int)
+        times = np.arange(-delays.min(), len(x) - delays.max())
+        return x[times[:, None] + delays, np.arange(x.shape[1])] if delays.any() else x
+
+    def gain_db(self, weights: Complexes) -> float | None:
         """By how much these weights lower the interference and noise of channel 0.
 
         What is left in the output is measured beside the passband, where the signal is not.
         """
-        x = self._latest.snapshots()[:, :-1].astype(complex)
-        y, tuning = x @ weights.conj(), self.tuning
-        unwanted = np.mean(abs(x[:, 0] - y * np.vdot(y, x[:, 0]) / np.vdot(y, y)) ** 2)
-        left = np.linalg.eigvalsh(x.T @ x.conj() / len(x))[0]
-        cycles, spectra = short_spectra(self.relay.snapshots() @ weights.conj(), 4096)
-        powers = np.mean(abs(spectra) ** 2, axis=0) * tuning.width_hz / self.sample_rate_hz
+        antenna, *_, heard = self._latest.snapshots().astype(complex).T
+        x, tuning = self.snapshots(), self.tuning
+        if len(x) < 256 or not heard.any():
+            return None
+        unwanted = np.mean(abs(antenna - heard * np.vdot(heard, antenna) / np.vdot(heard, heard)) ** 2)
+        cycles, spectra = short_spectra(x @ weights.conj(), 4096)
+        powers = np.mean(abs(spectra) ** 2, axis=0)
         beside = np.zeros(len(cycles), bool)
-        for side in side_offsets(self.sample_rate_hz, tuning.width_hz, tuning.centre_hz):
+        band = (self.sample_rate_hz, tuning.width_hz, tuning.centre_hz)
+        for side in native.module.side_offsets(*band):
             beside |= abs(cycles * self.sample_rate_hz - side) < tuning.width_hz / 2
-        left = np.median(powers[beside]) if beside.any() else left
-        return float(decibels(unwanted) - decibels(left))
+        floor = np.linalg.eigvalsh(x.T.astype(complex) @ x.conj() / len(x))[0]
+        left = np.median(powers[beside]) if beside.any() else floor
+        return float(decibels(unwanted) - decibels(left * tuning.width_hz / self.sample_rate_hz))
 
     def _choice(self) -> list[list[bool]]:
         return [[port == self.heard for port in range(FIRST_SOURCE + self.relay.channels)]]
 
-    def _watch(self, passband: Any) -> Latest:
-        """Keeps the channels, and after them what is heard."""
-        channels = self.relay.channels
-        split = blocks.vector_to_streams(_SAMPLE, channels)
-        joint = blocks.streams_to_vector(_SAMPLE, channels + 1)
-        self._latest = Latest(channels + 1, 8192)
-        widen_buffers(split, 2**17)
-        self._graph.connect(passband, split)
-        for port in range(channels):
-            self._graph.connect((split, port), (joint, port))
-        self._graph.connect(self._switch, (joint, channels))
+    def _watch(self, antenna: Any, separator: Any) -> Latest:
+        """Keeps channel 0, the separated sources, and what is heard."""
+        ports = [antenna, *((separator, n) for n in range(self.relay.channels)), self._switch]
+        joint = blocks.streams_to_vector(_SAMPLE, len(ports))
+        self._latest = Latest(len(ports), 8192)
+        for index, port in enumerate(ports):
+            self._graph.connect(port, (joint, index))
         self._graph.connect(joint, self._latest)
         return self._latest

@@ -14,7 +14,6 @@ import numpy as np
 
 from .. import native
 from ..blocks.base import widen_buffers
-from ..blocks.passband_combiner import passband_combiner
 from ..errors import InputError, counted, warn
 from ..io.weights_file import StoredWeights, read_weights
 from ..model.angles import to_azimuth
@@ -22,8 +21,8 @@ from ..model.array import Array
 from ..model.calibration import REACH
 from ..model.geometry import Complexes
 from . import options
-from .inputs import Input
-from .passband import Passband, Stream, array_for, select
+from .inputs import Input, crossing_samples
+from .passband import Passband, Stream, adapt, array_for, select
 
 CUES = """say which signal you want, with one of these:
   --tune HZ --width HZ    it lives on this frequency, and the interference is wider
@@ -35,6 +34,8 @@ or use `nullsteer separate` to get every source"""
 _BEAMFORMERS_OWN = ("look", "method", "block", "bands", "null", "hold", "tolerance")
 # Power inversion uses no direction, so any antennas at any frequency will do for it.
 _ANY_FREQUENCY_HZ = 1e8
+# Flags whose cue has another name in the kernels' table
+_KERNELS = {"look": "direction", "tune": "frequency"}
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class Combined:
     """`stream.block` has a port for each output."""
 
     stream: Stream
-    channels: Callable[[], Any]  # gives the block with the channels that went into it
+    channels: Any  # the block with the channels that went into it, before any passband
     array: Array | None = None  # if the output has a pattern
     fixed_weights: Complexes | None = None
 
@@ -121,7 +122,7 @@ def cue_flags(verb: Callable[..., None]) -> Callable[..., None]:
         help="How far off the look direction the signal may be.",
     )
     @click.option(
-        "--weights", type=options.FILE, help="Apply these, from `nullsteer design`; do not adapt."
+        "--weights", type=options.FILE, help="Apply these, saved or designed; do not adapt."
     )
     @functools.wraps(verb)
     def with_flags(**arguments: Any) -> None:
@@ -140,46 +141,61 @@ def require_several_channels(given: Input) -> None:
 
 
 def combine(
-    given: Input, kind: str, cue: Cue, array: Array | None, passband: Passband | None, angles: str
+    given: Input,
+    kind: str,
+    cue: Cue,
+    array: Array | None,
+    passband: Passband | None,
+    angles: str,
+    freeze_after_s: float | None = None,
 ) -> Combined:
     """Adds the cue's blocks to the input's flowgraph."""
     require_several_channels(given)
     aligned = given.aligned(array)
-    if kind == "tune":
-        stream = select(given, aligned, passband, passband_combiner)
-        return Combined(stream, lambda: select(given, aligned, passband).block)
-    stream = select(given, aligned, passband)
-    rate_hz, fixed, modelled = stream.sample_rate_hz or 0, None, None
-    block: Any
-    if kind == "bursts":
-        block = native.burst_combiner(given.channels, rate_hz, interleaved=True)
-    elif kind == "sense":
-        block = native.sense_canceller(given.channels, cue.sense or (), rate_hz, interleaved=True)
-    else:
-        modelled = array and array_for(array, given, passband)
+    modelled = array_for(array, given, passband) if array and kind in ("look", "weights") else None
+    if cue.weights:
+        stream = select(given, aligned, passband)
         frequency_hz = given.frequency() + stream.offset_hz if array else stream.frequency_hz
-        if cue.weights:
-            fixed = _stored_weights(cue.weights, given.channels, array, frequency_hz)
-            block = native.weight_applier(fixed, interleaved=True)
-        else:
+        fixed = _stored_weights(cue.weights, given.channels, array, frequency_hz)
+        block = native.weight_applier(fixed, interleaved=True)
+        widen_buffers(block)
+        given.graph.connect(stream.block, block)
+        return Combined(dataclasses.replace(stream, block=block), aligned, modelled, fixed)
+
+    def plan_for(rate_hz: float, band: Any) -> Any:
+        settings = {"sense": cue.sense or (), "freeze_after_s": freeze_after_s}
+        plan = make_plan(_KERNELS.get(kind, kind), given, array, rate_hz, band, **settings)
+        if kind == "look":
+            centre_hz = given.frequency() if array else given.frequency_hz
+            frequency_hz = centre_hz + (band[1] if band else 0) if centre_hz else _ANY_FREQUENCY_HZ
             antennas = modelled or Array(np.outer(range(given.channels), [1.0, 0, 0]))
-            block = _beamformer(cue, antennas, frequency_hz or _ANY_FREQUENCY_HZ, rate_hz, angles)
-    widen_buffers(block)
-    given.graph.connect(stream.block, block)
-    return Combined(dataclasses.replace(stream, block=block), lambda: stream.block, modelled, fixed)
+            _steer(plan, cue, antennas, frequency_hz, rate_hz, angles)
+        return plan
+
+    return Combined(adapt(given, aligned, passband, plan_for), aligned, modelled)
 
 
-def _beamformer(cue: Cue, array: Array, frequency_hz: float, rate_hz: float, angles: str) -> Any:
+def make_plan(
+    name: str, given: Input, array: Array | None, rate_hz: float, band: Any, **settings: Any
+) -> Any:
+    crossing = crossing_samples(array.positions_m, given) if array else 0
+    return native.module.plan(
+        name, given.channels, rate_hz, band, harmless_delay=crossing, **settings
+    )
+
+
+def _steer(
+    plan: Any, cue: Cue, array: Array, frequency_hz: float, rate_hz: float, angles: str
+) -> None:
     looks, nulls = (
         [(to_azimuth(az, angles), el) for az, el in typed] for typed in (cue.look, cue.null)
     )
     azimuth_deg, elevation_deg = looks[0] if looks else (None, 0.0)
-    return native.beamformer(
+    plan.steer(
         array,
         frequency_hz,
         azimuth_deg,
         elevation_deg,
-        interleaved=True,
         method=cue.method,
         block=cue.block or 0,
         bands=cue.bands or 0,

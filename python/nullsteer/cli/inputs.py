@@ -11,7 +11,7 @@ import click
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import health, native
+from .. import native
 from ..blocks.base import BUFFER_BYTES, widen_buffers
 from ..blocks.limiter import Limiter
 from ..blocks.probes import Excerpts, Listener
@@ -19,14 +19,14 @@ from ..blocks.radios import CLOCKS, LO_SHARING
 from ..errors import InputError, counted, warn
 from ..io.ledger import require_not_output
 from ..model.array import Array
-from ..model.geometry import Complexes
+from ..model.geometry import Complexes, Reals
 from . import options
 from .flow import run_to_end
 from .sources import InputFlags, open_source
 
 # What a verb that only looks at a radio takes from it, unless --samples says otherwise.
-GLIMPSE_SAMPLES = 2**18
-_HARMLESS_DELAY = 0.005  # between channels, in units of 1/width
+PREVIEW_SAMPLES = 2**18
+_SPEED_OF_LIGHT = 299_792_458.0
 
 
 def input_flags(verb: Callable[..., None]) -> Callable[..., None]:
@@ -76,15 +76,15 @@ class Input:
         names: Sequence[str],
         flags: InputFlags,
         array: Array | None = None,
-        glimpse: bool = False,
+        preview: bool = False,
         endless: bool = False,
     ) -> None:
-        """A `glimpse` ends at a recording's first retune, and unless `endless` after a moment of a
+        """A `preview` ends at a recording's first retune, and unless `endless` after a moment of a
         radio.
         """
         if array and not (flags.channels or flags.use):
             flags = dataclasses.replace(flags, channels=len(array))
-        opened = open_source(names, flags, one_frequency=glimpse)
+        opened = open_source(names, flags, one_frequency=preview)
         self.name, self.files, self.channels = names[0], opened.files, opened.channels
         for path in self.files:
             require_not_output(path)
@@ -93,7 +93,7 @@ class Input:
         self.is_live, self.is_endless = not opened.files, opened.length is None
         self.was_interrupted = False
         self.length = (
-            opened.length or flags.samples or (GLIMPSE_SAMPLES if glimpse and not endless else None)
+            opened.length or flags.samples or (PREVIEW_SAMPLES if preview and not endless else None)
         )
         self.graph = gr.top_block()
         self._listeners: list[Any] = []  # the flowgraph does not keep Python blocks alive
@@ -109,8 +109,10 @@ class Input:
         # A source that can end itself lets what it has already given drain.
         self.finish = getattr(self._origin, "finish", None) or self.source.finish
         self._whole = self.source
+        self.picked: tuple[int, tuple[int, ...]] | None = None
+        self.mismatch: tuple[Reals, Complexes] | None = None  # what an aligner takes out
         if flags.use:
-            self._pick(flags.use)
+            self.pick(flags.use)
         if array and self.channels != len(array):
             raise InputError(
                 f"{'--use names' if flags.use else f'{self.name} has'} "
@@ -125,7 +127,7 @@ class Input:
                     f"{self.name} gives other antenna positions than the array file, which is used"
                 )
 
-    def _pick(self, use: tuple[int, ...]) -> None:
+    def pick(self, use: tuple[int, ...]) -> None:
         if max(use) >= self.channels:
             raise InputError(
                 f"--use names channel {max(use)}, but {self.name} has "
@@ -135,7 +137,7 @@ class Input:
         self.source = blocks.vector_map(gr.sizeof_gr_complex, [self.channels], places)
         self.widen(self.source)
         self.graph.connect(self._whole, self.source)
-        self.channels = len(use)
+        self.picked, self.channels = (self.channels, use), len(use)
 
     def frequency(self) -> float:
         if not self.frequency_hz:
@@ -165,13 +167,18 @@ class Input:
 
     def aligned(self, array: Array | None) -> Any:
         """The block that gives the channels with the calibration's delays and gains taken out."""
-        if not (array and _aligns(array)):
+        if not (array and array.calibration and array.calibration.receiver):
             return self.source
         rate_hz = self.rate_for("the calibration")
         aligner = native.channel_aligner(array, self.frequency(), rate_hz, interleaved=True)
+        receiver = array.calibration.receiver_at(self.frequency())
+        self.add_aligner(aligner, receiver and (receiver.delays_s, receiver.gains))
+        return aligner
+
+    def add_aligner(self, aligner: Any, mismatch: tuple[Reals, Complexes] | None) -> None:
+        self.mismatch = mismatch
         self.widen(aligner)
         self.graph.connect(self.source, aligner)
-        return aligner
 
     def widen(self, block: Any) -> None:
         """Gives a block that puts out all the channels buffers to suit this input."""
@@ -201,22 +208,7 @@ class Input:
             raise KeyboardInterrupt
 
 
-def _aligns(array: Array | None) -> bool:
-    return bool(array and array.calibration and array.calibration.receiver)
-
-
-def warn_of_clipping(excerpts: Excerpts) -> None:
-    """The blocks report the other faults themselves."""
-    if len(snapshots := excerpts.snapshots()):
-        for warning in [*health.check(snapshots).clipped.values()][:1]:
-            warn(warning)
-
-
-def warn_of_delays(excerpts: Excerpts, array: Array | None, share: float) -> None:
-    """For plain weights on this share of the band. They suffer from a fraction of a decimated
-    sample, which their block cannot see.
-    """
-    if share < 1 and not _aligns(array) and len(snapshots := excerpts.snapshots()) >= 1024:
-        warning = native.module.sample_offset_warning(snapshots, _HARMLESS_DELAY / share)
-        if warning:
-            warn(warning + ', as "Delayed channels" in the manual\'s calibration.md shows')
+def crossing_samples(positions_m: Reals, given: Input) -> float:
+    """What a wave takes to cross these antennas."""
+    size_m = float(np.linalg.norm(np.ptp(positions_m, axis=0)))
+    return size_m / _SPEED_OF_LIGHT * (given.sample_rate_hz or 0)

@@ -29,6 +29,7 @@ class Passband:
     offset_hz: float
     width_hz: float
     decimation: int | None
+    is_implied: bool = False  # by --demodulate alone
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,6 @@ class Stream:
     offset_hz: float = 0.0  # of its centre from the input's
     description: str = ""  # of its passband, if it has one
     width_hz: float | None = None
-
-    def share_of(self, given: Input) -> float:
-        """Of the input's band."""
-        return self.width_hz / given.rate_for("a passband") if self.width_hz else 1.0
 
     def rows(self) -> list[tuple[str, str]]:
         return [("passband", self.description)] if self.description else []
@@ -67,7 +64,9 @@ def passband_flags(verb: Callable[..., None]) -> Callable[..., None]:
     def with_flags(**arguments: Any) -> None:
         values = [arguments.pop(name) for name in ("tune", "offset", "width", "decimate")]
         mode = click.get_current_context().params.get("demodulate")
-        verb(passband=_heard(MODES[mode], *values) if mode else _checked(*values), **arguments)
+        passband = _heard(MODES[mode], *values) if mode else _checked(*values)
+        is_implied = all(value is None for value in values)
+        verb(passband=passband and replace(passband, is_implied=is_implied), **arguments)
 
     return with_flags
 
@@ -107,36 +106,47 @@ def _checked(
     return Passband(tune_hz, offset_hz or 0.0, width_hz, decimation)
 
 
-def select(
-    given: Input, channels: Any, passband: Passband | None, kind: Any = native.passband
-) -> Stream:
-    """The passband of `channels`, which is the input's source or its aligner; with None, all.
-
-    `kind` is a block with the passband's arguments.
-    """
+def select(given: Input, channels: Any, passband: Passband | None) -> Stream:
+    """The passband of `channels`, which is the input's source or its aligner; with None, all."""
     if passband is None:
         return Stream(channels, given.sample_rate_hz, given.frequency_hz, given.length)
-    rate_hz = given.rate_for("a passband")
-    offset_hz = passband.tune_hz - given.frequency() if passband.tune_hz else passband.offset_hz
-    block = kind(
-        given.channels,
-        rate_hz,
-        passband.width_hz,
-        offset_hz,
-        passband.decimation or 0,
-        given.frequency_hz or 0,
-        hold_frequency=passband.tune_hz is not None,
-        interleaved=True,
+    width_hz, offset_hz, *tuning = _tuning(given, passband)
+    block = native.passband(
+        given.channels, given.rate_for("a passband"), width_hz, offset_hz, *tuning, interleaved=True
     )
+    given.listen(block, "warning", warn)
+    return _stream(given, channels, block, passband, block.decimation())
+
+
+def adapt(
+    given: Input, channels: Any, passband: Passband | None, plan_for: Callable[[float, Any], Any]
+) -> Stream:
+    """The pipeline on `channels`. `plan_for` takes the input's rate and the passband's tuning."""
+    rate_hz = given.rate_for("a passband") if passband else given.sample_rate_hz or 0
+    plan = plan_for(rate_hz, passband and _tuning(given, passband))
+    return _stream(given, channels, native.module.pipeline(plan), passband, plan.decimation())
+
+
+def _tuning(given: Input, passband: Passband) -> Any:
+    offset_hz = passband.tune_hz - given.frequency() if passband.tune_hz else passband.offset_hz
+    holds_frequency = passband.tune_hz is not None
+    decimation, centre_hz = passband.decimation or 0, given.frequency_hz or 0
+    return passband.width_hz, offset_hz, decimation, centre_hz, holds_frequency
+
+
+def _stream(
+    given: Input, channels: Any, block: Any, passband: Passband | None, decimation: int
+) -> Stream:
     widen_buffers(block)
     given.graph.connect(channels, block)
-    given.listen(block, "warning", warn)
+    if passband is None:
+        return Stream(block, given.sample_rate_hz, given.frequency_hz, given.length)
+    rate_hz, offset_hz = given.rate_for("a passband"), _tuning(given, passband)[1]
     if given.length and given.length < _SETTLING * rate_hz / passband.width_hz:
         warn(
             f"the input lasts {given.length / rate_hz:.2g} s, too short for a passband "
             f"{passband.width_hz:g} Hz wide to settle; the output is weakened"
         )
-    decimation = block.decimation()
     tuned_hz = given.frequency_hz and given.frequency_hz + offset_hz
     place = (
         f"at {tuned_hz / 1e6:.10g} MHz" if tuned_hz else f"{offset_hz / 1e3:+.10g} kHz off centre"

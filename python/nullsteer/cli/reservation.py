@@ -12,7 +12,7 @@ import click
 from ..io.ledger import reserving
 from ..io.output import check_output
 
-_FLAGS = ("output", "plot", "reference", "array_output")
+_FLAGS = ("output", "plot", "reference", "array_output", "save_weights")
 _WRITE_FOLDERS = ("demo", "grc")
 _WRITE_SAMPLES = ("run", "separate", "record", "simulate")
 
@@ -30,7 +30,7 @@ def with_reserved_outputs(name: str, verb: click.Command) -> click.Command:
 def _outputs(verb: str, arguments: dict[str, Any]) -> Iterator[tuple[str, Path]]:
     for key in _FLAGS:
         flag, name = f"--{key.replace('_', '-')}", arguments.get(key)
-        if name and verb in _WRITE_SAMPLES and key != "plot":
+        if name and verb in _WRITE_SAMPLES and key not in ("plot", "save_weights"):
             from .destination import files_of
 
             yield from ((flag, path) for path in files_of(str(name), arguments, verb == "simulate"))

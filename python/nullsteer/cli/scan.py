@@ -24,12 +24,11 @@ from ..errors import InputError, warn
 from ..io.text import about
 from ..model.array import Array
 from ..model.geometry import Complexes
-from .inputs import Input
+from .inputs import Input, crossing_samples
 from .passband import Passband, array_for, moments_for, select
 
 _COMB_HZ = 2500.0  # a signal that carries a tone is a comb of lines up to this far apart
 _LEAST_STEP = 64  # samples
-_SPEED_OF_LIGHT = 299_792_458.0
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Scan:
             )
         self._aligned = given.watch(aligned)
         self._raw = self._aligned if aligned is given.source else given.watch(given.source)
-        self._has_doubted = False
+        self._doubts: set[str] = set()
 
     def once(self) -> tuple[Bearings, list[Sighting]]:
         """The whole input's spectrum of bearings, and its sources or a busy band's signals."""
@@ -158,9 +157,10 @@ class Scan:
     def _report(
         self, found: Bearings, place: dict[str, float], report: Callable[[Sighting], None]
     ) -> None:
-        if found.warnings and not self._has_doubted:
-            self._has_doubted = True
-            warn(found.warnings[0])
+        for warning in found.warnings:
+            if warning.code not in self._doubts:
+                self._doubts.add(warning.code)
+                warn(warning)
         for bearing in found.sources:
             report(Sighting(bearing, place))
 
@@ -175,26 +175,15 @@ class Scan:
         if self._is_checked or not np.nan_to_num(snapshots).any():
             return
         self._is_checked = True
-        found = health.check(snapshots, crossing_samples(self._array, self._given))
+        found = health.check(snapshots, crossing_samples(self._array.positions_m, self._given))
         raw = self._raw.snapshots()
-        clipped = (
-            health.check(raw).clipped
-            if self._raw is not self._aligned and len(raw)
-            else found.clipped
-        )
-        for kind in (clipped, found.not_finite):
-            for warning in [*kind.values()][:1]:
+        unaligned = health.check(raw) if self._raw is not self._aligned and len(raw) else found
+        for kind in (unaligned.having("clipped"), found.having("not_finite"), found.having("delay")):
+            for warning in kind.values():
                 warn(warning)
-        if found.misalignment:
-            warn(found.misalignment)
-        if found.useless:
-            if self._given.channels - len(found.useless) < 2:
-                raise InputError(f"{min(found.useless.values())}; a bearing needs two channels")
-            for warning in found.useless.values():
-                warn(f"{warning}. It is left out")
-            self._finder = self._make_finder(without=[*found.useless])
-
-
-def crossing_samples(array: Array, given: Input) -> float:
-    size_m = float(np.linalg.norm(np.ptp(array.positions_m, axis=0)))
-    return size_m / _SPEED_OF_LIGHT * (given.sample_rate_hz or 0)
+        if useless := found.having(*health.USELESS):
+            if self._given.channels - len(useless) < 2:
+                raise InputError(f"{min(useless.values())}; a bearing needs two channels")
+            for warning in useless.values():
+                warn(f"{warning}. It is left out", warning.code)
+            self._finder = self._make_finder(without=[*useless])

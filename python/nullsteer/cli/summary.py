@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from ..errors import warn
+from ..errors import notices_of, warn
+from ..health import describe_delay
 from ..model.pattern import decibels
+from .inputs import Input
 
 
 class Summary:
@@ -19,6 +21,15 @@ class Summary:
         self.signatures: Any = ()  # of separated sources
         self._most_interferers = 0
         self._warnings: set[str] = set()
+        self.weights: Any = None  # the last message that held any
+
+    def follow(self, given: Input, block: Any) -> None:
+        given.listen(block, "status", self.add)
+        given.listen(block, "weights", self._keep)
+
+    def _keep(self, message: tuple[dict[str, Any], Any]) -> None:
+        if message[1].any():
+            self.weights = message
 
     def add(self, status: dict[str, Any]) -> None:
         self._latest = status
@@ -27,10 +38,14 @@ class Summary:
         self._most_interferers = max(self._most_interferers, status["interferers"])
         for key in self._energies:
             self._energies[key] += status["samples"] * 10 ** (status[key] / 10)
-        for warning in status["warnings"]:
+        for warning in notices_of(status):
             if warning not in self._warnings:
                 self._warnings.add(warning)
                 warn(warning)
+
+    def conditioning_rows(self) -> list[tuple[str, str]]:
+        delays = enumerate(self._latest.get("delays_samples", ()))
+        return [("aligned", describe_delay(n, delay)) for n, delay in delays if delay]
 
     def rows(self) -> list[tuple[str, str]]:
         total = self._methods.total()
@@ -42,6 +57,7 @@ class Summary:
         quieter_db = self._latest["suppression_db"]
         side = "below" if quieter_db >= 0 else "above"
         return [
+            *self.conditioning_rows(),
             ("method", method if len(shares) == 1 else ", ".join(shares)),
             ("interferers", f"{self._most_interferers} at most"),
             ("power", f"{before:.1f} dB on a channel, {after:.1f} dB out"),

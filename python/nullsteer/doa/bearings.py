@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..errors import Notice
 from ..model.geometry import Complexes, Reals
 from .search import Direction
 
@@ -29,6 +30,6 @@ class Bearings:
     elevations_deg: Reals
     spectrum_db: Reals  # (elevation, azimuth), 0 at its peak
     note: str  # on the virtual line, if one was used
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     # (source, channel): it makes the amplitudes from the samples
     unmixing: Complexes = field(default_factory=lambda: np.zeros((0, 0), complex))

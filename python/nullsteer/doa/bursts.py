@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from .. import native
 from ..model.geometry import Complexes
 from .moments import scrubbed
+from .subspace import Subspaces
 
 _CELL, _CELLS_AVERAGED = 16, 5
 _OVER_QUIET = 3.0  # in power, over the tenth percentile
@@ -27,20 +29,14 @@ class Burst:
     background: Complexes  # the covariance of the quiet around it
 
     def direction(self) -> Any:
-        return _against(self.total, self.background)[1][:, -1]
-
-
-def _against(total: Complexes, background: Complexes) -> Any:
-    whitener = np.linalg.inv(np.linalg.cholesky(background))
-    return np.linalg.eigh(whitener @ total @ whitener.conj().T)
+        return Subspaces.of(self.total, self.background, self.count).vectors[:, 0]
 
 
 def _is_gain(x: Complexes, background: Complexes | None) -> bool:
-    """The receiver's gain raises every direction alike, which no transmitter does."""
     if background is None or len(x) < 64 * x.shape[1]:
         return False
-    rises = _against(x.T @ x.conj(), background)[0]
-    return bool(rises[0] > rises[-1] / 2)
+    changes = Subspaces.of(x.T @ x.conj() / len(x), background, len(x)).values
+    return native.module.is_gain_step(changes)
 
 
 class BurstCutter:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, require_choice
+from ..errors import InputError, Notice, require_choice
 from ..model.array import Array
 from ..model.geometry import Complexes, Reals
 from ..model.line_mapping import LineMapping, map_to_line
@@ -129,14 +129,14 @@ class Finder:
             unmixing @ np.eye(self.channels)[self.kept],
         )
 
-    def _line_warnings(self, bearings: list[Bearing]) -> tuple[str, ...]:
+    def _line_warnings(self, bearings: list[Bearing]) -> tuple[Notice, ...]:
         """The mapping's error on a strong source is as a source of its own to a weak one."""
         span_db = bearings[0].power_db - bearings[-1].power_db if bearings else 0
         if self._line is None or span_db + self._line.error_db < _TRUSTED_LEAK_DB:
             return ()
         return (
-            f"{self._method} cannot be trusted for the weaker sources, since this array fits a "
-            f"line only to {self._line.error_db:.0f} dB; use plain music",
+            Notice(f"{self._method} cannot be trusted for the weaker sources, since this array fits a "
+            f"line only to {self._line.error_db:.0f} dB; use plain music", "rough_line"),
         )
 
     def _choose_line(self, on_sky: bool) -> LineMapping | None:

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from ..errors import Notice
 from ..model.geometry import Complexes, Reals
 from ..model.pattern import decibels
 from .bearings import Bearing
@@ -18,9 +19,9 @@ from .survey import survey
 
 _SAME_SIGNAL = 0.7  # the share of a band's strongest mode that lies in its neighbours' span
 _WIDEST_GAP = 4  # bands
-_CROWDED = (
+_CROWDED = Notice(
     "as many sources as antennas share a frequency, so its bearings are blends; "
-    "if they take turns, --every or --bursts parts them"
+    "if they take turns, --every or --bursts parts them", "crowded"
 )
 
 
@@ -38,7 +39,7 @@ def find_signals(
     transforms: int,
     separation: Callable[[float, float], Complexes],
     comb_cycles: float,
-) -> tuple[list[Signal], list[str]]:
+) -> tuple[list[Signal], list[Notice]]:
     """Strongest first, and any warnings. `separation` parts the sources between two frequencies.
 
     Lines from one direction that are at most `comb_cycles` apart are one signal's.
@@ -61,7 +62,7 @@ def find_signals(
         if found.sources and modes[0] > max(over_noise, modes[-1] / 30):
             warnings.append((found.sources[0].power_db, _CROWDED))
         warnings += [(found.sources[0].power_db, each) for each in found.warnings]
-    loudest = [warning for _, warning in sorted(warnings, reverse=True)[:1]]
+    loudest = [*{warning.code: warning for _, warning in sorted(warnings)}.values()]
     return _joined(pieces, max(_WIDEST_GAP * step, comb_cycles)), loudest
 
 

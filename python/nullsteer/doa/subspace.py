@@ -6,11 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import native
 from ..model.geometry import Complexes, Reals
 
-# The noise of real channels is never quite equal. Counting sources as if there were at most this
-# many snapshots for each dimension keeps a spread of about 2 dB from looking like a source.
-TRUSTED_SNAPSHOTS = 25
 
 
 @dataclass(frozen=True)
@@ -37,16 +35,7 @@ class Subspaces:
         )
 
     def count_sources(self) -> int:
-        """Minimum description length (Wax and Kailath)."""
-        values = self.values[: self.snapshots]
-        size = len(values)
-        trusted = min(self.snapshots, TRUSTED_SNAPSHOTS * size)
-        lengths = [
-            trusted * (size - k) * (np.log(values[k:].mean()) - np.log(values[k:]).mean())
-            + k * (2 * size - k) * np.log(trusted) / 2
-            for k in range(size)
-        ]
-        return int(np.argmin(lengths))
+        return native.module.count_sources(self.values[: self.snapshots][::-1], self.snapshots)
 
     def signal(self, sources: int) -> Complexes:
         return self.colour @ self.vectors[:, :sources]

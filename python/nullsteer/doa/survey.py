@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, Notice
 from ..model.geometry import Complexes
 from .bearings import Bearing, Bearings
 from .finder import Finder
@@ -83,17 +83,17 @@ def _spread(sources: list[Bearing]) -> float:
     return float(np.mean([source.uncertainty_deg for source in sources]))
 
 
-def _doubts(finder: Finder, found: Bearings, covariance: Complexes) -> list[str]:
+def _doubts(finder: Finder, found: Bearings, covariance: Complexes) -> list[Notice]:
     if not found.sources or found.sources[0].misfit < _GOOD / 4:
         return []
     misfit = found.sources[0].misfit
     if swaps := mending_swaps(finder, covariance):
-        return [swaps]
+        return [Notice(swaps, "swapped")]
     if misfit < _POOR:
         return []
     return [
-        f"the strongest source fits no direction: {misfit:.0%} of its power is left over. "
-        "Calibrate the channels and check the array file; strong echoes do this too"
+        Notice(f"the strongest source fits no direction: {misfit:.0%} of its power is left over. "
+        "Calibrate the channels and check the array file; strong echoes do this too", "no_direction")
     ]
 
 

@@ -1,4 +1,4 @@
-"""Weights files: one set or a table of them as JSON, and CSV for a controller."""
+"""Designed weights: one set or a table of them as JSON, and CSV for a controller."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .json_file import complex_entry, parse_json, real_entry, to_json
 from .output import write_text
 from .text import about, read_text
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -68,14 +68,17 @@ def _settings(weights: Complexes) -> list[str]:
     ]
 
 
-def read_weights(path: Path, channels: int) -> StoredWeights | WeightTable:
+def read_weights(path: Path, channels: int | None = None) -> StoredWeights | WeightTable:
     with about(path):
         fields = Fields(parse_json(read_text(path)))
         fields.require_format(FORMAT)
+        if "outputs" in fields:
+            raise InputError("it holds learned weights, which a Weight Applier takes")
         frequency_hz, positions_m = (
             fields.positive("frequency_hz"),
             real_entry(fields, "positions_m", -1, 3),
         )
+        channels = channels or len(positions_m)
         if len(positions_m) != channels:
             raise InputError(f"it is for {len(positions_m)} channels, but the array has {channels}")
         if "looks_az_deg" not in fields:

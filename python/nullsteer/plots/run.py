@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model.array import Array
 from ..model.geometry import Complexes
+from ..model.weights import Weights
 from .panels import draw_band_patterns, draw_pattern, draw_spectrum, mark_azimuth
 from .style import AFTER, BEFORE, figure_file
 
@@ -47,8 +48,8 @@ def _draw_beam(
 ) -> Complexes | None:
     """Gives the weights of a plain beam in the look direction, if there is one."""
     frequency_hz, elevation_deg = context["frequency_hz"], context.get("look_el_deg", 0.0)
-    if "band_weights" in context:
-        bands = context["band_weights"].reshape(-1, len(array))
+    if context.get("needs_bands"):
+        bands = np.asarray(Weights.of_message((context, weights)))
         draw_band_patterns(axes, array, frequency_hz, bands, elevation_deg, angles, sample_rate_hz)
     else:
         draw_pattern(axes, array, frequency_hz, weights, elevation_deg, angles, color=AFTER)

@@ -14,7 +14,7 @@ from PyQt5 import QtCore, QtWidgets
 from ..blocks.demodulator import MODES
 from ..blocks.receiver import ANTENNA, FIRST_SOURCE, NULLED, Receiver, Tuning
 from ..doa.finder import Finder
-from ..errors import InputError
+from ..errors import InputError, notices_of
 from ..model.angles import from_azimuth
 from ..model.pattern import decibels
 from .base import BEARING, LOOK
@@ -23,6 +23,10 @@ from .spectrum import SpectrumView
 
 _REDRAW_MS, _REDRAWS_IN_A_REPORT = 80, 4
 _CUES = ("its frequency", "its bursts", "its direction")
+# For the warnings whose remedy is another here than on the command line
+_IN_THE_WINDOW = {
+    "several_signals": "more than one signal lives in the passband, and the strongest is kept"
+}
 
 
 def _made(kind: Any, *arguments: Any, **properties: Any) -> Any:
@@ -200,21 +204,23 @@ class ListenWindow(QtWidgets.QWidget):
         if self._ticks % _REDRAWS_IN_A_REPORT == 0:
             self._report()
         self._ticks += 1
-        self.spectrum.show_samples(self.receiver.relay.snapshots(), self._weights)
+        self.spectrum.show_samples(self.receiver.snapshots(), self._weights)
 
     def _report(self) -> None:
         receiver = self.receiver
-        self._weights = None if receiver.heard == ANTENNA else receiver.weights()
-        if self._weights is None:
+        self._weights = receiver.weights()
+        gain_db = None if self._weights is None else receiver.gain_db(self._weights)
+        if gain_db is None:
             self.gain.setText("Click above to null" if receiver.heard == ANTENNA else "Listening…")
         else:
-            gain_db = round(receiver.gain_db(self._weights))
+            gain_db = round(gain_db)
             change = f"{abs(gain_db)} dB {'less' if gain_db >= 0 else 'more'}"
             self.gain.setText(f"{change} interference and noise")
         status = receiver.statuses.get("nuller", {})
         self.reason.setText(status.get("reason", "").capitalize())
-        said = [*status.get("warnings", ()), *self._notices(), receiver.recorder.trouble]
-        said = [each.split("; `nullsteer")[0] for each in (*said, self._refusal) if each]
+        found = [_IN_THE_WINDOW.get(each.code, each) for each in notices_of(status)]
+        troubles = (*found, *self._notices(), receiver.recorder.trouble, self._refusal)
+        said = [each for each in troubles if each]
         self.warnings.setText("\n".join(each[0].upper() + each[1:] for each in said))
         self.warnings.setVisible(bool(said))
         self._list_sources(bearings := self._bearings())

@@ -25,7 +25,7 @@ from ...model.calibration import Antennas, Calibration, Receiver
 from ...model.geometry import Complexes
 from ...model.pattern import decibels
 from .. import options
-from ..inputs import GLIMPSE_SAMPLES, Input, input_flags
+from ..inputs import PREVIEW_SAMPLES, Input, input_flags
 from ..passband import Passband, passband_flags, select
 from ..sources import InputFlags
 from ..tables import echo_table
@@ -116,16 +116,15 @@ def _files_of(name: str) -> list[str]:
 
 def _check_health(name: str, snapshots: Complexes) -> None:
     found = health.check(snapshots)
-    for fault in found.useless.values():
-        if "dead" in fault:
-            raise InputError(fault)
-    for fault in [*found.clipped.values()][:1]:
-        warn(f"{name}: {fault}")
+    for fault in found.having("dead").values():
+        raise InputError(fault)
+    for fault in found.having("clipped").values():
+        warn(f"{name}: {fault}", fault.code)
 
 
 def _measure_common(name: str, array: Array, flags: InputFlags) -> Receiver:
-    count = min(flags.samples or GLIMPSE_SAMPLES, MOST_COMMON_SAMPLES)
-    given = Input(_files_of(name), replace(flags, samples=count), array, glimpse=True)
+    count = min(flags.samples or PREVIEW_SAMPLES, MOST_COMMON_SAMPLES)
+    given = Input(_files_of(name), replace(flags, samples=count), array, preview=True)
     frequency_hz, sample_rate_hz = given.frequency(), given.rate_for("--common")
     snapshots = given.collect(given.source, Excerpts(len(array), count, 1))
     with about(name):
@@ -174,7 +173,7 @@ def _with_pilots(
     start = array.with_calibration(replace(result, antennas=described))
     by_frequency: dict[float, list[antennas.Pilot]] = {}
     for name, direction in pilots:
-        given = Input(_files_of(name), flags, array, glimpse=True)
+        given = Input(_files_of(name), flags, array, preview=True)
         frequency_hz = given.frequency()
         if caution := start.caution(frequency_hz):
             warn(f"{name}: {caution}")

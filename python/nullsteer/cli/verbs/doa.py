@@ -78,7 +78,7 @@ def command(
         raise InputError("--csv and --json both say what to print; give only one")
     array = load_array(array_path, calibration)
     is_track = bool(bursts or every)
-    given = Input(names, flags, array, glimpse=True, endless=is_track)
+    given = Input(names, flags, array, preview=True, endless=is_track)
     settings |= {"method": method, "elevations_deg": elevations}
     scan = Scan(
         given, array, passband, {**settings, "sector_deg": sector and to_sector(sector, angles)}

@@ -27,7 +27,7 @@ _STRETCH, _STRETCHES = 65536, 4
 @options.as_json
 def command(names: tuple[str, ...], flags: InputFlags, as_json: bool) -> None:
     """Say what INPUT holds: its channels, their levels and faults, and how they line up."""
-    given = Input(names, flags, glimpse=True)
+    given = Input(names, flags, preview=True)
     snapshots = given.collect(given.source, Excerpts(given.channels, _STRETCH, _STRETCHES))
     facts = {
         "samples": given.length,
@@ -72,12 +72,15 @@ def command(names: tuple[str, ...], flags: InputFlags, as_json: bool) -> None:
 def _describe(snapshots: Complexes) -> list[dict[str, Any]]:
     """Coherence and delay are against the first channel that works."""
     found, samples = health.check(snapshots), scrubbed(snapshots).astype(complex)
+    # A delay has a column of its own.
+    faults = [[each for each in found.of_channel(n) if each.code != "delay"] for n in range(samples.shape[1])]
     described: list[dict[str, Any]] = [
         {
             "level_db": decibels(np.mean(abs(channel) ** 2)),
             "coherence": None,
             "delay_samples": None,
-            "faults": [fault.removeprefix(f"channel {n} ") for fault in found.of_channel(n)],
+            "faults": [fault.removeprefix(f"channel {n} ") for fault in faults[n]],
+"fault_codes": [fault.code for fault in faults[n]],
         }
         for n, channel in enumerate(samples.T)
     ]
@@ -85,7 +88,7 @@ def _describe(snapshots: Complexes) -> list[dict[str, Any]]:
     live = [
         n
         for n in range(len(described))
-        if first[:, n].any() and "dead" not in found.useless.get(n, "")
+        if first[:, n].any() and n not in found.having("dead")
     ]
     if len(live) > 1 and len(first) >= LEAST_SAMPLES:
         mismatch = measure_mismatch(first[:, live])

@@ -1,17 +1,19 @@
 from __future__ import annotations
 
-from collections import deque
 from pathlib import Path
-from typing import Any
 
 import click
 
+from ... import health
 from ...blocks.probes import Excerpts
+from ...errors import InputError, warn
+from ...io.saved_weights import read_saved
 from .. import options, outputs
-from ..cues import Cue, combine, cue_flags
+from ..cues import Combined, Cue, combine, cue_flags
 from ..destination import Destination, output_flags
-from ..inputs import Input, input_flags, warn_of_clipping, warn_of_delays
-from ..passband import Passband, passband_flags
+from ..inputs import Input, input_flags
+from ..passband import Passband, passband_flags, select
+from ..saved import Keeping, apply_saved, keeping_flags, open_for
 from ..sources import InputFlags
 from ..summary import Summary
 from ..tables import echo_table
@@ -23,6 +25,7 @@ _SPECTRUM_LENGTH = 512
 @click.argument("names", metavar="INPUT...", nargs=-1, required=True)
 @passband_flags
 @cue_flags
+@keeping_flags
 @options.optional_array
 @options.calibration
 @options.compensation
@@ -33,6 +36,7 @@ _SPECTRUM_LENGTH = 512
 def command(
     names: tuple[str, ...],
     cue: Cue,
+    keeping: Keeping,
     array_path: Path | None,
     calibration: Path | None,
     compensation: str,
@@ -50,34 +54,47 @@ def command(
     kind = cue.kind(passband, has_array=array_path is not None)
     array = options.array_if_given(array_path, calibration)
     array = array and array.with_compensation(compensation)
-    given = Input(names, flags, array)
-    combined = combine(given, kind, cue, array, passband, angles)
+    saved = cue.weights and read_saved(cue.weights)
+    if cue.weights and keeping.path:
+        raise InputError("--weights fixes the weights, so --save-weights has none to save")
+    if cue.weights and keeping.freeze_after_s:
+        warn("--freeze-after has no effect, since --weights fixes the weights")
+    if cue.weights and saved:
+        if calibration:
+            warn(f"--calibration has no effect, since {cue.weights} holds the one that it needs")
+        given = open_for(saved, names, flags)
+        stream, passband = apply_saved(given, saved, cue.weights, passband)
+        combined = Combined(stream, given.source, array)
+    else:
+        given = Input(names, flags, array)
+        combined = combine(given, kind, cue, array, passband, angles, keeping.freezing(given))
     stream = combined.stream
 
-    summary = Summary("a plain beam" if cue.look else "channel 0")
-    latest_weights: deque[Any] = deque(maxlen=1)
-    if kind == "weights":
-        latest_weights.append(({"frequency_hz": stream.frequency_hz}, combined.fixed_weights))
+    summary = Summary("a plain beam" if kind == "look" and cue.look else "channel 0")
+    if combined.fixed_weights is None:
+        summary.follow(given, stream.block)
     else:
-        given.listen(stream.block, "status", summary.add)
-    if kind == "look":
-        given.listen(stream.block, "weights", latest_weights.append)
+        summary.weights = ({"frequency_hz": stream.frequency_hz}, combined.fixed_weights)
+        raw = given.watch(given.source, 4096)
     before, after = (Excerpts(width, _SPECTRUM_LENGTH, 256) for width in (given.channels, 1))
     if plot:
-        given.graph.connect(combined.channels(), before)
+        given.graph.connect(select(given, combined.channels, passband).block, before)
         given.graph.connect(stream.block, after)
 
     ports = [(stream.block, n) for n in range(stream.block.output_signature().min_streams())]
-    raw = given.watch(given.source, 4096)
     delivered = outputs.deliver(given, stream, ports, len(ports), output)
-    warn_of_clipping(raw)
-    if kind == "tune":
-        warn_of_delays(raw, array, stream.share_of(given))
-    echo_table([("output", delivered), *stream.rows(), *summary.rows()])
+    if combined.fixed_weights is not None and len(raw.snapshots()):
+        for fault in health.check(raw.snapshots()).having("clipped").values():
+            warn(fault)
+    kept = keeping.save(summary.weights, given, array, len(ports))
+    echo_table([("output", delivered), *kept, *stream.rows(), *summary.rows()])
 
     if plot and len(after.snapshots()):
         from ...plots.run import save_run
 
         stretches = (before.snapshots(), after.snapshots()[:, 0])
-        beam = (combined.array, *latest_weights[0]) if combined.array and latest_weights else None
+        beam = None
+        if array and summary.weights and len(array) == given.channels and stream.frequency_hz:
+            context, weights = summary.weights
+            beam = (combined.array or array, context | {"frequency_hz": stream.frequency_hz}, weights)
         save_run(plot, beam, stretches, _SPECTRUM_LENGTH, stream.sample_rate_hz, angles)

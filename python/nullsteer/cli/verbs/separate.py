@@ -1,7 +1,9 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +11,6 @@ import click
 import numpy as np
 from gnuradio import blocks, gr
 
-from ... import native
-from ...blocks.base import widen_buffers
 from ...blocks.probes import Excerpts
 from ...doa.finder import Finder
 from ...doa.occupancy import occupied_band, short_spectra
@@ -21,10 +21,11 @@ from ...model.array import Array
 from ...model.geometry import Complexes
 from ...model.pattern import decibels
 from .. import options, outputs
-from ..cues import require_several_channels
+from ..cues import make_plan, require_several_channels
 from ..destination import Destination, output_flags
-from ..inputs import Input, input_flags, warn_of_clipping, warn_of_delays
-from ..passband import Passband, Stream, array_for, passband_flags, select
+from ..inputs import Input, input_flags
+from ..passband import Passband, Stream, adapt, array_for, passband_flags
+from ..saved import Keeping, keeping_flags
 from ..sources import InputFlags
 from ..summary import Summary
 from ..tables import echo_table, hertz
@@ -36,6 +37,7 @@ _SPECTRUM_LENGTH = 512
 @click.argument("names", metavar="INPUT...", nargs=-1, required=True)
 @passband_flags
 @click.option("--sources", type=options.COUNT, help="How many there are; counted if left out.")
+@keeping_flags
 @options.optional_array
 @options.calibration
 @options.angles
@@ -46,6 +48,7 @@ def command(
     names: tuple[str, ...],
     passband: Passband | None,
     sources: int | None,
+    keeping: Keeping,
     array_path: Path | None,
     calibration: Path | None,
     angles: str,
@@ -57,20 +60,19 @@ def command(
     array = options.array_if_given(array_path, calibration)
     given = Input(names, flags, array)
     summary = Summary()
-    stream = _separated(given, array, passband, sources, summary)
+    separated = partial(_separated, array, passband, keeping.freezing(given))
+    stream = separated(given, sources, summary)
     finder = None
     if array:
         frequency_hz = given.frequency() + stream.offset_hz
         finder = Finder(array_for(array, given, passband), frequency_hz, sources=1)
     # A radio cannot be heard twice, so it gets an output for each antenna.
-    count = sources or (given.channels if given.is_live else _count(names, flags, array, passband))
+    count = sources or (given.channels if given.is_live else _count(names, flags, array, separated))
     excerpts = [Excerpts(1, _SPECTRUM_LENGTH, 256) for _ in range(count)]
     _connect(given, stream, excerpts)
     ports = [(stream.block, n) for n in range(count)]
-    raw = given.watch(given.source, 4096)
     delivered = outputs.deliver(given, stream, ports, count, output)
-    warn_of_clipping(raw)
-    warn_of_delays(raw, array, stream.share_of(given))
+    kept = keeping.save(summary.weights, given, array, count)
 
     found = [
         _describe(each.snapshots()[:, 0], signature, stream, finder)
@@ -79,25 +81,25 @@ def command(
     if as_json:
         click.echo(to_json({"sources": found}))
         return
-    echo_table([("output", delivered), *stream.rows()])
+    echo_table([("output", delivered), *kept, *stream.rows(), *summary.conditioning_rows()])
     click.echo()
     _echo_sources(found, angles)
 
 
 def _separated(
-    given: Input,
     array: Array | None,
     passband: Passband | None,
+    freeze_after_s: float | None,
+    given: Input,
     sources: int | None,
     summary: Summary,
 ) -> Stream:
     require_several_channels(given)
-    stream = select(given, given.aligned(array), passband)
-    block = native.separator(given.channels, sources or 0, stream.sample_rate_hz or 0, True)
-    widen_buffers(block)
-    given.graph.connect(stream.block, block)
-    given.listen(block, "status", summary.add)
-    return replace(stream, block=block)
+    settings = {"sources": sources or 0, "freeze_after_s": freeze_after_s}
+    plan_for = partial(make_plan, "separate", given, array, **settings)
+    stream = adapt(given, given.aligned(array), passband, plan_for)
+    summary.follow(given, stream.block)
+    return stream
 
 
 def _connect(given: Input, stream: Stream, sinks: list[Excerpts]) -> None:
@@ -107,14 +109,14 @@ def _connect(given: Input, stream: Stream, sinks: list[Excerpts]) -> None:
 
 
 def _count(
-    names: tuple[str, ...], flags: InputFlags, array: Array | None, passband: Passband | None
+    names: tuple[str, ...], flags: InputFlags, array: Array | None, separated: Callable[..., Stream]
 ) -> int:
     """Goes through the recording once, since a source may begin anywhere in it."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         given = Input(names, replace(flags, loop=False, real_time=False), array)
         summary = Summary()
-        _connect(given, _separated(given, array, passband, None, summary), [])
+        _connect(given, separated(given, None, summary), [])
         given.run()
     if not (count := len(_signatures(summary, given))):
         raise InputError(

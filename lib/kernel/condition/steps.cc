@@ -1,0 +1,177 @@
+#include "steps.h"
+
+namespace gr::nullsteer::kernel {
+namespace {
+
+constexpr size_t stretches_in_window = 16, stretches_for_usual = 8;
+// A step changes the covariance this many times as much as is usual from stretch to stretch, and
+// its gains leave no more of that than a few times the usual.
+constexpr double sudden = 10, explained = 3;
+constexpr double outweighing = 4;
+
+// Without what lies along the DC offset, and never singular.
+cmatrix centred_covariance(const band_samples& band)
+{
+    cmatrix r = covariance(band.samples);
+    if (const double energy = band.dc.channels ? energies(band.dc)[0] : 0; energy > 0) {
+        const cvector sum = cross_sum(band.samples, band.dc);
+        const cmatrix offset = sum * sum.adjoint() / (energy * band.samples.count);
+        // The sums are in single precision.
+        r.diagonal().array() += 1e-6 * offset.trace().real();
+        r -= offset;
+    }
+    r.diagonal().array() += 1e-12 * r.trace().real() + least_loading;
+    return r;
+}
+
+// tr(A⁻¹B)
+double trace_of_ratio(const cmatrix& b, const cmatrix& a)
+{
+    const cmatrix whitener = inverse_root(a);
+    return whitener.lazyProduct(b).cwiseProduct(whitener.conjugate()).sum().real();
+}
+
+// Kullback and Leibler's, both ways, over all bands, once the first has had these gains.
+double divergence(const std::vector<cmatrix>& before, const std::vector<cmatrix>& after,
+                  const cvector& gains = {})
+{
+    double sum = 0;
+    for (size_t n = 0; n < before.size(); ++n) {
+        const cmatrix r =
+            gains.size() ? before[n].cwiseProduct(gains * gains.adjoint()) : before[n];
+        sum += trace_of_ratio(r, after[n]) + trace_of_ratio(after[n], r) - 2 * r.rows();
+    }
+    return sum;
+}
+
+// The likeliest first sample of the second covariance.
+size_t change_point(planes samples, const cmatrix& before, const cmatrix& after)
+{
+    Eigen::ArrayXd log_odds = Eigen::ArrayXd::Zero(samples.count);
+    const frame white(samples.channels, samples.count);
+    for (const auto& [r, sign] : {std::pair(&before, 1.0), {&after, -1.0}}) {
+        const cmatrix whitener = inverse_root(*r);
+        mixer(whitener).apply(samples, white.view());
+        log_odds -= sign * 2 * whitener.diagonal().real().array().log().sum();
+        for (size_t row = 0; row < 2 * samples.channels; ++row)
+            log_odds += sign * Eigen::ArrayXf::Map(white.view().data + row * white.view().pitch,
+                                                   samples.count)
+                                   .cast<double>()
+                                   .square();
+    }
+    size_t best = 0;
+    double sum = 0, least = 0;
+    for (size_t time = 0; time < samples.count; ++time)
+        if ((sum += log_odds[time]) < least)
+            std::tie(least, best) = std::pair(sum, time + 1);
+    return best;
+}
+
+} // namespace
+
+bool is_gain_step(const Eigen::ArrayXd& changes)
+{
+    constexpr double least_step = 1.3, alike = 3;
+    const auto is_live = changes > 1e-9;
+    const double least = is_live.select(changes, HUGE_VAL).minCoeff(), most = changes.maxCoeff();
+    return is_live.count() > 1 && most < alike * least &&
+           (least > least_step || most < 1 / least_step);
+}
+
+step_finder::step_finder(size_t window, size_t span, size_t channels, bool is_thorough)
+    : d_length(std::max({window / stretches_in_window, tile_samples / 2, 8 * channels})),
+      d_probe(is_thorough ? 2 * d_length : std::max(tile_samples, 8 * channels)),
+      d_most(span / d_length + stretches_for_usual)
+{
+}
+
+// R′ = D·R·Dᴴ. Then R′∘R* = D·|R|²·Dᴴ, whose principal eigenvector has the phases of D.
+std::optional<cvector> step_finder::gains_between(const stretch& before, const stretch& after) const
+{
+    const Index size = before.covariances[0].rows();
+    std::vector<double> changes;
+    for (size_t n = d_stretches.size() - std::min(d_stretches.size() - 1, stretches_for_usual);
+         n < d_stretches.size(); ++n)
+        changes.push_back(d_stretches[n].change);
+    const double by_chance =
+        2.0 * before.covariances.size() * size * size / std::min(d_length, d_probe);
+    const double usual = std::max(median(changes), by_chance);
+    const double change = &before == &d_stretches.back()
+                              ? after.change
+                              : divergence(before.covariances, after.covariances);
+    if (!(change > sudden * usual))
+        return std::nullopt;
+
+    cmatrix products = cmatrix::Zero(size, size);
+    rvector old_powers = rvector::Zero(size), new_powers = old_powers;
+    for (size_t n = 0; n < before.covariances.size(); ++n) {
+        products += after.covariances[n].cwiseProduct(before.covariances[n].conjugate());
+        old_powers += before.covariances[n].diagonal().real();
+        new_powers += after.covariances[n].diagonal().real();
+    }
+    const cvector turns = decompose(products).vectors.rightCols(1);
+    Index loudest;
+    old_powers.maxCoeff(&loudest);
+    const cvector gains = cvector::NullaryExpr(size, [&](Index n) {
+        return std::polar(std::sqrt(new_powers[n] / old_powers[n]),
+                          std::arg(turns[n] * std::conj(turns[loudest])));
+    });
+    if (!(divergence(before.covariances, after.covariances, gains) < explained * usual))
+        return std::nullopt;
+    return gains;
+}
+
+std::vector<step> step_finder::examine(const std::vector<band_samples>& bands, uint64_t position)
+{
+    std::vector<step> steps;
+    const size_t count = bands[0].samples.count, pieces = count / d_length;
+    for (size_t n = 0; n < pieces; ++n) {
+        const size_t end = (n + 1) * count / pieces,
+                     start = std::max(n * count / pieces, end - std::min(end, d_probe));
+        stretch now{{position + start, position + end}, {}};
+        for (const band_samples& band : bands)
+            now.covariances.push_back(centred_covariance(band.during(start, end - start)));
+        if (!d_stretches.empty())
+            now.change = divergence(d_stretches.back().covariances, now.covariances);
+        // The stretch before may hold the step itself.
+        for (size_t back = 1; back <= 2 && back + 1 < d_stretches.size(); ++back) {
+            const stretch& before = d_stretches[d_stretches.size() - back];
+            if (const auto gains = gains_between(before, now)) {
+                const planes between = bands.back().samples.during(
+                    before.when.start - position, now.when.end - before.when.start);
+                const auto whole = [&](const stretch& each) {
+                    return covariance(bands.back().samples.during(each.when.start - position,
+                                                                  each.when.end - each.when.start));
+                };
+                steps.push_back(
+                    {before.when.start + change_point(between, whole(before), whole(now)), *gains});
+                forget();
+            }
+        }
+        d_stretches.push_back(std::move(now));
+        if (d_stretches.size() > d_most)
+            d_stretches.pop_front();
+    }
+    return steps;
+}
+
+uint64_t step_finder::end_of_loud_past(interval present) const
+{
+    std::vector<cmatrix> sums;
+    for (auto each = d_stretches.rbegin(); each != d_stretches.rend(); ++each) {
+        const auto& [when, covariances, change] = *each;
+        if (when.end > present.end)
+            continue;
+        if (when.end > present.start && sums.empty())
+            sums = covariances;
+        else
+            for (size_t n = 0; n < sums.size(); ++n)
+                if (when.end > present.start)
+                    sums[n] += covariances[n];
+                else if (trace_of_ratio(covariances[n], sums[n]) > outweighing + sums[n].rows())
+                    return when.end;
+    }
+    return 0;
+}
+
+} // namespace gr::nullsteer::kernel

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "kernel/condition/delays.h"
+#include "kernel/cues/cue.h"
+
+namespace gr::nullsteer::kernel {
+
+// The beams are those at its end, in the cue's one shape and with the output's gain and phase.
+// Powers are means over the samples since the status before.
+struct status : estimate {
+    uint64_t offset = 0; // of the first of those samples, at the output
+    size_t samples = 0;
+    rvector channel_powers{};
+    double output_power = 0;
+    // Over the latest window: what a beam with no nulls would have put out, and what came out.
+    double plain_beam_power = 0, recent_power = 0;
+    bool is_frozen = false;
+    bool needs_bands = false; // no one set of the first beam's would do within 3 dB as well
+    cvector dc_offsets{};     // on the channels; empty if there is none
+    cvector biases{};         // what that leaves in each beam, which is taken off its output
+    delay_list delays{};      // in input samples
+};
+
+} // namespace gr::nullsteer::kernel

@@ -36,7 +36,7 @@ def test_mvdr_lcmv_and_power_inversion_match_their_definitions(rng, vector_targe
         ({"method": "power-inversion"}, [np.eye(5)[0]], [1], 10),
     ]
     for options, constraints, gains, loading in cases:
-        expected = definitions.least_power(samples, np.transpose(constraints), gains, loading, 2)
+        expected = definitions.least_power(samples, np.transpose(constraints), gains, loading)
         assert (
             error_db(beamform(samples, array, FREQUENCY_HZ, 30, **options).output, expected) < -80
         )

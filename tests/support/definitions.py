@@ -28,11 +28,11 @@ def d3ls(samples, coupling, field, taps, form, block):
     return np.sum(c * sliding_window_view(line, taps, axis=1).mean(axis=1), axis=1)
 
 
-def least_power(samples, constraints, gains, loading_over_noise, sources):
+def least_power(samples, constraints, gains, loading_over_noise):
     """LCMV, MVDR and power inversion. Constraints are columns."""
     x = samples.astype(complex)
     covariance = x.T @ x.conj() / len(x)
-    floor = np.linalg.eigvalsh(covariance)[:-sources].mean()
+    floor = np.linalg.eigvalsh(covariance)[0] / (1 - np.sqrt(x.shape[1] / len(x))) ** 2
     spread = np.linalg.solve(
         covariance + loading_over_noise * floor * np.eye(x.shape[1]), constraints
     )

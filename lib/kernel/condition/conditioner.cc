@@ -90,12 +90,8 @@ bool conditioner::realign(planes samples)
     d_next_search = d_position + search_interval;
     if (std::isinf(d_tolerated))
         return false;
-    delay_list delays = find_delays(samples, d_tolerated);
-    bool has_moved = false;
-    for (size_t n = 0; n < delays.size(); ++n) {
-        has_moved = has_moved || delays[n] != 0;
-        delays[n] = std::clamp(delays[n] + d_delays[n], -longest_delay, longest_delay);
-    }
+    const delay_list delays = find_delays(samples, d_tolerated, d_delays);
+    const bool has_moved = delays != d_delays;
     set_delays(delays);
     return has_moved;
 }
@@ -113,9 +109,11 @@ void conditioner::inspect(planes samples)
     const rvector unshared = inverse_root(r).colwise().squaredNorm().cwiseInverse();
     if (d_most_unshared.size() == 0)
         d_most_unshared = unshared;
-    // A short first search may have missed a long delay.
-    const bool may_have_missed = d_position == 0 && d_first_search < delay_search_samples &&
-                                 (2 * unshared.array() > r.diagonal().real().array()).any();
+    // A short first search may have missed a long delay, and one that was found may have gone.
+    const bool is_in_doubt = d_most_early + d_most_late > 0 ||
+                             (d_position == 0 && d_first_search < delay_search_samples);
+    const bool may_have_missed =
+        is_in_doubt && (2 * unshared.array() > r.diagonal().real().array()).any();
     if (may_have_missed || (unshared.array() > 2 * d_most_unshared.array()).any()) {
         d_most_unshared = d_most_unshared.cwiseMax(unshared);
         d_next_search = 0;
@@ -132,7 +130,7 @@ void conditioner::watch(planes block, std::vector<interval>& upsets)
     }
     if (d_position < d_next_search)
         return;
-    enqueue(d_searched, block);
+    enqueue(d_searched, d_queue.view().during(d_next, block.count));
     if (d_searched.size() < delay_search_samples)
         return;
     const bool was_routine = d_next_search > 0, has_moved = realign(d_searched.view());
@@ -149,10 +147,10 @@ planes conditioner::take_block(std::vector<interval>& upsets)
 {
     if (!std::exchange(d_has_begun, true)) {
         frame room;
-        const auto first = [&] { return aligned(std::min(waiting(), d_first_search), room); };
+        const size_t first = std::min(waiting(), d_first_search);
         d_scrubber.scrub(d_queue.view());
-        realign(first());
-        inspect(first());
+        realign(d_queue.view().during(0, first));
+        inspect(aligned(first, room));
     }
     const size_t count = std::min(waiting(), d_block);
     const planes seen = aligned(std::min(waiting(), d_block + tile_samples), d_aligned),

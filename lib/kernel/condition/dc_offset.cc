@@ -10,8 +10,8 @@ using floats = Eigen::Map<Eigen::ArrayXf>;
 
 // Hotelling's T² is about 1 for each channel by chance.
 constexpr double significance = 8;
-// The odds against taking a DC offset for a carrier by its signature.
-constexpr double odds_against_chance = 30;
+// A mean is the signal's carrier if the output has this many times what an offset would leak.
+constexpr double over_leak = 30;
 // A real modulation gives |E y²| = E|y|², and every other about 0.
 constexpr double least_impropriety = 0.1;
 
@@ -29,23 +29,43 @@ cmatrix means_of(const band_samples& band, size_t stretches)
     return sums;
 }
 
-// Weiszfeld's geometric median, so that bursts with a carrier at 0 Hz do not shift it.
-cvector median_of(const cmatrix& means)
+// The nearest cluster of the means, so that bursts with a carrier at 0 Hz do not shift the offset.
+// Neighbours' differences give the clusters' width.
+cvector mode_of(const cmatrix& means, cvector centre)
 {
-    cvector centre = means.rowwise().mean();
-    const cmatrix spread = means.colwise() - centre;
-    const cmatrix whitener = inverse_root(spread * spread.adjoint()), white = whitener * means;
+    const Index count = means.cols() - 1;
+    const cmatrix steps = means.leftCols(count) - means.rightCols(count);
+    const cmatrix whitener = inverse_root(steps * steps.adjoint() / (2.0 * count)), white = whitener * means;
     for (int round = 0; round < 8; ++round) {
-        const Eigen::ArrayXd distances = (white.colwise() - whitener * centre).colwise().norm();
-        const rvector shares = (distances + 0.1 * distances.mean() + least_loading).inverse();
+        const Eigen::ArrayXd distances = (white.colwise() - whitener * centre).colwise().squaredNorm();
+        const rvector shares = ((distances.minCoeff() + means.rows()) / (distances + means.rows())).square();
         centre = means * shares / shares.sum();
     }
     return centre;
 }
 
+// AM's sidebands lie along its carrier, which their moments show through any circular noise. They
+// are even about zero, unlike keyed bursts, and have more peaks than BPSK's two levels. The mean
+// gives the carrier's size as far as the leak allows, and a usual depth of modulation gives the
+// rest.
+cdouble carrier_of_am(const Eigen::ArrayXcd& sidebands, cdouble mean, double leaked)
+{
+    constexpr double most_skewness = 1, least_kurtosis = 1.45, usual_depth = 0.3;
+    const cdouble square = sidebands.square().mean(), axis = std::polar(1.0, std::arg(square) / 2);
+    const double size = std::sqrt(std::abs(square));
+    if (!(size * size >
+              (least_impropriety + 4 / std::sqrt(sidebands.size())) * sidebands.abs2().mean() &&
+          std::abs(sidebands.cube().mean()) < most_skewness * std::pow(size, 3) &&
+          (sidebands.square().square().mean() / (square * square)).real() > least_kurtosis))
+        return 0;
+    const double along = (mean * std::conj(axis)).real(),
+                 usual = std::copysign(size / usual_depth, along);
+    return axis * (usual + (along - usual) * usual * usual / (usual * usual + 2 * leaked));
+}
+
 } // namespace
 
-dc_offset::dc_offset(const band_samples& band)
+dc_offset::dc_offset(const band_samples& band, const cvector& expected)
 {
     const size_t size = band.samples.channels, stretches = 4 * size + 32;
     if (band.dc.channels == 0 || band.samples.count < 4 * stretches)
@@ -57,8 +77,8 @@ dc_offset::dc_offset(const band_samples& band)
     const cvector drift = means.leftCols(stretches / 2).rowwise().mean();
     d_error = means * means.adjoint() / double(stretches * stretches) + drift * drift.adjoint();
     if (overall.dot(solve_loaded(d_error, 0, overall).col(0)).real() > significance * size)
-        d_mean = median_of(
-            means_of(band, std::max(stretches, std::min<size_t>(band.samples.count / 128, 512))));
+        d_mean = mode_of(
+            means_of(band, std::max(stretches, std::min<size_t>(band.samples.count / 128, 512))), expected.size() ? expected : overall);
 }
 
 void add_dc(const band_samples& band, const cvector& amplitudes)
@@ -79,9 +99,9 @@ void dc_offset::remove_from(const band_samples& band) const
 }
 
 // An offset has any direction, so what the signature leaves of the mean shows how much of it would
-// come out. That is Fisher's F-test, in which the interferers' directions count for less.
-bool dc_offset::fits(const cvector& weights, const cvector& signature,
-                     const cmatrix& covariance) const
+// come out. The interferers' directions count for less, since they may have carriers too.
+double dc_offset::leak(const cvector& weights, const cvector& signature,
+                                          const cmatrix& covariance) const
 {
     const cvector unit = signature / weights.dot(signature);
     const cdouble amplitude = weights.dot(d_mean);
@@ -92,10 +112,9 @@ bool dc_offset::fits(const cvector& weights, const cvector& signature,
                          is_live.asDiagonal() *
                          (cmatrix::Identity(unit.size(), unit.size()) - unit * weights.adjoint());
     const cmatrix gram = rest.adjoint() * rest;
-    const double trace = gram.trace().real(), freedom = trace * trace / gram.squaredNorm();
+    const double trace = gram.trace().real();
     const double left = (rest * d_mean).squaredNorm() - 4 * (gram * d_error).trace().real();
-    return std::norm(amplitude) > freedom * (std::pow(odds_against_chance, 1 / freedom) - 1) *
-                                      left / trace * weights.squaredNorm();
+    return std::max(left, 0.0) / trace * weights.squaredNorm();
 }
 
 // Beside an offset the mean does not fit the signature, but the waveform may show its carrier.
@@ -105,7 +124,8 @@ cdouble dc_offset::carrier(const cvector& weights, const cvector& signature,
     const cdouble amplitude = weights.dot(d_mean);
     if (amplitude == 0.0 || signature.size() == 0)
         return 0;
-    if (fits(weights, signature, covariance))
+    const double leaked = leak(weights, signature, covariance);
+    if (std::norm(amplitude) > over_leak * leaked)
         return amplitude;
     const size_t count = output.samples.count, stride = count / 8192 + 1;
     const Eigen::ArrayXcd y = Eigen::ArrayXcd::NullaryExpr(count / stride, [&](Index n) {
@@ -113,15 +133,9 @@ cdouble dc_offset::carrier(const cvector& weights, const cvector& signature,
     });
     // A carrier steadies the envelope of FM, and anything else unsettles it.
     const auto variance = [](const Eigen::ArrayXd& v) { return (v - v.mean()).square().mean(); };
-    if (variance((y + amplitude).abs2()) < variance(y.abs2()))
-        return amplitude;
-    // AM's sidebands lie along its carrier, and are weaker.
-    const cdouble square = y.square().mean(), axis = std::polar(1.0, std::arg(square) / 2);
-    const double along = (amplitude * std::conj(axis)).real();
-    const bool is_am =
-        std::abs(square) > (least_impropriety + 4 / std::sqrt(y.size())) * y.abs2().mean() &&
-        along * along > std::abs(square);
-    return is_am ? along * axis : 0;
+    return variance((y + amplitude).abs2()) < variance(y.abs2())
+               ? amplitude
+               : carrier_of_am(y, amplitude, leaked);
 }
 
 } // namespace gr::nullsteer::kernel

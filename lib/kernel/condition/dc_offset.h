@@ -9,7 +9,8 @@ class dc_offset {
 public:
     dc_offset() = default;
     // The channels' means, if they are more than what lives near 0 Hz leaves by chance.
-    explicit dc_offset(const band_samples& band);
+    // `expected` is what they last were, or empty.
+dc_offset(const band_samples& band, const cvector& expected);
 
     bool is_present() const { return d_mean.size() > 0; }
     const cvector& mean() const { return d_mean; }
@@ -21,7 +22,9 @@ public:
                     const band_samples& output) const;
 
 private:
-    bool fits(const cvector& weights, const cvector& signature, const cmatrix& covariance) const;
+    // The power that the offset is expected to have in the output.
+    double leak(const cvector& weights, const cvector& signature,
+                                   const cmatrix& covariance) const;
 
     cvector d_mean;
     cmatrix d_error; // its covariance

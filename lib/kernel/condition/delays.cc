@@ -26,7 +26,7 @@ Eigen::VectorXcf phases_of(planes channel, const Eigen::ArrayXd& taper, Eigen::F
 }
 
 // Nothing if the two share nothing at any lag.
-std::optional<Index> lag_of(const Eigen::ArrayXf& correlation, Index near)
+std::optional<Index> lag_of(const Eigen::ArrayXf& correlation, Index near, Index known)
 {
     const Index count = correlation.size();
     Index lag;
@@ -34,22 +34,24 @@ std::optional<Index> lag_of(const Eigen::ArrayXf& correlation, Index near)
     if (!(peak > 2 * over_rival * correlation.mean()))
         return std::nullopt;
     const auto between = [&](Index a, Index b) {
-        return std::min(std::abs(a - b), count - std::abs(a - b));
+        const Index forwards = std::abs(a - b) % count;
+        return std::min(forwards, count - forwards);
     };
     // Sources on different frequencies make side peaks, so this one must stand alone.
-    const Index apart = between(lag, 0);
+    const Index apart = between(lag, known);
     float rival = 0;
     for (Index other = 0; other < count; ++other)
-        if (between(other, 0) <= near || between(other, lag) > (apart + 1) / 2)
+        if (between(other, known) <= near || between(other, lag) > (apart + 1) / 2)
             rival = std::max(rival, correlation[other]);
-    return peak <= over_rival * rival ? 0 : lag == apart ? apart : -apart;
+    if (peak <= over_rival * rival)
+        return known;
+    return between(lag, 0) <= near ? 0 : 2 * lag <= count ? lag : lag - count;
 }
 
 } // namespace
 
-delay_list find_delays(planes samples, double explained)
+delay_list find_delays(planes samples, double explained, delay_list delays)
 {
-    delay_list delays(samples.channels, 0);
     if (samples.count < tile_samples)
         return delays;
     const Index count = 1 << std::ilogb(std::min(samples.count, delay_search_samples));
@@ -67,8 +69,8 @@ delay_list find_delays(planes samples, double explained)
         for (size_t n = reference + 1; n < samples.channels; ++n) {
             cross = phases[n].cwiseProduct(phases[reference].conjugate());
             fft.inv(correlation, cross);
-            const auto lag = lag_of(correlation.cwiseAbs2(), near);
-            delays[n] = lag.value_or(0);
+            const auto lag = lag_of(correlation.cwiseAbs2(), near, delays[n] - delays[reference]);
+            delays[n] = lag ? *lag + delays[reference] : delays[n];
             has_shared = has_shared || lag;
         }
     return delays;

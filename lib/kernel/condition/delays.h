@@ -11,7 +11,8 @@ constexpr size_t delay_search_samples = 16384;
 using delay_list = std::vector<std::ptrdiff_t>;
 
 // By how many samples each channel lags the first one that shares anything with another. A delay of
-// up to `explained` samples, such as a wave takes to cross the array, counts as none.
-delay_list find_delays(planes samples, double explained);
+// up to `explained` samples, such as a wave takes to cross the array, counts as none. Those that
+// are `known` stay unless others are clearly better.
+delay_list find_delays(planes samples, double explained, delay_list known);
 
 } // namespace gr::nullsteer::kernel

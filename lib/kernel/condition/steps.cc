@@ -13,14 +13,14 @@ constexpr double outweighing = 4;
 cmatrix centred_covariance(const band_samples& band)
 {
     cmatrix r = covariance(band.samples);
+    const double power = r.trace().real() + least_loading;
     if (const double energy = band.dc.channels ? energies(band.dc)[0] : 0; energy > 0) {
         const cvector sum = cross_sum(band.samples, band.dc);
-        const cmatrix offset = sum * sum.adjoint() / (energy * band.samples.count);
-        // The sums are in single precision.
-        r.diagonal().array() += 1e-6 * offset.trace().real();
-        r -= offset;
+        add_outer(r, sum.data(), -1 / (energy * band.samples.count));
     }
-    r.diagonal().array() += 1e-12 * r.trace().real() + least_loading;
+    // The sums are in single precision, so a strong offset leaves its rounding error.
+    const double offset = 1 - r.trace().real() / power;
+    r.diagonal().array() += power * (1e-9 + 1e-6 * offset * offset);
     return r;
 }
 
@@ -42,6 +42,26 @@ double divergence(const std::vector<cmatrix>& before, const std::vector<cmatrix>
         sum += trace_of_ratio(r, after[n]) + trace_of_ratio(after[n], r) - 2 * r.rows();
     }
     return sum;
+}
+
+// For R′ = D·R·Dᴴ, the likelihood is greatest where M·d = 1/d*, with M the mean of R′⁻¹∘R*.
+cvector likeliest_gains(const std::vector<cmatrix>& before, const std::vector<cmatrix>& after)
+{
+    const Index size = before[0].rows();
+    const cvector scales =
+        (after[0].diagonal().real().array() / before[0].diagonal().real().array()).sqrt();
+    cmatrix m = cmatrix::Zero(size, size);
+    for (size_t n = 0; n < before.size(); ++n) {
+        const cmatrix whitener = inverse_root(after[n]) * scales.asDiagonal();
+        m += (whitener.adjoint() * whitener).cwiseProduct(before[n].conjugate()) / before.size();
+    }
+    const auto [values, vectors] = decompose(m);
+    const cmatrix inverse = vectors * values.cwiseInverse().asDiagonal() * vectors.adjoint();
+    cvector gains =
+        vectors.col(0).unaryExpr([](cdouble each) { return std::polar(1.0, std::arg(each)); });
+    for (int round = 0; round < 16; ++round) // Heron's method
+        gains = (gains + inverse * gains.conjugate().cwiseInverse()) / 2;
+    return scales.cwiseProduct(gains) * std::polar(1.0, -std::arg(gains[0]));
 }
 
 // The likeliest first sample of the second covariance.
@@ -85,7 +105,6 @@ step_finder::step_finder(size_t window, size_t span, size_t channels, bool is_th
 {
 }
 
-// R′ = D·R·Dᴴ. Then R′∘R* = D·|R|²·Dᴴ, whose principal eigenvector has the phases of D.
 std::optional<cvector> step_finder::gains_between(const stretch& before, const stretch& after) const
 {
     const Index size = before.covariances[0].rows();
@@ -102,20 +121,7 @@ std::optional<cvector> step_finder::gains_between(const stretch& before, const s
     if (!(change > sudden * usual))
         return std::nullopt;
 
-    cmatrix products = cmatrix::Zero(size, size);
-    rvector old_powers = rvector::Zero(size), new_powers = old_powers;
-    for (size_t n = 0; n < before.covariances.size(); ++n) {
-        products += after.covariances[n].cwiseProduct(before.covariances[n].conjugate());
-        old_powers += before.covariances[n].diagonal().real();
-        new_powers += after.covariances[n].diagonal().real();
-    }
-    const cvector turns = decompose(products).vectors.rightCols(1);
-    Index loudest;
-    old_powers.maxCoeff(&loudest);
-    const cvector gains = cvector::NullaryExpr(size, [&](Index n) {
-        return std::polar(std::sqrt(new_powers[n] / old_powers[n]),
-                          std::arg(turns[n] * std::conj(turns[loudest])));
-    });
+    const cvector gains = likeliest_gains(before.covariances, after.covariances);
     if (!(divergence(before.covariances, after.covariances, gains) < explained * usual))
         return std::nullopt;
     return gains;

@@ -56,12 +56,14 @@ public:
 
     // A span that is not inspected needs nothing but its output.
     virtual estimate process(const span& in, planes out) = 0;
+    // Whether it would rather have this span with its mean, which is then no DC offset.
+    virtual bool takes_mean(const span& /*without*/) const { return false; }
     // The receiver has multiplied each channel by its gain.
     virtual void follow_step(const cvector& /*gains*/) {}
 
     // What it asks of the pipeline. These do not change once it is made.
     struct requirements {
-        size_t window, span;
+        size_t window, span; // a span of 0 has no past
         size_t margin = 0;
         size_t least_snapshots = window / 8; // with fewer, the last weights are held
         size_t outputs = 1;
@@ -76,7 +78,7 @@ public:
 
 protected:
     explicit cue(const window_sizes& sizes) : needs{sizes.window, sizes.span} {}
-    explicit cue(size_t block) : needs{block, block} {}
+    explicit cue(size_t block) : needs{block, 0} {}
 };
 
 } // namespace gr::nullsteer::kernel

@@ -4,6 +4,7 @@
 #include "cancellation.h"
 #include "conventional.h"
 #include "kernel/base/require.h"
+#include "kernel/sources/modes.h"
 #include "least_power.h"
 
 namespace gr::nullsteer::kernel {
@@ -16,8 +17,16 @@ std::unique_ptr<cue> make(const aim& aim)
 }
 
 // The options that a method reads. One that `trusts_model` would null a signal that is a little off
-// the model's steering vector.
-enum trait { block = 1, bands = 2, d3ls_shape = 4, constraints = 8, looks = 16, trusts_model = 32 };
+// the model's steering vector. One that takes `phasors` needs no modulation to find the signal.
+enum trait {
+    block = 1,
+    bands = 2,
+    d3ls_shape = 4,
+    constraints = 8,
+    looks = 16,
+    trusts_model = 32,
+    phasors = 64
+};
 
 constexpr struct method_row {
     const char* name;
@@ -25,13 +34,13 @@ constexpr struct method_row {
     int traits;
 } methods[] = {
     {"auto", make<automatic>, block | looks},
-    {"d3ls", make<d3ls>, block | d3ls_shape | constraints | looks | trusts_model},
-    {"mvdr", make<lcmv>, block | bands | constraints | looks | trusts_model},
-    {"lcmv", make<lcmv>, block | bands | constraints | looks | trusts_model},
+    {"d3ls", make<d3ls>, block | d3ls_shape | constraints | looks | trusts_model | phasors},
+    {"mvdr", make<lcmv>, block | bands | constraints | looks | trusts_model | phasors},
+    {"lcmv", make<lcmv>, block | bands | constraints | looks | trusts_model | phasors},
     {"robust", make<automatic, 1>, block | bands | looks},
     {"wideband", make<automatic, 128>, block | bands | looks},
     {"power-inversion", make<power_inversion>, block | bands},
-    {"conventional", make<conventional>, looks},
+    {"conventional", make<conventional>, looks | phasors},
 };
 
 const method_row& method_named(const std::string& name)
@@ -68,8 +77,18 @@ public:
     explicit steered(const aim& aim);
 
     estimate process(const span& in, planes out) override;
+    // The papers' scenes are constant phasors. If nothing varies in the look direction, the wanted
+    // signal may be part of the mean.
+    bool takes_mean(const span& without) const override
+    {
+        const auto count = [&](const cvector& beside) {
+            return count_interferers(without.samples, without.covariance, beside);
+        };
+        return d_takes_phasors && count(needs.plain_beam) == count({});
+    }
 
 private:
+    bool d_takes_phasors;
     std::vector<std::unique_ptr<cue>> d_looks;
     std::optional<cancellation_check> d_cancellation;
     warning_list d_warnings; // about the settings
@@ -90,6 +109,7 @@ steered::steered(const aim& aim) : cue(0)
         require_direction(other);
         d_looks.push_back(method.make({aim.model, aim.frequency_hz, other, aim.options}));
     }
+    d_takes_phasors = method.traits & phasors;
     if (method.traits & trusts_model)
         d_cancellation.emplace(aim);
     d_warnings = unused_options(aim.options, method.traits);

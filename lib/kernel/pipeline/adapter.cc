@@ -188,56 +188,61 @@ std::vector<band_samples> adapter::bands_from(uint64_t first, uint64_t end) cons
     return bands;
 }
 
-// The samples stay where they are unless they must be scaled or lose an offset. A fast method has
-// short windows, of which only some are inspected.
+// The samples stay where they are unless they must be scaled or lose an offset.
+band_samples adapter::prepared(size_t number, band_samples band, bool seeks_offset,
+                               dc_offset& found)
+{
+    const size_t count = band.samples.count, reach = margin();
+    const auto move_to_room = [&] {
+        const planes room = d_conditioned.reshape(d_bands * d_channels, count + 2 * reach)
+                                .rows(number * d_channels, d_channels);
+        multiply(band.samples.during(-reach, room.count), d_scale, room);
+        band.samples = room.during(reach, count);
+    };
+    if (d_scale != 1)
+        move_to_room();
+    found = seeks_offset ? dc_offset(band, number ? cvector() : d_latest.dc_offsets * d_scale) : dc_offset();
+    if (found.is_present() && d_scale == 1)
+        move_to_room();
+    found.remove_from(band.during(-reach, count + 2 * reach));
+    return band;
+}
+
+// A fast method has short windows, of which only some are inspected.
 adapter::conditioned adapter::condition(interval part, uint64_t first, surroundings around,
                                         bool is_upset)
 {
-    const size_t fresh = part.end - part.start, reach = margin();
+    const size_t fresh = part.end - part.start, past = part.start - first;
+    const std::vector<band_samples> bands = bands_from(first, part.end);
     const bool is_whole = fresh == d_in.count;
-    std::vector<band_samples> bands = bands_from(first, part.end);
-    const double power = (is_whole ? d_window_energies
-                                   : energies(bands[0].samples.during(part.start - first, fresh)))
-                             .mean() /
-                         fresh;
+    const double power =
+        (is_whole ? d_window_energies : energies(bands[0].samples.during(past, fresh))).mean() /
+        fresh;
     if (const double scaled = power * d_scale * d_scale;
         power > 0 && !is_upset && !(1 / widest_power < scaled && scaled < widest_power))
         d_scale = std::ldexp(1.0, -std::clamp(std::ilogb(std::sqrt(power)), -120, 120));
     const bool is_inspected =
         d_is_report_due || !is_whole || d_latest.dc_offsets.size() || part.end >= d_next_inspection;
 
-    dc_offset own_offset;
-    for (size_t n = 0; n < bands.size(); ++n) {
-        const auto into_room = [&] {
-            const planes all =
-                d_conditioned.reshape(d_bands * d_channels, part.end - first + 2 * reach)
-                    .rows(n * d_channels, d_channels);
-            multiply(bands[n].samples.during(-reach, all.count), d_scale, all);
-            bands[n].samples = all.during(reach, part.end - first);
-        };
-        if (d_scale != 1)
-            into_room();
-        const dc_offset offset = is_inspected ? dc_offset(bands[n]) : dc_offset();
-        if (offset.is_present() && d_scale == 1)
-            into_room();
-        offset.remove_from(bands[n].during(-reach, part.end - first + 2 * reach));
-        if (n == 0)
-            own_offset = offset;
+    conditioned result{
+        {{}, {}, around, fresh, power * d_scale * d_scale, is_inspected, d_covariance, d_faults},
+        {},
+        bands[0].during(past, fresh).dc};
+    for (size_t n = 1; n < bands.size(); ++n)
+        result.in.sides.push_back(prepared(n, bands[n], is_inspected, result.offset).samples);
+    for (const bool seeks_offset : {is_inspected, false}) {
+        result.in.samples = prepared(0, bands[0], seeks_offset, result.offset).samples;
+        if (is_inspected && !is_upset)
+            d_covariance = sampled_covariance(result.in.latest());
+        if (!result.offset.is_present() || !d_cue->takes_mean(result.in))
+            break;
     }
-
     if (is_inspected && !is_upset) {
         d_next_inspection = part.end + window_sizes(d_settings.sample_rate_hz).window;
-        d_covariance = sampled_covariance(bands[0].samples.during(part.start - first, fresh));
         if (fresh >= tile_samples)
             d_faults = channel_faults(d_covariance, needs().apart);
     }
-    std::vector<planes> sides;
-    for (size_t n = 1; n < bands.size(); ++n)
-        sides.push_back(bands[n].samples);
-    return {{bands[0].samples, sides, around, fresh, power * d_scale * d_scale, is_inspected,
-             d_covariance, d_faults},
-            own_offset,
-            bands[0].during(part.start - first, fresh).dc};
+    return result;
 }
 
 void adapter::continue_outputs(std::vector<beam>& beams, planes out)

@@ -52,6 +52,7 @@ private:
     void learn(interval part, uint64_t first);
     void hold(interval part, bool is_upset);
     std::vector<band_samples> bands_from(uint64_t first, uint64_t end) const;
+    band_samples prepared(size_t number, band_samples band, bool seeks_offset, dc_offset& found);
     conditioned condition(interval part, uint64_t first, surroundings around, bool is_upset);
     void continue_outputs(std::vector<beam>& beams, planes out);
     void restore(const conditioned& used, planes out);

@@ -62,7 +62,7 @@ void bind_kernels(py::module_& module)
         return kernel::clipped_share(frame_of(channel).view());
     });
     module.def("find_delays", [](const samples& in, double explained) {
-        return kernel::find_delays(frame_of(in).view(), explained);
+        return kernel::find_delays(frame_of(in).view(), explained, kernel::delay_list(in.shape(1)));
     });
     module.def("is_gain_step", &kernel::is_gain_step);
     module.def("count_sources", [](const kernel::rvector& rising, double snapshots) {

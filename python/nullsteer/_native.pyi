@@ -90,7 +90,11 @@ class channel_aligner(_Modelled):
 
 class weight_applier(gr.basic_block):
     def __init__(
-        self, weights: ArrayLike | Weights, streamed: bool = False, interleaved: bool = False, output: int = 0
+        self,
+        weights: ArrayLike | Weights,
+        streamed: bool = False,
+        interleaved: bool = False,
+        output: int = 0,
     ) -> None: ...
     def set_weights(self, weights: ArrayLike | Weights) -> None: ...
     def weights(self) -> list[complex]: ...
@@ -135,7 +139,11 @@ class contrast_combiner(_Windowed, _Adaptive):
 
 class burst_combiner(_Windowed, _Adaptive):
     def __init__(
-        self, channels: int, sample_rate_hz: float = 0.0, interleaved: bool = False, frozen: bool = False
+        self,
+        channels: int,
+        sample_rate_hz: float = 0.0,
+        interleaved: bool = False,
+        frozen: bool = False,
     ) -> None: ...
 
 class sense_canceller(_Windowed, _Adaptive):

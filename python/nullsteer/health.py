@@ -55,7 +55,9 @@ def check(snapshots: Complexes, crossing_samples: float = 1.0) -> Health:
 def _among_channels(x: Complexes, crossing_samples: float) -> list[tuple[int, Notice]]:
     delays = native.module.find_delays(x[:16384], crossing_samples)
     remedy = ", which spoils bearings; align them with `nullsteer calibrate --common`"
-    late = [(n, Notice(describe_delay(n, by) + remedy, "delay")) for n, by in enumerate(delays) if by]
+    late = [
+        (n, Notice(describe_delay(n, by) + remedy, "delay")) for n, by in enumerate(delays) if by
+    ]
     aligned = np.array([np.roll(own, -by) for own, by in zip(x.T, delays, strict=True)], complex)
     varying = aligned - aligned.mean(axis=1, keepdims=True)
     # A simulation may hold nothing but a carrier at 0 Hz.

@@ -76,7 +76,9 @@ def as_message(weights: Weights | ArrayLike | pmt.pmt_base) -> Any:
     if not isinstance(weights, Weights):
         given = as_numbers(weights, "weights", complex)
         if given.ndim not in (1, 2):
-            raise InputError(f"the weights must be (channel,) or (band, channel), not {given.shape}")
+            raise InputError(
+                f"the weights must be (channel,) or (band, channel), not {given.shape}"
+            )
         if given.ndim == 1:
             return _vector(given)
         return _pdu({"band_weights": _vector(given)}, given[len(given) // 2])

@@ -29,16 +29,17 @@ cmatrix means_of(const band_samples& band, size_t stretches)
     return sums;
 }
 
-// The nearest cluster of the means, so that bursts with a carrier at 0 Hz do not shift the offset.
-// Neighbours' differences give the clusters' width.
-cvector mode_of(const cmatrix& means, cvector centre)
+// A redescending M-estimate of place and scatter. It settles on the quiet stretches, so that bursts
+// do not shift the offset.
+cvector robust_centre(const cmatrix& means, cvector centre)
 {
-    const Index count = means.cols() - 1;
-    const cmatrix steps = means.leftCols(count) - means.rightCols(count);
-    const cmatrix whitener = inverse_root(steps * steps.adjoint() / (2.0 * count)), white = whitener * means;
-    for (int round = 0; round < 8; ++round) {
-        const Eigen::ArrayXd distances = (white.colwise() - whitener * centre).colwise().squaredNorm();
-        const rvector shares = ((distances.minCoeff() + means.rows()) / (distances + means.rows())).square();
+    rvector shares = rvector::Ones(means.cols());
+    for (int round = 0; round < 10; ++round) {
+        const cmatrix spread = means.colwise() - centre,
+                      weighed = spread * (shares / shares.sum()).cwiseSqrt().asDiagonal();
+        const Eigen::ArrayXd distances =
+            (inverse_root(weighed * weighed.adjoint()) * spread).colwise().squaredNorm();
+        shares = (distances + means.rows()).inverse().square();
         centre = means * shares / shares.sum();
     }
     return centre;
@@ -65,7 +66,7 @@ cdouble carrier_of_am(const Eigen::ArrayXcd& sidebands, cdouble mean, double lea
 
 } // namespace
 
-dc_offset::dc_offset(const band_samples& band, const cvector& expected)
+dc_offset::dc_offset(const band_samples& band)
 {
     const size_t size = band.samples.channels, stretches = 4 * size + 32;
     if (band.dc.channels == 0 || band.samples.count < 4 * stretches)
@@ -77,8 +78,9 @@ dc_offset::dc_offset(const band_samples& band, const cvector& expected)
     const cvector drift = means.leftCols(stretches / 2).rowwise().mean();
     d_error = means * means.adjoint() / double(stretches * stretches) + drift * drift.adjoint();
     if (overall.dot(solve_loaded(d_error, 0, overall).col(0)).real() > significance * size)
-        d_mean = mode_of(
-            means_of(band, std::max(stretches, std::min<size_t>(band.samples.count / 128, 512))), expected.size() ? expected : overall);
+        d_mean = robust_centre(
+            means_of(band, std::max(stretches, std::min<size_t>(band.samples.count / 128, 256))),
+            overall);
 }
 
 void add_dc(const band_samples& band, const cvector& amplitudes)
@@ -101,7 +103,7 @@ void dc_offset::remove_from(const band_samples& band) const
 // An offset has any direction, so what the signature leaves of the mean shows how much of it would
 // come out. The interferers' directions count for less, since they may have carriers too.
 double dc_offset::leak(const cvector& weights, const cvector& signature,
-                                          const cmatrix& covariance) const
+                       const cmatrix& covariance) const
 {
     const cvector unit = signature / weights.dot(signature);
     const cdouble amplitude = weights.dot(d_mean);
@@ -133,9 +135,9 @@ cdouble dc_offset::carrier(const cvector& weights, const cvector& signature,
     });
     // A carrier steadies the envelope of FM, and anything else unsettles it.
     const auto variance = [](const Eigen::ArrayXd& v) { return (v - v.mean()).square().mean(); };
-    return variance((y + amplitude).abs2()) < variance(y.abs2())
-               ? amplitude
-               : carrier_of_am(y, amplitude, leaked);
+    const double to_beat = std::min(variance(y.abs2()), std::pow(y.abs2().mean(), 2));
+    return variance((y + amplitude).abs2()) < to_beat ? amplitude
+                                                      : carrier_of_am(y, amplitude, leaked);
 }
 
 } // namespace gr::nullsteer::kernel

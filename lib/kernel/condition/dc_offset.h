@@ -9,8 +9,7 @@ class dc_offset {
 public:
     dc_offset() = default;
     // The channels' means, if they are more than what lives near 0 Hz leaves by chance.
-    // `expected` is what they last were, or empty.
-dc_offset(const band_samples& band, const cvector& expected);
+    explicit dc_offset(const band_samples& band);
 
     bool is_present() const { return d_mean.size() > 0; }
     const cvector& mean() const { return d_mean; }
@@ -23,8 +22,7 @@ dc_offset(const band_samples& band, const cvector& expected);
 
 private:
     // The power that the offset is expected to have in the output.
-    double leak(const cvector& weights, const cvector& signature,
-                                   const cmatrix& covariance) const;
+    double leak(const cvector& weights, const cvector& signature, const cmatrix& covariance) const;
 
     cvector d_mean;
     cmatrix d_error; // its covariance

@@ -201,7 +201,7 @@ band_samples adapter::prepared(size_t number, band_samples band, bool seeks_offs
     };
     if (d_scale != 1)
         move_to_room();
-    found = seeks_offset ? dc_offset(band, number ? cvector() : d_latest.dc_offsets * d_scale) : dc_offset();
+    found = seeks_offset ? dc_offset(band) : dc_offset();
     if (found.is_present() && d_scale == 1)
         move_to_room();
     found.remove_from(band.during(-reach, count + 2 * reach));

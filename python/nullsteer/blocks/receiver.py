@@ -96,7 +96,10 @@ class Receiver:
         room_hz = (rate_hz - tuning.width_hz) / 2
         excess_hz = tuning.centre_hz - float(np.clip(tuning.centre_hz, -room_hz, room_hz))
         tuning = replace(tuning, offset_hz=tuning.offset_hz - excess_hz)
-        source, antenna = RelaySource(self.relay), native.weight_applier(np.eye(channels)[0], False, True)
+        source, antenna = (
+            RelaySource(self.relay),
+            native.weight_applier(np.eye(channels)[0], False, True),
+        )
         passband = native.passband(1, rate_hz, tuning.width_hz, tuning.centre_hz)
         low_rate_hz = rate_hz / passband.decimation()
         band = (tuning.width_hz, tuning.centre_hz, 0, 0.0, False)
@@ -174,7 +177,9 @@ class Receiver:
         x, tuning = self.snapshots(), self.tuning
         if len(x) < 256 or not heard.any():
             return None
-        unwanted = np.mean(abs(antenna - heard * np.vdot(heard, antenna) / np.vdot(heard, heard)) ** 2)
+        unwanted = np.mean(
+            abs(antenna - heard * np.vdot(heard, antenna) / np.vdot(heard, heard)) ** 2
+        )
         cycles, spectra = short_spectra(x @ weights.conj(), 4096)
         powers = np.mean(abs(spectra) ** 2, axis=0)
         beside = np.zeros(len(cycles), bool)

@@ -90,7 +90,9 @@ def open_for(saved: SavedWeights, names: tuple[str, ...], flags: InputFlags) -> 
     return given
 
 
-def apply_saved(given: Input, saved: SavedWeights, path: Path, asked: Passband | None) -> tuple[Stream, Passband | None]:
+def apply_saved(
+    given: Input, saved: SavedWeights, path: Path, asked: Passband | None
+) -> tuple[Stream, Passband | None]:
     weights, source = saved.weights, given.source
     require_fit(weights, f"{path} is", given.channels, given.sample_rate_hz or 0)
     passband = _passband(given, weights, path, asked)

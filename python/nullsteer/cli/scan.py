@@ -178,7 +178,11 @@ class Scan:
         found = health.check(snapshots, crossing_samples(self._array.positions_m, self._given))
         raw = self._raw.snapshots()
         unaligned = health.check(raw) if self._raw is not self._aligned and len(raw) else found
-        for kind in (unaligned.having("clipped"), found.having("not_finite"), found.having("delay")):
+        for kind in (
+            unaligned.having("clipped"),
+            found.having("not_finite"),
+            found.having("delay"),
+        ):
             for warning in kind.values():
                 warn(warning)
         if useless := found.having(*health.USELESS):

@@ -135,8 +135,11 @@ class Finder:
         if self._line is None or span_db + self._line.error_db < _TRUSTED_LEAK_DB:
             return ()
         return (
-            Notice(f"{self._method} cannot be trusted for the weaker sources, since this array fits a "
-            f"line only to {self._line.error_db:.0f} dB; use plain music", "rough_line"),
+            Notice(
+                f"{self._method} cannot be trusted for the weaker sources, since this array fits a "
+                f"line only to {self._line.error_db:.0f} dB; use plain music",
+                "rough_line",
+            ),
         )
 
     def _choose_line(self, on_sky: bool) -> LineMapping | None:

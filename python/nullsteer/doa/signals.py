@@ -21,7 +21,8 @@ _SAME_SIGNAL = 0.7  # the share of a band's strongest mode that lies in its neig
 _WIDEST_GAP = 4  # bands
 _CROWDED = Notice(
     "as many sources as antennas share a frequency, so its bearings are blends; "
-    "if they take turns, --every or --bursts parts them", "crowded"
+    "if they take turns, --every or --bursts parts them",
+    "crowded",
 )
 
 

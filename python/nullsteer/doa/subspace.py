@@ -10,7 +10,6 @@ from .. import native
 from ..model.geometry import Complexes, Reals
 
 
-
 @dataclass(frozen=True)
 class Subspaces:
     """The eigenvectors of a covariance whose noise was made white, strongest first."""

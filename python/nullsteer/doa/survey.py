@@ -92,8 +92,11 @@ def _doubts(finder: Finder, found: Bearings, covariance: Complexes) -> list[Noti
     if misfit < _POOR:
         return []
     return [
-        Notice(f"the strongest source fits no direction: {misfit:.0%} of its power is left over. "
-        "Calibrate the channels and check the array file; strong echoes do this too", "no_direction")
+        Notice(
+            f"the strongest source fits no direction: {misfit:.0%} of its power is left over. "
+            "Calibrate the channels and check the array file; strong echoes do this too",
+            "no_direction",
+        )
     ]
 
 

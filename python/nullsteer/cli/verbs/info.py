@@ -73,23 +73,22 @@ def _describe(snapshots: Complexes) -> list[dict[str, Any]]:
     """Coherence and delay are against the first channel that works."""
     found, samples = health.check(snapshots), scrubbed(snapshots).astype(complex)
     # A delay has a column of its own.
-    faults = [[each for each in found.of_channel(n) if each.code != "delay"] for n in range(samples.shape[1])]
+    faults = [
+        [each for each in found.of_channel(n) if each.code != "delay"]
+        for n in range(samples.shape[1])
+    ]
     described: list[dict[str, Any]] = [
         {
             "level_db": decibels(np.mean(abs(channel) ** 2)),
             "coherence": None,
             "delay_samples": None,
             "faults": [fault.removeprefix(f"channel {n} ") for fault in faults[n]],
-"fault_codes": [fault.code for fault in faults[n]],
+            "fault_codes": [fault.code for fault in faults[n]],
         }
         for n, channel in enumerate(samples.T)
     ]
     first = samples[:_STRETCH]
-    live = [
-        n
-        for n in range(len(described))
-        if first[:, n].any() and n not in found.having("dead")
-    ]
+    live = [n for n in range(len(described)) if first[:, n].any() and n not in found.having("dead")]
     if len(live) > 1 and len(first) >= LEAST_SAMPLES:
         mismatch = measure_mismatch(first[:, live])
         is_receivers = not mismatch.doubt() and mismatch.has_delay[1:].any()

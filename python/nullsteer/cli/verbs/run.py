@@ -96,5 +96,9 @@ def command(
         beam = None
         if array and summary.weights and len(array) == given.channels and stream.frequency_hz:
             context, weights = summary.weights
-            beam = (combined.array or array, context | {"frequency_hz": stream.frequency_hz}, weights)
+            beam = (
+                combined.array or array,
+                context | {"frequency_hz": stream.frequency_hz},
+                weights,
+            )
         save_run(plot, beam, stretches, _SPECTRUM_LENGTH, stream.sample_rate_hz, angles)

@@ -102,7 +102,7 @@ pmt::pmt_t beam_message(const kernel::status& status, size_t output, dictionary 
         entries.add(beam.has_taps ? "tap_weights" : "band_weights", complex_vector(beam.weights));
     if (beam.signature.size() > 0)
         entries.add("signature", complex_vector(beam.signature));
-    if (status.dc_offsets.size() > 0)
+    if (status.biases.size() > 0)
         entries.add("bias", pmt::from_complex(status.biases[output]));
     return pmt::cons(entries, complex_vector(beam.at(beam.centre)));
 }

@@ -107,7 +107,7 @@ def test_separate_finds_a_source_that_begins_late(here, rng):
     assert sinr_db(read_output(here / "out", 2)[200_000:, 1], late[200_000:]) > 20
 
 
-def test_a_delayed_channel_is_named_and_the_recording_itself_mends_it(here, rng):
+def test_a_delayed_channel_is_aligned_with_or_without_a_calibration(here, rng):
     count, rate_hz = 2**18, 250e3
     tone = np.exp(2j * np.pi * 50.7e3 / rate_hz * np.arange(count))
     x = np.outer(tone, [1, 1j]) + np.outer(60 * noise(rng, count), [1, -0.7])
@@ -117,9 +117,10 @@ def test_a_delayed_channel_is_named_and_the_recording_itself_mends_it(here, rng)
     assert not cli(*run).stderr
     x[:, 1] = np.roll(x[:, 1], 7)
     write_sigmf(here / "in.sigmf-meta", x, sample_rate=rate_hz)
-    assert "channel 1 is 7 samples behind" in cli(*run).stderr
-    assert "channel 1 is 7 samples behind" in cli("separate", *run[1:], "--sources", "2").stderr
+    for done in (cli("separate", *run[1:], "--sources", "2"), cli(*run)):
+        assert ("channel 1 is 7 samples behind" in done.stdout, done.stderr) == (True, "")
+    assert sinad_db(scipy.io.wavfile.read("o.wav")[1], 700) > 20
     (here / "any.yaml").write_text("format: 1\nlayout: {type: line, count: 2, spacing_m: 1}")
     cli("calibrate", "--array", "any.yaml", "--common", "in.sigmf-meta", "--output", "cal.json")
-    assert not cli(*run, "--array", "any.yaml", "--calibration", "cal.json").stderr
+    assert "behind" not in cli(*run, "--array", "any.yaml", "--calibration", "cal.json").stdout
     assert sinad_db(scipy.io.wavfile.read("o.wav")[1], 700) > 20

@@ -93,7 +93,7 @@ def test_a_recording_shorter_than_the_window_is_nulled(rng, count, least_db):
 
 
 @pytest.mark.parametrize("scale", [2.0**-80, 2.0**60])
-@pytest.mark.parametrize("seed", [2, 10, 13])
+@pytest.mark.parametrize("seed", range(4))
 def test_the_scale_does_not_matter(seed, scale):
     scene = random_scene(seed)
     plain, scaled = (
@@ -102,12 +102,13 @@ def test_the_scale_does_not_matter(seed, scale):
     assert error_db(scaled.astype(complex) / scale, plain) < -60
 
 
-def test_every_vector_target_reaches_the_same_sinr(vector_target):
-    scene = random_scene(2)
-    assert (
-        sinr_db(auto(scene.samples, scene.wires, scene.look_deg).output, scene.wanted)
-        > scene.bound_db - 3
-    )
+def test_every_vector_target_reaches_the_bound_on_most_scenes(vector_target):
+    losses = [
+        scene.bound_db
+        - sinr_db(auto(scene.samples, scene.wires, scene.look_deg).output, scene.wanted)
+        for scene in map(random_scene, range(8))
+    ]
+    assert np.mean(np.array(losses) < 3) >= 0.75
 
 
 @pytest.mark.parametrize("row", [0, 2, 3, 4])

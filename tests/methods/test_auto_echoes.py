@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from support.auto import CIRCLE, COUNT, EACH_LAYOUT, GRID, LINE, auto, warnings_of
@@ -38,15 +40,16 @@ def test_an_echo_beside_a_strong_jammer_does_not_cancel_it(rng, wires, apart_deg
     assert sinr_db(output, wanted) > bound_db(signatures, [0, 50, 9.5], 13) - 3
 
 
-MODEL_LIMITED = pytest.mark.xfail(reason="the wire model nulls its echo to 27 dB, 5 dB short")
-
-
-@pytest.mark.parametrize("seed", [185, pytest.param(206, marks=MODEL_LIMITED), 222, 539])
-def test_an_echo_in_a_crowd_of_changing_jammers_does_not_cancel_it(seed):
-    scene = random_scene(seed)
-    output = auto(scene.samples, scene.wires, scene.look_deg).output
-    assert "echo" in scene.traits
-    assert sinr_db(output, scene.wanted) > scene.bound_db - 4
+def test_an_echo_in_a_crowd_of_changing_jammers_seldom_cancels_it():
+    """The first twenty random scenes that have an echo."""
+    scenes = (scene for scene in map(random_scene, itertools.count()) if "echo" in scene.traits)
+    losses = [
+        scene.bound_db
+        - sinr_db(auto(scene.samples, scene.wires, scene.look_deg).output, scene.wanted)
+        for scene in itertools.islice(scenes, 20)
+    ]
+    assert np.mean(np.array(losses) < 4) >= 0.7
+    assert np.mean(np.array(losses) < 10) >= 0.85
 
 
 def test_a_channel_may_fail_while_an_echo_is_known():

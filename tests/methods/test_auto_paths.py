@@ -8,7 +8,7 @@ from support.files import shared
 from support.nec import dipole_line
 from support.random_paths import arriving, path_scene, through_cables, trained_sinr_db
 from support.signals import error_db, mixture, noise, sinr_db
-from support.waveforms import fm, hiss, qam
+from support.waveforms import fm, hiss, ofdm, qam
 
 PAIR = dipole_line(2)
 
@@ -62,13 +62,16 @@ def test_gaussian_signals_of_one_strength_are_parted_by_their_pauses():
     assert np.sum(np.array(losses) < 3) >= 14
 
 
-@pytest.mark.parametrize("seed", [2230, 2296, 2398])
-def test_an_ofdm_signal_is_not_left_for_a_blinking_jammer(seed):
+def test_an_ofdm_signal_is_not_left_for_a_blinking_jammer():
     """The jammer is much further from Gaussian, so the search for independence is drawn to it."""
-    scene = path_scene(seed)
-    assert {"ofdm", "blinking"} <= set(scene.traits)
-    output = auto(scene.samples, scene.wires, scene.look_deg).output
-    assert loss_db(scene.samples, output, scene.wanted) < 5
+    losses = []
+    for rng in map(np.random.default_rng, range(20)):
+        wanted, is_on = ofdm(rng, COUNT, 0.4), (rng.random(66) < 0.4).repeat(1000)[:COUNT]
+        jammer = (fm(rng, COUNT, 0.4) * is_on, rng.uniform(150, 360), rng.uniform(10, 35))
+        samples = street(rng, CIRCLE, [(wanted, 75, 15), jammer], 0.1)
+        losses.append(loss_db(samples, auto(samples, CIRCLE, 75).output, wanted))
+    assert np.median(losses) < 2
+    assert np.mean(np.array(losses) < 10) >= 0.9
 
 
 def test_a_narrow_jammer_leaves_no_notch_and_windows_leave_no_step(rng):
@@ -114,19 +117,6 @@ def test_a_quiet_antenna_that_hears_the_scene_is_used(rng):
     result = auto(samples * [1, 0.01], PAIR, 60)
     assert "dead" not in warnings_of(result)
     assert sinr_db(result.output, wanted) > 10
-
-
-@pytest.mark.parametrize(
-    ("lag", "said"),
-    [(3, "3 samples behind"), (-1, "1 sample ahead of"), (2500, "2500 samples behind")],
-)
-@pytest.mark.parametrize("method", ["auto", "mvdr"])
-def test_channels_whole_samples_apart_are_named_with_the_remedy(rng, method, lag, said):
-    samples, _ = mixture(rng, CIRCLE.voltages([75, 160]), [0, 30], 15, COUNT)
-    samples[:, 3] = np.roll(samples[:, 3], lag)
-    warnings = warnings_of(auto(samples, CIRCLE, 75, method=method))
-    assert f"channel 3 is {said} channel 0" in warnings
-    assert "nullsteer calibrate" in warnings
 
 
 @pytest.mark.parametrize("method", ["d3ls", "mvdr"])

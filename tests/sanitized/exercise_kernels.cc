@@ -1,23 +1,22 @@
 // Runs every kernel on every vector target over awkward sizes and samples, with no Python. Under
 // the sanitizers it looks for faults of memory; anywhere, it checks that the jammer is nulled.
-#include "kernel/beamformer.h"
+#include "kernel/base/parallel.h"
 #include "kernel/condition/channel_aligner.h"
-#include "kernel/cues/bursts.h"
-#include "kernel/cues/frequency.h"
-#include "kernel/cues/sense.h"
-#include "kernel/cues/separator.h"
 #include "kernel/methods/d3ls_estimator.h"
-#include "kernel/passband/passband.h"
+#include "kernel/methods/method.h"
+#include "kernel/pipeline/pipeline.h"
+#include "kernel/weights/beam_schedule.h"
 
 #include <iostream>
 #include <random>
+#include <thread>
 
 namespace {
 
 using namespace gr::nullsteer;
 using kernel::cfloat;
 
-enum class trouble { steady, hopping, moving_and_skewed, bad_samples };
+enum class trouble { steady, hopping, moving_and_skewed, bad_samples, upsets };
 
 // A unit signal at broadside and a jammer 30 dB above it, on a half-wave line.
 std::vector<cfloat> scene(size_t channels, size_t count, trouble kind)
@@ -42,16 +41,26 @@ std::vector<cfloat> scene(size_t channels, size_t count, trouble kind)
     }
     for (size_t at = 0; kind == trouble::bad_samples && at < samples.size(); at += 997)
         samples[at] = at % 2 ? NAN : 3e38f;
+    // A late channel, a DC offset, stuck values, an impulse and a step of gain
+    for (size_t time = count; kind == trouble::upsets && time-- > 0;)
+        for (size_t n = 0; n < channels; ++n) {
+            cfloat& sample = samples[time * channels + n];
+            sample = n == 1 && time >= 37 ? samples[(time - 37) * channels + n] : sample;
+            sample = 4 * time / count == 1
+                         ? 1
+                         : sample * (4 * time > 3 * count ? 0.1f : 1.0f) + cfloat(9, n);
+            sample += 1e7f * (time == count / 8);
+        }
     return samples;
 }
 
-double output_power(kernel::windowed& mathematics, const std::vector<cfloat>& in)
+double output_power(kernel::streaming& mathematics, const std::vector<cfloat>& in)
 {
     const size_t count = in.size() / mathematics.inputs();
     std::vector<cfloat> out(count * mathematics.outputs());
     kernel::run_whole(
         mathematics, kernel::streams<const cfloat>::interleaved(in.data(), mathematics.inputs()),
-        kernel::streams<cfloat>::interleaved(out.data(), mathematics.outputs()), count, [] {});
+        kernel::streams<cfloat>::interleaved(out.data(), mathematics.outputs()), count);
     double energy = 0;
     for (const cfloat sample : out)
         energy += std::norm(sample);
@@ -67,8 +76,8 @@ int passband_failures(size_t channels, const std::vector<cfloat>& in)
          {kernel::band{1, 0.4, 0.1, 1}, {1, 0.01, -0.3, 37}, {1, 0.125, 0, 8}}) {
         kernel::passband passband(channels, band);
         std::vector<cfloat> out((count + band.decimation - 1) / band.decimation * channels, NAN);
-        kernel::run_until(passband, kernel::streams<const cfloat>::interleaved(in.data(), channels),
-                          kernel::streams<cfloat>::interleaved(out.data(), channels), count, true);
+        kernel::run_whole(passband, kernel::streams<const cfloat>::interleaved(in.data(), channels),
+                          kernel::streams<cfloat>::interleaved(out.data(), channels), count);
         failures += !std::all_of(out.begin(), out.end(),
                                  [](cfloat sample) { return std::isfinite(std::abs(sample)); });
     }
@@ -79,13 +88,24 @@ int passband_failures(size_t channels, const std::vector<cfloat>& in)
 int cue_failures(size_t channels, const std::vector<cfloat>& in)
 {
     const double rate_hz = channels % 2 ? 5e4 : 0;
-    const size_t sides = channels % 2 == 0 && channels > 2;
-    kernel::frequency_cue frequency(channels / (1 + sides), rate_hz, sides);
-    kernel::burst_cue bursts(channels, rate_hz);
-    kernel::sense_cue sense(channels, {1}, rate_hz);
-    kernel::separator separator(channels, 0, rate_hz);
-    return !std::isfinite(output_power(frequency, in) + output_power(bursts, in) +
-                          output_power(sense, in) + output_power(separator, in));
+    const long long count = channels;
+    const kernel::pipeline_settings cues[] = {
+        {{"frequency", count},
+         kernel::band{channels % 2 ? 5e4 : 1e7, channels % 2 ? 1e4 : 2e6, 1e3, 2}},
+        {{"bursts", count, rate_hz}},
+        {{"sense", count, rate_hz, {}, {1}}},
+        {{"separate", count, rate_hz}}};
+    double power = 0;
+    for (const kernel::pipeline_settings& settings : cues) {
+        kernel::pipeline adapting(settings);
+        adapting.freeze_at(in.size() / channels * 7 / 8);
+        power += output_power(adapting, in);
+        std::vector<double> delays(channels, 0);
+        delays[1] = -9.5;
+        kernel::beam_schedule applier({adapting.take_statuses().back().beams[0], delays, 1});
+        power += output_power(applier, in);
+    }
+    return !std::isfinite(power);
 }
 
 // The vector loops against their definitions, since this is the only test that runs for ARM.
@@ -126,11 +146,12 @@ int failures_in(size_t channels, size_t count, trouble kind)
     int failures = kind == trouble::steady ? loop_failures(channels, samples) : 0;
     for (const std::string& method : kernel::method_names()) {
         aim.options.method = method;
-        kernel::beamformer beamformer(aim);
+        kernel::pipeline beamformer({kernel::steering_by(aim)});
         const double power = output_power(beamformer, samples);
         const bool is_still = kind == trouble::steady || kind == trouble::bad_samples;
-        const bool must_null = (is_still ? method != "conventional" : method == "auto") &&
-                               channels > 2 && count > 4096;
+        const bool must_null =
+            (is_still ? method != "conventional" : method == "auto" && kind != trouble::upsets) &&
+            channels > 2 && count > 4096;
         if (!std::isfinite(power) || (must_null && power > 2)) {
             std::cout << method << " left " << power << " on " << channels << " × " << count
                       << '\n';
@@ -148,15 +169,27 @@ int failures_in(size_t channels, size_t count, trouble kind)
 
 } // namespace
 
-int main()
+// With --threads, only what shares its loops among threads: two streams at once, which contend for
+// the helpers.
+int main(int arguments, char** words)
 {
+    if (arguments > 1 && std::string(words[1]) == "--threads") {
+        int hopping = 0, moving = 0;
+        std::thread other([&] { hopping = failures_in(5, 32771, trouble::hopping); });
+        moving = failures_in(5, 32771, trouble::moving_and_skewed);
+        other.join();
+        const int failures = hopping + moving + failures_in(5, 70001, trouble::steady) +
+                             failures_in(4, 70001, trouble::upsets);
+        std::cout << kernel::thread_count() << " threads: " << failures << " failures" << std::endl;
+        return failures > 0;
+    }
     const std::pair<size_t, size_t> shapes[] = {{2, 1},   {2, 4097},  {3, 17},  {5, 32771},
                                                 {7, 255}, {17, 4200}, {64, 300}};
     int failures = 0;
     for (const std::string& target : kernel::simd::targets()) {
         kernel::simd::force_target(target);
         for (const auto& [channels, count] : shapes)
-            for (const trouble kind : {trouble::steady, trouble::hopping,
+            for (const trouble kind : {trouble::steady, trouble::upsets, trouble::hopping,
                                        trouble::moving_and_skewed, trouble::bad_samples})
                 failures += failures_in(channels, count, kind);
         std::cout << target << ": " << failures << " failures so far" << std::endl;

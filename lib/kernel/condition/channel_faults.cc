@@ -12,6 +12,36 @@ constexpr double least_coherence = 1e-3;
 // Fewer converter steps than this are a weak input, however its values pile up.
 constexpr float least_clipped_steps = 24;
 
+// Clipping piles values up at the extremes. A constant envelope meets its extremes often too, but
+// at most 1 + √2 times as often as the steps just inside them.
+double clipped_share_of(const Eigen::Map<const Eigen::ArrayXf>& values)
+{
+    if (values.size() == 0)
+        return 0;
+    const double by_chance = 6 + 1e-4 * values.size();
+    // An extreme of zero is a signal's pause.
+    const auto piled_at = [&](float low, float high) {
+        return (values == (low != 0 ? low : NAN)).count() +
+               (values == (high != 0 ? high : NAN)).count();
+    };
+    const Index extremes = piled_at(values.minCoeff(), values.maxCoeff());
+    if (extremes <= by_chance)
+        return 0;
+
+    Eigen::ArrayXf levels = values;
+    std::sort(levels.begin(), levels.end());
+    const Index count = std::unique(levels.begin(), levels.end()) - levels.begin();
+    if (count < 8)
+        return 0;
+    const float step = (levels.segment(1, count - 1) - levels.head(count - 1)).minCoeff();
+    // A periodic signal repeats all its values.
+    const double usual = std::max<double>(piled_at(levels[1], levels[count - 2]),
+                                          2.0 * (values.size() - extremes) / count * (count > 256));
+    const bool is_clipped = levels[count - 1] - levels[0] >= least_clipped_steps * step &&
+                            extremes > 3 * usual + by_chance;
+    return is_clipped ? double(extremes) / values.size() : 0;
+}
+
 } // namespace
 
 std::vector<channel_fault> channel_faults(const cmatrix& covariance,
@@ -53,7 +83,7 @@ std::vector<channel_fault> channel_faults(const cmatrix& covariance,
                  {"incoherent",
                   text("channel ", n,
                        " shares nothing with the others; it may be on another clock, or over ",
-                       delay_search_samples / 2 - 1, " samples early or late")},
+                       delay_search_samples / 2, " samples early or late")},
                  false});
         else if (original < n)
             faults.push_back(
@@ -62,37 +92,11 @@ std::vector<channel_fault> channel_faults(const cmatrix& covariance,
     return faults;
 }
 
-// Clipping piles values up at the extremes. A constant envelope meets its extremes often too, but
-// at most 1 + √2 times as often as the steps just inside them.
 double clipped_share(planes channel)
 {
-    using floats = Eigen::Map<const Eigen::ArrayXf>;
-    Eigen::ArrayXf values(2 * channel.count);
-    values << floats(channel.re(0), channel.count), floats(channel.im(0), channel.count);
-    if (values.size() == 0)
-        return 0;
-    const double by_chance = 8 + 1e-4 * values.size();
-    // An extreme of zero is a signal's pause.
-    const auto piled_at = [&](float low, float high) {
-        return (values == (low != 0 ? low : NAN)).count() +
-               (values == (high != 0 ? high : NAN)).count();
-    };
-    const Index extremes = piled_at(values.minCoeff(), values.maxCoeff());
-    if (extremes <= by_chance)
-        return 0;
-
-    Eigen::ArrayXf levels = values;
-    std::sort(levels.begin(), levels.end());
-    const Index count = std::unique(levels.begin(), levels.end()) - levels.begin();
-    if (count < 8)
-        return 0;
-    const float step = (levels.segment(1, count - 1) - levels.head(count - 1)).minCoeff();
-    // A periodic signal repeats all its values.
-    const double usual = std::max<double>(piled_at(levels[1], levels[count - 2]),
-                                          2.0 * (values.size() - extremes) / count * (count > 256));
-    const bool is_clipped = levels[count - 1] - levels[0] >= least_clipped_steps * step &&
-                            extremes > 3 * usual + by_chance;
-    return is_clipped ? double(extremes) / values.size() : 0;
+    return (clipped_share_of({channel.re(0), Index(channel.count)}) +
+            clipped_share_of({channel.im(0), Index(channel.count)})) /
+           2;
 }
 
 warning clipping_warning(size_t channel)

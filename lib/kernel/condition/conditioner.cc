@@ -156,6 +156,9 @@ planes conditioner::take_block(std::vector<interval>& upsets)
     const planes seen = aligned(std::min(waiting(), d_block + tile_samples), d_aligned),
                  block = seen.during(0, count);
     d_upsets.examine(block, seen.count - count, d_scrubber.scrub(block), d_position, upsets);
+    if (d_is_ending && d_most_late > 0 && waiting() < count + d_most_late)
+        upsets.push_back(
+            {d_position + waiting() - std::min(waiting(), d_most_late), d_position + waiting()});
     if (d_upsets.end() <= d_position)
         watch(block, upsets);
 

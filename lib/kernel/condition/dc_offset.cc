@@ -10,39 +10,45 @@ using floats = Eigen::Map<Eigen::ArrayXf>;
 
 // Hotelling's T² is about 1 for each channel by chance.
 constexpr double significance = 8;
+constexpr double longest_average = 32; // spans
 // A mean is the signal's carrier if the output has this many times what an offset would leak.
 constexpr double over_leak = 30;
+// The variance of the power of FM's sidebands, over its square; keyed bursts have more.
+constexpr double most_unsteady = 2.5;
 // A real modulation gives |E y²| = E|y|², and every other about 0.
 constexpr double least_impropriety = 0.1;
 
-// A column for each of so many stretches.
-cmatrix means_of(const band_samples& band, size_t stretches)
+// A column for each of so many stretches, spread over the samples and up to `longest` long.
+cmatrix means_of(const band_samples& band, size_t stretches, size_t longest)
 {
     const size_t count = band.samples.count;
     cmatrix sums(band.samples.channels, stretches);
-    each_in_parallel(stretches, count / stretches, [&](size_t k) {
+    each_in_parallel(stretches, std::min(count / stretches, longest), [&](size_t k) {
         const size_t start = k * count / stretches;
-        const auto [samples, dc] = band.during(start, (k + 1) * count / stretches - start);
+        const auto [samples, dc] =
+            band.during(start, std::min((k + 1) * count / stretches - start, longest));
         simd::cross_sum(&samples, &dc, 1, &sums(0, k));
         sums.col(k) /= simd::energy(dc, 0) + least_loading;
     });
     return sums;
 }
 
-// A redescending M-estimate of place and scatter. It settles on the quiet stretches, so that bursts
-// do not shift the offset.
-cvector robust_centre(const cmatrix& means, cvector centre)
+// Bursts would shift the mean. A redescending M-estimate of place and scatter settles on the quiet
+// between them; where there are none, it leaves the scatter about as it was.
+cvector mean_of_quiet(const cmatrix& means, const cvector& overall)
 {
+    constexpr double bursty = 10;
+    cvector centre = overall;
     rvector shares = rvector::Ones(means.cols());
+    Eigen::ArrayXd distances;
     for (int round = 0; round < 10; ++round) {
         const cmatrix spread = means.colwise() - centre,
                       weighed = spread * (shares / shares.sum()).cwiseSqrt().asDiagonal();
-        const Eigen::ArrayXd distances =
-            (inverse_root(weighed * weighed.adjoint()) * spread).colwise().squaredNorm();
+        distances = (inverse_root(weighed * weighed.adjoint()) * spread).colwise().squaredNorm();
         shares = (distances + means.rows()).inverse().square();
         centre = means * shares / shares.sum();
     }
-    return centre;
+    return distances.mean() > bursty + 3 * means.rows() ? centre : overall;
 }
 
 // AM's sidebands lie along its carrier, which their moments show through any circular noise. They
@@ -66,21 +72,36 @@ cdouble carrier_of_am(const Eigen::ArrayXcd& sidebands, cdouble mean, double lea
 
 } // namespace
 
-dc_offset::dc_offset(const band_samples& band)
+dc_offset::dc_offset(const band_samples& band, const dc_offset& last)
 {
-    const size_t size = band.samples.channels, stretches = 4 * size + 32;
-    if (band.dc.channels == 0 || band.samples.count < 4 * stretches)
+    const size_t size = band.samples.channels, count = band.samples.count,
+                 stretches = 4 * size + 32;
+    if (band.dc.channels == 0)
         return;
-    cmatrix means = means_of(band, stretches);
+    if (count < 4 * stretches) {
+        *this = last;
+        return;
+    }
+    cmatrix means = means_of(band, stretches, count);
     const cvector overall = means.rowwise().mean();
     means.colwise() -= overall;
     // A carrier that fades drifts from one half to the other.
     const cvector drift = means.leftCols(stretches / 2).rowwise().mean();
     d_error = means * means.adjoint() / double(stretches * stretches) + drift * drift.adjoint();
-    if (overall.dot(solve_loaded(d_error, 0, overall).col(0)).real() > significance * size)
-        d_mean = robust_centre(
-            means_of(band, std::max(stretches, std::min<size_t>(band.samples.count / 128, 256))),
-            overall);
+    const auto is_significant = [&](const cvector& mean) {
+        return mean.dot(solve_loaded(d_error, 0, mean).col(0)).real() > significance * size;
+    };
+    if (!is_significant(overall))
+        return;
+    d_mean = mean_of_quiet(
+        means_of(band, std::max(stretches, std::min<size_t>(count / 64, 256)), 64), overall);
+    // One span's mean holds a little of the signal, so an offset that stays is averaged once
+    // the spans have stopped growing.
+    if (last.is_present() && last.d_snapshots >= count && !is_significant(d_mean - last.d_mean)) {
+        d_snapshots = std::min(last.d_snapshots, longest_average * count);
+        d_mean += (last.d_mean - d_mean) * (d_snapshots / (d_snapshots + count));
+    }
+    d_snapshots += count;
 }
 
 void add_dc(const band_samples& band, const cvector& amplitudes)
@@ -135,9 +156,10 @@ cdouble dc_offset::carrier(const cvector& weights, const cvector& signature,
     });
     // A carrier steadies the envelope of FM, and anything else unsettles it.
     const auto variance = [](const Eigen::ArrayXd& v) { return (v - v.mean()).square().mean(); };
-    const double to_beat = std::min(variance(y.abs2()), std::pow(y.abs2().mean(), 2));
-    return variance((y + amplitude).abs2()) < to_beat ? amplitude
-                                                      : carrier_of_am(y, amplitude, leaked);
+    const double before = variance(y.abs2());
+    const bool is_fm = variance((y + amplitude).abs2()) < before &&
+                       before < most_unsteady * std::pow(y.abs2().mean(), 2);
+    return is_fm ? amplitude : carrier_of_am(y, amplitude, leaked);
 }
 
 } // namespace gr::nullsteer::kernel

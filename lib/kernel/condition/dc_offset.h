@@ -9,7 +9,7 @@ class dc_offset {
 public:
     dc_offset() = default;
     // The channels' means, if they are more than what lives near 0 Hz leaves by chance.
-    explicit dc_offset(const band_samples& band);
+    dc_offset(const band_samples& band, const dc_offset& last);
 
     bool is_present() const { return d_mean.size() > 0; }
     const cvector& mean() const { return d_mean; }
@@ -25,7 +25,8 @@ private:
     double leak(const cvector& weights, const cvector& signature, const cmatrix& covariance) const;
 
     cvector d_mean;
-    cmatrix d_error; // its covariance
+    cmatrix d_error; // its covariance, in one span
+    double d_snapshots = 0;
 };
 
 // samples += amplitudes·dc

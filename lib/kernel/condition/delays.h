@@ -5,7 +5,7 @@
 
 namespace gr::nullsteer::kernel {
 
-// The most that a search looks at. It finds delays of under half as many.
+// The most that a search looks at. It finds delays of half as many, and somewhat more.
 constexpr size_t delay_search_samples = 16384;
 
 using delay_list = std::vector<std::ptrdiff_t>;

@@ -6,7 +6,7 @@ namespace {
 constexpr size_t stretches_in_window = 16, stretches_for_usual = 8;
 // A step changes the covariance this many times as much as is usual from stretch to stretch, and
 // its gains leave no more of that than a few times the usual.
-constexpr double sudden = 10, explained = 3;
+constexpr double sudden = 16, explained = 5;
 constexpr double outweighing = 4;
 
 // Without what lies along the DC offset, and never singular.
@@ -105,26 +105,48 @@ step_finder::step_finder(size_t window, size_t span, size_t channels, bool is_th
 {
 }
 
-std::optional<cvector> step_finder::gains_between(const stretch& before, const stretch& after) const
+// Sources come and go, so it is the lower quartile of the recent changes.
+double step_finder::usual_change() const
 {
-    const Index size = before.covariances[0].rows();
     std::vector<double> changes;
-    for (size_t n = d_stretches.size() - std::min(d_stretches.size() - 1, stretches_for_usual);
-         n < d_stretches.size(); ++n)
-        changes.push_back(d_stretches[n].change);
-    const double by_chance =
-        2.0 * before.covariances.size() * size * size / std::min(d_length, d_probe);
-    const double usual = std::max(median(changes), by_chance);
-    const double change = &before == &d_stretches.back()
-                              ? after.change
-                              : divergence(before.covariances, after.covariances);
-    if (!(change > sudden * usual))
-        return std::nullopt;
+    for (size_t back = 1; back <= stretches_for_usual && back < d_stretches.size(); ++back)
+        changes.push_back(d_stretches[d_stretches.size() - back].change);
+    std::sort(changes.begin(), changes.end());
+    const std::vector<cmatrix>& bands = d_stretches.back().covariances;
+    return std::max(changes[changes.size() / 4],
+                    2.0 * bands.size() * bands[0].size() / std::min(d_length, d_probe));
+}
 
-    const cvector gains = likeliest_gains(before.covariances, after.covariances);
-    if (!(divergence(before.covariances, after.covariances, gains) < explained * usual))
+// The stretch before may hold the step itself, and a source may have come or gone since. So this
+// seeks an earlier stretch that is the same but for its gains, unless one is simply the same.
+std::optional<step> step_finder::step_to(const stretch& now, planes samples,
+                                         uint64_t position) const
+{
+    const double usual = d_stretches.size() < 3 ? HUGE_VAL : usual_change();
+    if (!(d_stretches.size() > 0 &&
+          std::max(now.change, d_stretches.back().change) > sudden * usual))
         return std::nullopt;
-    return gains;
+    for (size_t back = 1; back <= std::min(stretches_for_usual, d_stretches.size()); ++back) {
+        const stretch& before = d_stretches[d_stretches.size() - back];
+        if (!(divergence(before.covariances, now.covariances) > sudden * usual)) {
+            if (back > 1)
+                break;
+            continue;
+        }
+        const cvector gains = likeliest_gains(before.covariances, now.covariances);
+        if (!(divergence(before.covariances, now.covariances, gains) < explained * usual))
+            continue;
+        if (back > 2)
+            return step{now.when.start, gains};
+        const auto during = [&](interval when) {
+            return samples.during(when.start - position, when.end - when.start);
+        };
+        return step{before.when.start + change_point(during({before.when.start, now.when.end}),
+                                                     covariance(during(before.when)),
+                                                     covariance(during(now.when))),
+                    gains};
+    }
+    return std::nullopt;
 }
 
 std::vector<step> step_finder::examine(const std::vector<band_samples>& bands, uint64_t position)
@@ -139,20 +161,9 @@ std::vector<step> step_finder::examine(const std::vector<band_samples>& bands, u
             now.covariances.push_back(centred_covariance(band.during(start, end - start)));
         if (!d_stretches.empty())
             now.change = divergence(d_stretches.back().covariances, now.covariances);
-        // The stretch before may hold the step itself.
-        for (size_t back = 1; back <= 2 && back + 1 < d_stretches.size(); ++back) {
-            const stretch& before = d_stretches[d_stretches.size() - back];
-            if (const auto gains = gains_between(before, now)) {
-                const planes between = bands.back().samples.during(
-                    before.when.start - position, now.when.end - before.when.start);
-                const auto whole = [&](const stretch& each) {
-                    return covariance(bands.back().samples.during(each.when.start - position,
-                                                                  each.when.end - each.when.start));
-                };
-                steps.push_back(
-                    {before.when.start + change_point(between, whole(before), whole(now)), *gains});
-                forget();
-            }
+        if (const auto found = step_to(now, bands.back().samples, position)) {
+            steps.push_back(*found);
+            forget();
         }
         d_stretches.push_back(std::move(now));
         if (d_stretches.size() > d_most)

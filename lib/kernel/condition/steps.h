@@ -40,7 +40,7 @@ public:
     // The end of the last stretch before `present` that outweighs all of it in some direction.
     uint64_t end_of_loud_past(interval present) const;
     // The samples before the new ones that examine() may read.
-    size_t history() const { return 4 * d_length; }
+    size_t history() const { return 6 * d_length; }
     void forget() { d_stretches.clear(); }
 
 private:
@@ -50,7 +50,9 @@ private:
         double change = 0;                // from the stretch before
     };
 
-    std::optional<cvector> gains_between(const stretch& before, const stretch& after) const;
+    double usual_change() const;
+    // `samples` begin at `position`.
+    std::optional<step> step_to(const stretch& now, planes samples, uint64_t position) const;
 
     size_t d_length, d_probe, d_most;
     std::deque<stretch> d_stretches;

@@ -10,6 +10,7 @@ constexpr double loud = 10; // times the usual power
 // With this share of a channel's values clipped, no null is over about 12 dB deep.
 constexpr double hopeless_clipping = 0.25;
 constexpr double longest_impulse = 8; // samples
+constexpr double recurring = 4; // a pulse under this many times the recent energy is not alone
 
 bool are_equal(planes samples, size_t one, size_t other)
 {
@@ -60,7 +61,7 @@ bool upset_finder::is_overloaded(planes tile, double energy) const
 // that recur do not, and are left to the cue.
 bool upset_finder::blank_impulse(planes seen, size_t count, double energy) const
 {
-    if (!(energy > d_recent_energy))
+    if (!(energy > recurring * d_recent_energy))
         return false;
     std::vector<double> powers(seen.count);
     for (size_t n = 0; n < seen.channels; ++n)

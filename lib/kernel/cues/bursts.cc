@@ -13,7 +13,7 @@ constexpr size_t look_ahead = 4 * stretch;
 constexpr double longest_burst_s = 30, usual_rate_hz = 2.4e6;
 // A stretch whose transmitter loses this share on the present direction has another.
 constexpr double most_loss = 0.1;
-constexpr double remembered_snapshots = 4096;
+constexpr double longest_click = 3 * stretch, remembered_snapshots = 4096;
 
 class burst_cue : public cue {
 public:
@@ -37,6 +37,7 @@ private:
     background d_background;
     frame d_white;
     transmission d_latest;
+    cvector d_lasting; // the direction of the last that was more than a click
     // The present burst or what is taken for one, and the longest that has ended.
     size_t d_lasted = 0, d_longest = 0, d_bursts = 0;
 };
@@ -48,6 +49,7 @@ burst_cue::burst_cue(const cue_settings& settings)
                                                : usual_rate_hz)),
       d_background(needs.window < needs.span || settings.channels > 16 ? 16 : 128)
 {
+    d_lasting = cvector::Unit(settings.channels, 0);
     needs.margin = look_ahead + d_background.margin();
     needs.shape.weights.resize(0, d_background.margin());
 }
@@ -131,6 +133,7 @@ estimate burst_cue::process(const span& in, planes out)
 
     // The gap between two transmissions is shared out, and each goes on in the phase of the last.
     const double level = std::sqrt(d_background.floor() * d_background.occupancy());
+    bool has_sounded = false, is_changing = false;
     cvector direction = d_latest.direction.size() ? d_latest.direction : cvector::Unit(size, 0);
     for (size_t n = 0, start = 0; start < in.fresh; ++n) {
         const size_t end =
@@ -140,6 +143,12 @@ estimate burst_cue::process(const span& in, planes out)
         d_latest = found[n];
         if (cvector& own = d_latest.direction; own.size())
             direction = own *= std::conj(continuing_factor(1, direction.dot(own), {0, 1}));
+        if (d_latest.heard.snapshots > longest_click) {
+            is_changing =
+                is_changing || (has_sounded && std::norm(d_lasting.dot(direction)) < 1 - most_loss);
+            d_lasting = direction;
+            has_sounded = true;
+        }
         mixer::of_weights(direction * level)
             .apply(white.during(start, end - start), out.during(start, end - start));
         start = end;
@@ -147,13 +156,14 @@ estimate burst_cue::process(const span& in, planes out)
     const double kept = std::min(remembered_snapshots / (d_latest.heard.snapshots + 1), 1.0);
     d_latest.heard = {kept * d_latest.heard.covariance, kept * d_latest.heard.snapshots};
 
-    estimate result{{{d_background.weights_for(direction * level),
-                      d_background.signature_of(direction / level)}},
+    estimate result{{{d_background.weights_for(d_lasting * level),
+                      d_background.signature_of(d_lasting / level)}},
                     "bursts",
                     d_bursts + d_lasted > 0
                         ? "what is always on is nulled, and each burst has its own weights"
                         : "what is always on is nulled; no burst has shown yet",
                     std::min<int>(d_background.sources(), size - 1)};
+    result.is_changing = is_changing;
     if (has_outstayed)
         result.warnings.push_back(
             {"endless_burst", text("something came on and stayed on; it was kept as a burst for ",

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "banded_array.h"
 #include "kernel/cues/direction.h"
-#include "method.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -11,10 +11,12 @@ class cancellation_check {
 public:
     explicit cancellation_check(const aim& aim);
 
-    warning_list check(const span& in, double output_power) const;
+    warning_list check(const span& in, double output_power);
 
 private:
-    direction_cue d_cue;
+    const aim d_aim;
+    banded_array d_array;
+    std::optional<direction_cue> d_cue;
 };
 
 } // namespace gr::nullsteer::kernel

@@ -84,7 +84,9 @@ public:
         const auto count = [&](const cvector& beside) {
             return count_interferers(without.samples, without.covariance, beside);
         };
-        return d_takes_phasors && count(needs.plain_beam) == count({});
+        const int sources = d_takes_phasors ? count({}) : 0;
+        return d_takes_phasors && sources + 1 < int(without.samples.channels) &&
+               count(needs.plain_beam) == sources;
     }
 
 private:

@@ -82,6 +82,7 @@ void adapter::process(planes in, planes out, surroundings around)
         follow({done, std::max(done, upset.start)});
         hold({std::max(done, upset.start), std::clamp(upset.end, done, end)}, true);
         d_trusted_from = done = std::clamp(upset.end, done, end);
+        d_next_inspection = 0;
         if (d_steps)
             d_steps->forget();
     }
@@ -117,31 +118,30 @@ void adapter::learn_or_hold(interval part)
     const uint64_t end =
         d_has_learned || frozen_from >= part.start + tile_samples ? frozen_from : part.end;
     if (part.start < end) {
-        uint64_t first = std::max({d_trusted_from, d_position - d_around.before,
-                                   end - std::min<uint64_t>(end, needs().span)});
+        uint64_t oldest = std::max(d_trusted_from, d_position - d_around.before);
         if (needs().span > needs().window)
-            first = std::max(first, d_steps->end_of_loud_past({part.start, end}));
-        first = std::min(first, part.start);
+            oldest = std::max(oldest, d_steps->end_of_loud_past({part.start, end}));
+        oldest = std::min(oldest, part.start);
+        const uint64_t first =
+            std::clamp(end - std::min<uint64_t>(end, needs().span), oldest, part.start);
         if (d_has_learned && !d_must_relearn && end - first < needs().least_snapshots) {
             hold({part.start, end}, false);
         } else {
             if (d_is_provisional)
                 restart_cue(make_cue(d_settings));
-            learn({part.start, end}, first);
+            learn({part.start, end}, first, first - oldest);
         }
     }
     hold({end, part.end}, false);
 }
 
-void adapter::learn(interval part, uint64_t first)
+void adapter::learn(interval part, uint64_t first, size_t before)
 {
     const planes out = d_out.during(part.start - d_position, part.end - part.start);
     if (d_window_energies.sum() == 0)
         return clear(out);
-    const uint64_t oldest = std::max(std::min(d_trusted_from, first), d_position - d_around.before);
     const bool is_last = part.end == d_position + d_in.count;
-    const conditioned used =
-        condition(part, first, {first - oldest, is_last ? d_around.after : 0}, false);
+    const conditioned used = condition(part, first, {before, is_last ? d_around.after : 0}, false);
     estimate found = d_cue->process(used.in, out);
     if (!std::all_of(found.beams.begin(), found.beams.end(), is_finite)) {
         restart_cue(make_cue(d_settings));
@@ -153,7 +153,7 @@ void adapter::learn(interval part, uint64_t first)
         d_has_learned = true;
         d_must_relearn = false;
     }
-    restore(used, out);
+    d_latest.biases = restore(used, out);
 }
 
 void adapter::hold(interval part, bool is_upset)
@@ -165,7 +165,7 @@ void adapter::hold(interval part, bool is_upset)
     if (!d_has_learned && energies(d_in.during(start, count)).head(d_channels).sum() > 0) {
         // A stream that has never varied may be a simulation's, so the cue sees it and then
         // forgets.
-        learn(part, part.start);
+        learn(part, part.start, 0);
         d_has_learned = false;
         d_is_provisional = true;
         return;
@@ -173,7 +173,8 @@ void adapter::hold(interval part, bool is_upset)
     const surroundings around{d_around.before + start, d_in.count - start - count + d_around.after};
     const conditioned used = condition(part, part.start, around, is_upset);
     d_applier.apply(d_latest.beams, used.in.samples, around, out);
-    restore(used, out);
+    if (cvector biases = restore(used, out); !is_upset)
+        d_latest.biases = std::move(biases);
 }
 
 std::vector<band_samples> adapter::bands_from(uint64_t first, uint64_t end) const
@@ -188,8 +189,9 @@ std::vector<band_samples> adapter::bands_from(uint64_t first, uint64_t end) cons
     return bands;
 }
 
-// The samples stay where they are unless they must be scaled or lose an offset.
-band_samples adapter::prepared(size_t number, band_samples band, bool seeks_offset,
+// The samples stay where they are unless they must be scaled or lose an offset. None is sought
+// without the `last` one.
+band_samples adapter::prepared(size_t number, band_samples band, const dc_offset* last,
                                dc_offset& found)
 {
     const size_t count = band.samples.count, reach = margin();
@@ -201,7 +203,7 @@ band_samples adapter::prepared(size_t number, band_samples band, bool seeks_offs
     };
     if (d_scale != 1)
         move_to_room();
-    found = seeks_offset ? dc_offset(band) : dc_offset();
+    found = last ? dc_offset(band, *last) : dc_offset();
     if (found.is_present() && d_scale == 1)
         move_to_room();
     found.remove_from(band.during(-reach, count + 2 * reach));
@@ -222,22 +224,30 @@ adapter::conditioned adapter::condition(interval part, uint64_t first, surroundi
         power > 0 && !is_upset && !(1 / widest_power < scaled && scaled < widest_power))
         d_scale = std::ldexp(1.0, -std::clamp(std::ilogb(std::sqrt(power)), -120, 120));
     const bool is_inspected =
-        d_is_report_due || !is_whole || d_latest.dc_offsets.size() || part.end >= d_next_inspection;
+        d_is_report_due || !is_whole || d_offset.is_present() || part.end >= d_next_inspection;
 
+    const dc_offset none;
     conditioned result{
         {{}, {}, around, fresh, power * d_scale * d_scale, is_inspected, d_covariance, d_faults},
         {},
         bands[0].during(past, fresh).dc};
     for (size_t n = 1; n < bands.size(); ++n)
-        result.in.sides.push_back(prepared(n, bands[n], is_inspected, result.offset).samples);
+        result.in.sides.push_back(
+            prepared(n, bands[n], is_inspected ? &none : nullptr, result.offset).samples);
     for (const bool seeks_offset : {is_inspected, false}) {
-        result.in.samples = prepared(0, bands[0], seeks_offset, result.offset).samples;
+        result.in.samples = prepared(0, bands[0],
+                                     !seeks_offset ? nullptr
+                                     : is_upset    ? &none
+                                                   : &d_offset,
+                                     result.offset)
+                                .samples;
         if (is_inspected && !is_upset)
             d_covariance = sampled_covariance(result.in.latest());
         if (!result.offset.is_present() || !d_cue->takes_mean(result.in))
             break;
     }
     if (is_inspected && !is_upset) {
+        d_offset = result.offset;
         d_next_inspection = part.end + window_sizes(d_settings.sample_rate_hz).window;
         if (fresh >= tile_samples)
             d_faults = channel_faults(d_covariance, needs().apart);
@@ -265,11 +275,11 @@ void adapter::continue_outputs(std::vector<beam>& beams, planes out)
     }
 }
 
-// Gives back each signal's carrier, if it went with the DC offset, and the input's scale.
-void adapter::restore(const conditioned& used, planes out)
+// Gives back each signal's carrier, if it went with the DC offset, and the input's scale. Says
+// what stays taken off each output.
+cvector adapter::restore(const conditioned& used, planes out)
 {
-    d_latest.dc_offsets = used.offset.mean() / d_scale;
-    d_latest.biases.setZero(outputs());
+    cvector biases(used.offset.is_present() ? outputs() : 0);
     if (used.offset.is_present()) {
         const planes middle = used.dc.during(used.dc.count / 2, 1);
         const double cycles =
@@ -280,12 +290,13 @@ void adapter::restore(const conditioned& used, planes out)
             const cvector weights = each.at(cycles);
             carriers[n] = used.offset.carrier(weights, each.signature, d_covariance,
                                               {out.rows(n, 1), used.dc});
-            d_latest.biases[n] = (weights.dot(used.offset.mean()) - carriers[n]) / d_scale;
+            biases[n] = (weights.dot(used.offset.mean()) - carriers[n]) / d_scale;
         }
         add_dc({out, used.dc}, carriers);
     }
     if (d_scale != 1)
         multiply(out, 1 / d_scale, out);
+    return biases;
 }
 
 void adapter::conclude_window()

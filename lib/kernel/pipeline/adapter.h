@@ -49,13 +49,15 @@ private:
     void restart_cue(std::unique_ptr<cue> fresh);
     void follow(interval part);
     void learn_or_hold(interval part);
-    void learn(interval part, uint64_t first);
+    // From the samples since `first`, of which there are so many more `before`.
+    void learn(interval part, uint64_t first, size_t before);
     void hold(interval part, bool is_upset);
     std::vector<band_samples> bands_from(uint64_t first, uint64_t end) const;
-    band_samples prepared(size_t number, band_samples band, bool seeks_offset, dc_offset& found);
+    band_samples prepared(size_t number, band_samples band, const dc_offset* last,
+                          dc_offset& found);
     conditioned condition(interval part, uint64_t first, surroundings around, bool is_upset);
     void continue_outputs(std::vector<beam>& beams, planes out);
-    void restore(const conditioned& used, planes out);
+    cvector restore(const conditioned& used, planes out);
     void conclude_window();
 
     cue_settings d_settings;
@@ -77,6 +79,7 @@ private:
 
     double d_scale = 1;
     frame d_conditioned;
+    dc_offset d_offset;
     cmatrix d_covariance;
     std::vector<channel_fault> d_faults;
     std::vector<cdouble> d_factors; // by which each output is continued

@@ -16,9 +16,8 @@ struct status : estimate {
     double plain_beam_power = 0, recent_power = 0;
     bool is_frozen = false;
     bool needs_bands = false; // no one set of the first beam's would do within 3 dB as well
-    cvector dc_offsets{};     // on the channels; empty if there is none
-    cvector biases{};         // what that leaves in each beam, which is taken off its output
-    delay_list delays{};      // in input samples
+    cvector biases{};    // what a DC offset leaves in each beam's output; empty if there is none
+    delay_list delays{}; // in input samples
 };
 
 } // namespace gr::nullsteer::kernel

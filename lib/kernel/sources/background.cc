@@ -82,7 +82,7 @@ std::vector<run> background::quietest_stretches() const
     const auto [first, end] = d_bank.whole();
     const size_t channels = d_bank.band(0).channels;
     const std::vector<run> all =
-        stretches({first, end}, std::clamp<size_t>((end - first) / (8 * channels), 1, 24));
+        stretches({first, end}, std::clamp<size_t>((end - first) / (2 * channels), 1, 24));
     Eigen::ArrayXf volumes = Eigen::ArrayXf::Zero(all.size());
     for (size_t band = 0; band < d_bank.count() && all.size() > 1; ++band) {
         const std::vector<moments> parts = moments_of(d_bank.band(band), all, all.size());

@@ -129,9 +129,9 @@ class Receiver:
             graph.connect(sound, self._speaker)
         self._kept = [source, sound, self._watch(passband, separator)]
         for name, block in (("nuller", nuller), ("separator", separator)):
-            for port, latest in (("status", self.statuses), ("weights", self._weights)):
+            for kind, latest in (("status", self.statuses), ("weights", self._weights)):
                 self._kept.append(Listener(partial(latest.__setitem__, name)))
-                graph.msg_connect(block, port, self._kept[-1], "in")
+                graph.msg_connect(block, kind, self._kept[-1], "in")
         for block in (passband, antenna, nuller, separator):
             widen_buffers(block, 2**17)
         graph.start()

@@ -172,7 +172,7 @@ class Input:
         rate_hz = self.rate_for("the calibration")
         aligner = native.channel_aligner(array, self.frequency(), rate_hz, interleaved=True)
         receiver = array.calibration.receiver_at(self.frequency())
-        self.add_aligner(aligner, receiver and (receiver.delays_s, receiver.gains))
+        self.add_aligner(aligner, (receiver.delays_s, receiver.gains) if receiver else None)
         return aligner
 
     def add_aligner(self, aligner: Any, mismatch: tuple[Reals, Complexes] | None) -> None:

@@ -110,9 +110,8 @@ def select(given: Input, channels: Any, passband: Passband | None) -> Stream:
     """The passband of `channels`, which is the input's source or its aligner; with None, all."""
     if passband is None:
         return Stream(channels, given.sample_rate_hz, given.frequency_hz, given.length)
-    width_hz, offset_hz, *tuning = _tuning(given, passband)
     block = native.passband(
-        given.channels, given.rate_for("a passband"), width_hz, offset_hz, *tuning, interleaved=True
+        given.channels, given.rate_for("a passband"), *_tuning(given, passband), interleaved=True
     )
     given.listen(block, "warning", warn)
     return _stream(given, channels, block, passband, block.decimation())
@@ -127,7 +126,7 @@ def adapt(
     return _stream(given, channels, native.module.pipeline(plan), passband, plan.decimation())
 
 
-def _tuning(given: Input, passband: Passband) -> Any:
+def _tuning(given: Input, passband: Passband) -> tuple[float, float, int, float, bool]:
     offset_hz = passband.tune_hz - given.frequency() if passband.tune_hz else passband.offset_hz
     holds_frequency = passband.tune_hz is not None
     decimation, centre_hz = passband.decimation or 0, given.frequency_hz or 0

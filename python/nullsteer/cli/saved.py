@@ -52,7 +52,7 @@ class Keeping:
             weights = replace(weights, frequency_hz=frequency_hz)
         if message[0]["is_changing"]:
             warn("the saved weights were following a changing scene; they may not hold", "unsteady")
-        before = (array and array.positions_m, given.picked, given.mismatch)
+        before = (array.positions_m if array else None, given.picked, given.mismatch)
         write_saved(self.path, SavedWeights(weights, *before))
         return [("weights", str(self.path))]
 

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import os
 import shlex
+from functools import partial
 from pathlib import Path
 
 import click
 import numpy as np
 from scipy.io import wavfile
 
-from ... import native
 from ...blocks.demodulator import MODES
-from ...blocks.passband_combiner import passband_combiner
 from ...blocks.probes import Excerpts
 from ...kernels import select_passband
 from ...model.geometry import Complexes
@@ -21,9 +20,10 @@ from ...plots.demo import Heard, save_street
 from ...sim.street import SHARED_OFFSET_HZ, WANTED_OFFSET_HZ
 from ...sim.synthesis import simulate
 from .. import outputs
+from ..cues import make_plan
 from ..destination import destination
 from ..inputs import Input
-from ..passband import Passband, select
+from ..passband import Passband, adapt, select
 from ..sources import InputFlags
 from ..street import SCENE, write_street
 from ..tables import echo_table
@@ -63,9 +63,10 @@ def _program() -> str:
 
 def _hear(recording: Path, truth: Complexes, name: str, path: Path, is_nulled: bool) -> Heard:
     given = Input([str(recording)], InputFlags(use=None if is_nulled else (0,)))
-    stream = select(
-        given, given.source, _PASSBAND, passband_combiner if is_nulled else native.passband
-    )
+    if is_nulled:
+        stream = adapt(given, given.source, _PASSBAND, partial(make_plan, "frequency", given, None))
+    else:
+        stream = select(given, given.source, _PASSBAND)
     given.graph.connect(stream.block, kept := Excerpts(1, len(truth), 1))
     outputs.deliver(given, stream, [stream.block], 1, destination(str(path), None, "fm"))
     output = kept.snapshots()[:, 0]

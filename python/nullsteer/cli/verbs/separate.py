@@ -95,7 +95,7 @@ def _separated(
     summary: Summary,
 ) -> Stream:
     require_several_channels(given)
-    settings = {"sources": sources or 0, "freeze_after_s": freeze_after_s}
+    settings: dict[str, Any] = {"sources": sources or 0, "freeze_after_s": freeze_after_s}
     plan_for = partial(make_plan, "separate", given, array, **settings)
     stream = adapt(given, given.aligned(array), passband, plan_for)
     summary.follow(given, stream.block)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support.files import ROOT
 from support.recordings import WRITERS
 
-from gnuradio.nullsteer import InputError, load_array, load_scene
+from gnuradio.nullsteer import InputError, apply_weights, load_array, load_scene, load_weights
 from gnuradio.nullsteer.io.array_file import read_positions
 from gnuradio.nullsteer.io.calibration_file import read_calibration
 from gnuradio.nullsteer.io.response_table import read_responses
@@ -30,6 +30,7 @@ READERS = {
     "calibration.json": read_calibration,
     "weights.json": lambda path: read_weights(path, 3),
     "table.json": lambda path: read_weights(path, 3),
+    "../format-2/learned.json": lambda path: apply_weights(np.ones((9, 2)), load_weights(path)),
     "pair.s2p": read_impedances,
 }
 SCRAPS = [
@@ -60,7 +61,9 @@ def damaged(content, edits, reach=None):
 @given(edits=EDITS)
 def test_typed_and_stored_files(name, edits):
     with tempfile.TemporaryDirectory() as folder, contextlib.suppress(InputError):
-        (path := Path(folder, name)).write_bytes(damaged((STORED / name).read_bytes(), edits))
+        (path := Path(folder, Path(name).name)).write_bytes(
+            damaged((STORED / name).read_bytes(), edits)
+        )
         assert READERS[name](path) is not None
 
 
@@ -100,7 +103,7 @@ def test_recordings(name, edits, kept):
         ),
         ("positions.csv", "1,2\n" * 300000, "limit of 200,000 rows"),
         ("calibration.json", "[" * 100000, "nested too deeply"),
-        ("weights.json", json.dumps({"format": 2}), "reads up to format 1"),
+        ("weights.json", json.dumps({"format": 3}), "reads up to format 2"),
     ],
     ids=lambda value: value[:20],
 )

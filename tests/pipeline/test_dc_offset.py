@@ -8,6 +8,8 @@ from support.signals import db, line_phases, noise, sinr_db
 from support.waveforms import am, fm, hiss, ook, qam
 
 SEEDS, SECOND = range(8), int(RATE_HZ)
+# A span's mean takes with it what the signal has at 0 Hz, which here is up to −31 dB of it.
+MOST_DB = 28
 
 
 def offset_of(seed, channels, size):
@@ -25,7 +27,8 @@ def test_it_costs_no_null_and_does_not_come_out(cue, channels):
         scene = Scene.of(cue, seed, channels, kind=qam)
         offset = scene.run(scene.samples + offset_of(seed, channels, 100))
         losses.append(
-            scene.sinr_db(scene.run().output, SECOND) - scene.sinr_db(offset.output, SECOND)
+            min(scene.sinr_db(scene.run().output, SECOND), MOST_DB)
+            - scene.sinr_db(offset.output, SECOND)
         )
     assert np.sum(np.array(losses) > 1) <= 1, losses
 
@@ -68,7 +71,7 @@ def test_it_is_found_anywhere_in_a_passband_or_beside_it(rng, offset_hz):
         nullsteer.combine_passband(x + dc, RATE_HZ, WIDTH_HZ, offset_hz, 4).output
         for dc in (0, offset_of(0, 2, 300))
     )
-    assert scene.sinr_db(offset, SECOND) > scene.sinr_db(plain, SECOND) - 1
+    assert scene.sinr_db(offset, SECOND) > min(scene.sinr_db(plain, SECOND), MOST_DB) - 1
 
 
 @pytest.mark.parametrize(("kind", "length"), [(ook, 300), (fm, 20000)])

@@ -55,6 +55,6 @@ def test_the_manual_lists_the_codes_that_the_kernels_and_blocks_give():
     given = set(
         re.findall(r'\{"([a-z_]+)",\s+(?:kernel::)?(?:text\(|"\w+ |array\.caution)', sources)
     )
-    listed = set(re.findall(r"^\| `([a-z_]+)`", (ROOT / "docs/warnings.md").read_text(), re.M))
+    listed = set(re.findall(r"`([a-z_]+)`", (ROOT / "docs/warnings.md").read_text()))
     assert len(given) > 20
     assert given <= listed

@@ -14,7 +14,7 @@ def hard_scene(cue, seed=0, take=0, **more):
     """With a skewed channel, a late one and a DC offset, none of which one set of weights meets."""
     scene = Scene.of(cue, seed, 3, take=take, **more)
     skew = 0 if cue == "separate" else 0.1  # it has one weight for each antenna
-    scene.samples = (mismatched(scene.samples, [0, skew, 150], 1) + [30, -20j, 5]).astype("c8")
+    scene.samples = np.add(mismatched(scene.samples, [0, skew, 150], 1), [30, -20j, 5]).astype("c8")
     return scene
 
 
@@ -69,8 +69,20 @@ def test_saved_weights_do_as_well_on_a_later_recording(here, cue):
         first, later = (hard_scene(cue, seed, take, count=70000) for take in (0, 1))
         nullsteer.save_weights(first.run().history[-1], "w.json")
         applied = nullsteer.apply_weights(later.samples, nullsteer.load_weights("w.json"))
+        assert not codes_of(applied)
         losses.append(later.sinr_db(later.run().output) - later.sinr_db(applied.output))
     assert max(losses) < 1, losses
+
+
+@every_cue
+def test_weights_that_no_longer_null_say_so(cue):
+    for seed in range(8):
+        scene = Scene.of(cue, seed, 2 + seed % 3, 40000)
+        turned = scene.samples * np.exp(2j * np.arange(scene.samples.shape[1]))
+        weights = scene.run().history[-1]
+        assert codes_of(nullsteer.apply_weights(turned, weights)) == {"stale"}, seed
+    ran = run_block(scene.block(frozen=True), np.vstack([scene.samples, turned]), ports=["status"])
+    assert (ran.status[1]["warning_codes"], ran.status[-1]["warning_codes"]) == ([], ["stale"])
 
 
 def test_a_passbands_weights_outlast_the_speakers_pause():

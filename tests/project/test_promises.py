@@ -6,7 +6,7 @@ from gnuradio import nullsteer
 from project.surface import surface
 from support.files import ROOT
 from support.nec import FREQUENCY_HZ
-from support.signals import line_phases, sinr_db
+from support.signals import line_phases, noise, sinr_db
 
 from gnuradio.nullsteer.io.weights_file import read_weights
 
@@ -61,6 +61,17 @@ def test_a_stored_street_opens_whole():
         nullsteer.Source(80, scattered=0.25, delay_spread_s=150e-9, doppler_hz=12),
     )
     assert scene.receiver == nullsteer.ReceiverErrors(0.5, 4, 30e-9, 0.2, 40, -3, 10, 18)
+
+
+def test_stored_learned_weights_open_whole_and_still_null(rng):
+    """A pair's, with a sense antenna that was 200 samples late, in a passband."""
+    weights = nullsteer.load_weights(STORED.with_name("format-2") / "learned.json")
+    assert (weights.method, weights.has_taps, weights.passband) == ("sense", True, (1e4, 12e3, 4))
+    assert (weights.frequency_hz, weights.sample_rate_hz) == (145.01e6, 96e3)
+    sent, jammer = np.exp(2j * np.pi * 11 / 96 * np.arange(40000)), 100 * noise(rng, 40000)
+    x = np.column_stack([sent + jammer, 2j * np.roll(jammer, 200)])
+    output = nullsteer.apply_weights(x, weights, 96e3).output[200:-200]
+    assert sinr_db(output, np.exp(2j * np.pi / 24 * np.arange(len(output)))) > 20
 
 
 def test_stored_weights_and_tables_still_make_their_nulls():

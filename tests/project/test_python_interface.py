@@ -37,10 +37,9 @@ def test_positions_and_paths_stand_for_an_array(jammed, here):
         assert nullsteer.direction_finder(array, FREQUENCY_HZ).input_signature().max_streams() == 4
 
 
-def test_a_cue_that_filters_says_that_it_has_no_one_set_of_weights(rng):
-    result = nullsteer.cancel_sensed(mixture(rng, [[1, 0], [0.7j, 1]], [0, 30], 30, 8192)[0], 1)
-    with pytest.raises(nullsteer.InputError, match="only beamform"):
-        result.weights.conj()
+def test_no_samples_give_no_weights():
+    with pytest.raises(nullsteer.InputError, match="no samples"):
+        nullsteer.cancel_sensed(np.zeros((0, 2)), 1).weights.conj()
 
 
 def test_a_calibration_from_memory_holds_in_other_directions(rng, here):

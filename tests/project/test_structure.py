@@ -1,4 +1,5 @@
 import ast
+import re
 
 import pytest
 from support.files import ROOT
@@ -40,6 +41,14 @@ def test_python_imports_point_one_way(part):
         inside, outside = imports_of(source)
         assert inside <= set(ORDER[ORDER.index(part) :]), source
         assert part not in QT_AND_RADIO_FREE or not outside & {"gnuradio", "pmt", "PyQt5"}, source
+
+
+def test_kernel_includes_point_one_way():
+    layers = ("pipeline", "methods", "cues", "sources", "weights", "passband", "condition", "base")
+    for source in (ROOT / "lib/kernel").rglob("*.[ch]*"):
+        own = source.parent.name.replace("simd", "base")
+        included = set(re.findall(r'#include "kernel/(\w+)/', source.read_text()))
+        assert included <= {*layers[layers.index(own) :], "simd"}, source
 
 
 def test_kernels_know_no_scheduler():

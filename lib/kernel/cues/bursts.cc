@@ -125,8 +125,7 @@ estimate burst_cue::process(const span& in, planes out)
                  white = all.during(in.past(), in.fresh + ahead);
     const bool has_outstayed = d_lasted >= d_longest_allowed;
     d_background.whiten(in.samples.during(0, all.count),
-                        {in.around.before, in.around.after - ahead}, in.empty_modes(),
-                        expects_long_bursts(), all);
+                        {in.around.before, in.around.after - ahead}, expects_long_bursts(), all);
     std::vector<transmission> found = find_transmissions(white, in.fresh);
     if (found[0].direction.size() == 0 && found.size() > 1)
         found.erase(found.begin());

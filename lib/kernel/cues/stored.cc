@@ -2,6 +2,7 @@
 #include "cue.h"
 
 #include "kernel/base/require.h"
+#include "kernel/weights/leak_check.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -34,7 +35,8 @@ public:
     estimate process(const span& in, planes out) override
     {
         d_applier.apply(d_beams, in.latest(), {in.around.before + in.past(), in.around.after}, out);
-        return {d_beams, "stored", "the weights are fixed"};
+        return {d_beams, "stored", "the weights are fixed", 0,
+                check_for_leaks(d_beams, in.latest(), out)};
     }
 
 private:

@@ -1,8 +1,8 @@
 #include "adapter.h"
 
 #include "cue_table.h"
-#include "kernel/base/parallel.h"
 #include "kernel/base/require.h"
+#include "kernel/weights/leak_check.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -173,6 +173,8 @@ void adapter::hold(interval part, bool is_upset)
     const surroundings around{d_around.before + start, d_in.count - start - count + d_around.after};
     const conditioned used = condition(part, part.start, around, is_upset);
     d_applier.apply(d_latest.beams, used.in.samples, around, out);
+    if (!is_upset && d_is_report_due && part.end > d_frozen_from)
+        d_leaks = check_for_leaks(d_latest.beams, used.in.samples, out);
     if (cvector biases = restore(used, out); !is_upset)
         d_latest.biases = std::move(biases);
 }
@@ -324,6 +326,7 @@ void adapter::conclude_window()
                        !news.beams[0].is_flat();
     if ((news.is_frozen = d_has_learned && d_frozen_from < d_position)) {
         news.reason = "the weights are frozen";
+        append(news.warnings, std::exchange(d_leaks, {}));
         if (news.is_changing)
             news.warnings.push_back(
                 {"unsteady", "the weights were following a changing scene, so they may not hold"});

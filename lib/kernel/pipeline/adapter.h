@@ -84,6 +84,7 @@ private:
     std::vector<channel_fault> d_faults;
     std::vector<cdouble> d_factors; // by which each output is continued
     beam_applier d_applier;
+    warning_list d_leaks;
     status d_latest; // its powers are still sums
 };
 

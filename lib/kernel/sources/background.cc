@@ -10,7 +10,8 @@ namespace {
 constexpr double least_quiet_share = 0.15;
 // The quiet's power in any one direction, over what was known.
 constexpr double has_drifted = 1.1, has_come = 1.3, has_gone = 0.75;
-constexpr int oldest = 16; // windows
+constexpr double empty_mode = 1e-12; // of the mean power
+constexpr int oldest = 16;           // windows
 constexpr float narrow_burst = 1.8;
 
 float usual_quiet(Eigen::ArrayXf levels)
@@ -24,7 +25,7 @@ float usual_quiet(Eigen::ArrayXf levels)
 
 // R^(−1/2) is the whitener that changes least from band to band. A filter's skirts stay as they
 // are, so the floor is that of the louder bands.
-void background::learn(const std::vector<run>& quiet, Index empty)
+void background::learn(const std::vector<run>& quiet)
 {
     std::vector<moments> bands(d_bank.count());
     each_in_parallel(bands.size(), d_bank.band(0).count, [&](size_t band) {
@@ -32,21 +33,30 @@ void background::learn(const std::vector<run>& quiet, Index empty)
         bands[band] = moments_of(d_bank.band(band), quiet, 1)[0];
         bands[band].snapshots = std::max(bands[band].snapshots, 1.0);
     });
-    const eigenmodes scene(bands, empty);
+    // Dead or copied channels, and a filter's stop band, leave modes with nothing in them.
+    double least = least_loading;
+    for (const moments& band : bands)
+        least += empty_mode * band.covariance.trace().real() / bands.size();
+    std::vector<modes> parts;
     std::vector<double> floors;
-    for (const modes& band : scene.parts)
-        floors.push_back(band.floor);
+    for (eigensystem& system : decompose(bands)) {
+        const Index empty = (system.values.array() <= least).count();
+        const modes& band = parts.emplace_back(std::move(system), bands[0].snapshots, empty);
+        floors.push_back(empty < band.size() ? band.floor : least / empty_mode);
+    }
     std::sort(floors.begin(), floors.end());
     d_known = {{}, floors[floors.size() * 7 / 8], 0, 0};
-    for (const modes& band : scene.parts) {
-        const double level = std::min(2 * band.floor / d_known.floor, 1.0);
-        rvector gains = (level / band.powers.array()).sqrt();
-        gains.tail(empty).setZero();
+    for (const modes& band : parts) {
+        const double level =
+            (band.powers[0] > least) * std::min(2 * band.floor / d_known.floor, 1.0);
+        const rvector gains =
+            (band.powers.array() > least).select((level / band.powers.array()).sqrt(), 0);
         const cmatrix scaled_vectors = band.vectors * gains.asDiagonal();
         d_known.whiteners.push_back(scaled_vectors.lazyProduct(band.vectors.adjoint()));
         d_known.occupancy += level / bands.size();
         d_known.sources = std::max<int>(d_known.sources, band.clear_sources(d_known.floor));
     }
+    d_known.occupancy = std::max(d_known.occupancy, 1.0 / bands.size());
     for (cmatrix& whitener : d_known.whiteners)
         whitener /= std::sqrt(d_known.occupancy);
     apply();
@@ -165,8 +175,7 @@ cmatrix background::whitened_covariance(const std::vector<run>& runs) const
     return covariance(picked.view());
 }
 
-void background::whiten(planes in, surroundings around, Index empty, bool expects_long_bursts,
-                        planes white)
+void background::whiten(planes in, surroundings around, bool expects_long_bursts, planes white)
 {
     d_bank.split(in, around);
     const auto [first, end] = d_bank.whole();
@@ -187,12 +196,12 @@ void background::whiten(planes in, surroundings around, Index empty, bool expect
             (!is_burst && (changes.maxCoeff() > has_drifted || ++d_known.age > oldest));
         must_learn = must_learn && d_fresh_starts.spend(1);
         if (is_stale && !must_learn)
-            learn(quiet, empty);
+            learn(quiet);
     }
     if (must_learn) {
-        learn(quietest_stretches(), empty);
+        learn(quietest_stretches());
         for (int round = 0; round < 2 && can_learn; ++round)
-            learn(quiet_runs(d_known.occupancy), empty);
+            learn(quiet_runs(d_known.occupancy));
     }
 
     d_bank.join(d_white.view(), white);

@@ -13,9 +13,8 @@ public:
 
     size_t margin() const { return d_bank.margin(); }
     // `white` gets noise of unit power. If the whole span holds one more source than before, that
-    // is a long burst if `expects_long_bursts`. `empty` is as for modes.
-    void whiten(planes in, surroundings around, Index empty, bool expects_long_bursts,
-                planes white);
+    // is a long burst if `expects_long_bursts`.
+    void whiten(planes in, surroundings around, bool expects_long_bursts, planes white);
     // A column for each band: the weights that take this direction out of the white samples.
     cmatrix weights_for(const cvector& direction) const;
     // The signature that has this direction at 0 Hz.
@@ -33,7 +32,7 @@ private:
         int sources = 0, age = 0;
     };
 
-    void learn(const std::vector<run>& quiet, Index empty);
+    void learn(const std::vector<run>& quiet);
     void apply();
     std::vector<run> quietest_stretches() const;
     // Of the transforms as they were last whitened.

@@ -136,14 +136,16 @@ void bind_cues(py::module_& module)
 
     py::class_<plan>(module, "plan")
         .def(py::init(&make_plan), "cue"_a, "channels"_a, "sample_rate_hz"_a, "band"_a = py::none(),
-             "sense"_a = py::tuple(), "sources"_a = 0, "stored"_a = py::tuple(),
-             "delays"_a = py::tuple(), "harmless_delay"_a = 0.0, "freeze_after_s"_a = py::none())
-        .def("steer", &steer)
+             "sense"_a = py::list(), "sources"_a = 0, "stored"_a = py::list(),
+             "delays"_a = py::list(), "harmless_delay"_a = 0.0, "freeze_after_s"_a = py::none())
+        .def("steer", &steer, "array"_a, "frequency_hz"_a, "azimuth_deg"_a, "elevation_deg"_a)
         .def("decimation", &plan::decimation)
-        .def("run", &run_plan);
+        .def("run", &run_plan, "samples"_a);
     adaptive_class<blind_block>(module, "pipeline", "A plan as a block, with interleaved channels.")
-        .def(py::init(
-            [](const plan& made) { return make_pipeline_block(made.make(), made.tuned, true); }));
+        .def(py::init([](const plan& made) {
+                 return make_pipeline_block(made.make(), made.tuned, true);
+             }),
+             "plan"_a);
 }
 
 } // namespace gr::nullsteer::bindings

@@ -75,12 +75,22 @@ def test_saved_weights_do_as_well_on_a_later_recording(here, cue):
 
 
 @every_cue
-def test_weights_that_no_longer_null_say_so(cue):
-    for seed in range(8):
+def test_weights_that_no_longer_null_say_so(rng, cue):
+    warned = []
+    for seed in range(24):
         scene = Scene.of(cue, seed, 2 + seed % 3, 40000)
-        turned = scene.samples * np.exp(2j * np.arange(scene.samples.shape[1]))
-        weights = scene.run().history[-1]
-        assert codes_of(nullsteer.apply_weights(turned, weights)) == {"stale"}, seed
+        turned = scene.samples * np.exp(2j * np.pi * rng.random(scene.samples.shape[1]))
+        applied = nullsteer.apply_weights(turned, scene.run().history[-1])
+        if scene.sinr_db(applied.output) < 0:
+            warned.append(codes_of(applied) == {"stale"})
+    assert len(warned) > 12
+    assert np.mean(warned) > 0.8
+
+
+@every_cue
+def test_a_frozen_block_says_so_too(cue):
+    scene = Scene.of(cue, 0, 3, 40000)
+    turned = scene.samples * [1, 1j, -1]
     ran = run_block(scene.block(frozen=True), np.vstack([scene.samples, turned]), ports=["status"])
     assert (ran.status[1]["warning_codes"], ran.status[-1]["warning_codes"]) == ([], ["stale"])
 

@@ -6,7 +6,7 @@ namespace gr::nullsteer::kernel {
 // signal's own spill past its signature.
 warning_list check_for_leaks(const std::vector<beam>& beams, planes in, planes out)
 {
-    constexpr double most_spill = 0.05, most_removable = 0.75;
+    constexpr double most_spill = 0.05, most_removable = 0.37; // 2 dB
     const size_t count = std::min(in.count, sampled_snapshots / 2), start = (in.count - count) / 2;
     if (count < std::max(tile_samples, 16 * in.channels))
         return {};

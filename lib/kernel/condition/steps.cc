@@ -105,6 +105,13 @@ step_finder::step_finder(size_t window, size_t span, size_t channels, bool is_th
 {
 }
 
+// The divergence between two stretches of a steady scene.
+double step_finder::sampling_error() const
+{
+    const std::vector<cmatrix>& bands = d_stretches.back().covariances;
+    return 2.0 * bands.size() * bands[0].size() / std::min(d_length, d_probe);
+}
+
 // Sources come and go, so it is the lower quartile of the recent changes.
 double step_finder::usual_change() const
 {
@@ -112,9 +119,7 @@ double step_finder::usual_change() const
     for (size_t back = 1; back <= stretches_for_usual && back < d_stretches.size(); ++back)
         changes.push_back(d_stretches[d_stretches.size() - back].change);
     std::sort(changes.begin(), changes.end());
-    const std::vector<cmatrix>& bands = d_stretches.back().covariances;
-    return std::max(changes[changes.size() / 4],
-                    2.0 * bands.size() * bands[0].size() / std::min(d_length, d_probe));
+    return std::max(changes[changes.size() / 4], sampling_error());
 }
 
 // The stretch before may hold the step itself, and a source may have come or gone since. So this
@@ -126,6 +131,8 @@ std::optional<step> step_finder::step_to(const stretch& now, planes samples,
     if (!(d_stretches.size() > 0 &&
           std::max(now.change, d_stretches.back().change) > sudden * usual))
         return std::nullopt;
+    // In a scene that changes suddenly all the time, some gains would fit loosely by chance.
+    const double most_left = explained * std::min(usual, sudden * sampling_error());
     for (size_t back = 1; back <= std::min(stretches_for_usual, d_stretches.size()); ++back) {
         const stretch& before = d_stretches[d_stretches.size() - back];
         if (!(divergence(before.covariances, now.covariances) > sudden * usual)) {
@@ -134,7 +141,7 @@ std::optional<step> step_finder::step_to(const stretch& now, planes samples,
             continue;
         }
         const cvector gains = likeliest_gains(before.covariances, now.covariances);
-        if (!(divergence(before.covariances, now.covariances, gains) < explained * usual))
+        if (!(divergence(before.covariances, now.covariances, gains) < most_left))
             continue;
         if (back > 2)
             return step{now.when.start, gains};

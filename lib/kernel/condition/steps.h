@@ -50,6 +50,7 @@ private:
         double change = 0;                // from the stretch before
     };
 
+    double sampling_error() const;
     double usual_change() const;
     // `samples` begin at `position`.
     std::optional<step> step_to(const stretch& now, planes samples, uint64_t position) const;

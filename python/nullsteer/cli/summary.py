@@ -55,11 +55,12 @@ class Summary:
         method = f"{self._latest['method']}: {self._latest['reason']}"
         before, after = (decibels(energy / total) for energy in self._energies.values())
         quieter_db = self._latest["suppression_db"]
+        has_counted = "stored" not in self._methods
         side = "below" if quieter_db >= 0 else "above"
         return [
             *self.conditioning_rows(),
             ("method", method if len(shares) == 1 else ", ".join(shares)),
-            ("interferers", f"{self._most_interferers} at most"),
+            *([("interferers", f"{self._most_interferers} at most")] if has_counted else []),
             ("power", f"{before:.1f} dB on a channel, {after:.1f} dB out"),
             (
                 "suppression",

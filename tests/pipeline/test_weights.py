@@ -9,6 +9,8 @@ from support.nec import FREQUENCY_HZ
 from support.pipeline import Scene, codes_of, every_cue, line
 from support.signals import error_db, mismatched, noise
 
+from gnuradio.nullsteer.cli.street import write_street
+
 
 def hard_scene(cue, seed=0, take=0, **more):
     """With a skewed channel, a late one and a DC offset, none of which one set of weights meets."""
@@ -211,3 +213,12 @@ def test_a_pattern_is_drawn_from_whole_weights():
     gains = abs(nullsteer.pattern(line(3), FREQUENCY_HZ, weights, azimuths))
     assert gains.shape == (720, 128)
     assert (gains.min(axis=0) < 0.02 * gains.max(axis=0)).all()
+
+
+def test_one_of_two_stations_in_a_passband_keeps_its_level(here):
+    write_street(here)
+    x = np.fromfile("street.sigmf-data", np.complex64).reshape(-1, 5)
+    for start in range(0, 500_000, 50_000):
+        with pytest.warns(nullsteer.InputWarning, match="more than one signal"):
+            result = nullsteer.combine_passband(x[start:][:250_000], 192e3, 12.5e3, -50e3, 6)
+        assert np.linalg.norm(result.history[-2].values) == pytest.approx(1, abs=0.05)

@@ -71,7 +71,10 @@ estimate frequency_cue::process(const span& in, planes out)
         result.warnings.push_back({"no_sides",
                                    "the input holds no band beside the passband, so nothing is "
                                    "nulled; narrow the passband"});
-    if (found.second > second_signal && found.second > found.level / 1000)
+    const bool has_several = found.second > second_signal && found.second > found.level / 1000;
+    // A mixture's gain on the signal is not one to carry on.
+    needs.continuity->gain = has_several ? 0 : slow_drift;
+    if (has_several)
         result.warnings.push_back(
             {"several_signals",
              "more than one signal lives in the passband, and the strongest is kept; `nullsteer "

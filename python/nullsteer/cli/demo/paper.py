@@ -67,8 +67,9 @@ def _run_trials() -> list[Outcome]:
     for (_, method, compensation), sink, listener in zip(TRIALS, sinks, listeners, strict=True):
         array = ARRAY.with_compensation(compensation)
         look = SCENE.sources[0].azimuth_deg
+        block = 0 if method == "conventional" else 64
         beamformer = native.beamformer(
-            array, FREQUENCY_HZ, look, interleaved=True, method=method, block=64
+            array, FREQUENCY_HZ, look, interleaved=True, method=method, block=block
         )
         graph.connect(source, beamformer, sink)
         graph.msg_connect(beamformer, "weights", listener, "in")

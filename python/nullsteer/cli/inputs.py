@@ -19,14 +19,13 @@ from ..blocks.radios import CLOCKS, LO_SHARING
 from ..errors import InputError, counted, warn
 from ..io.ledger import require_not_output
 from ..model.array import Array
-from ..model.geometry import Complexes, Reals
+from ..model.geometry import SPEED_OF_LIGHT, Complexes, Reals
 from . import options
 from .flow import run_to_end
 from .sources import InputFlags, open_source
 
 # What a verb that only looks at a radio takes from it, unless --samples says otherwise.
 PREVIEW_SAMPLES = 2**18
-_SPEED_OF_LIGHT = 299_792_458.0
 
 
 def input_flags(verb: Callable[..., None]) -> Callable[..., None]:
@@ -211,4 +210,4 @@ class Input:
 def crossing_samples(positions_m: Reals, given: Input) -> float:
     """What a wave takes to cross these antennas."""
     size_m = float(np.linalg.norm(np.ptp(positions_m, axis=0)))
-    return size_m / _SPEED_OF_LIGHT * (given.sample_rate_hz or 0)
+    return size_m / SPEED_OF_LIGHT * (given.sample_rate_hz or 0)

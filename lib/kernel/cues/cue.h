@@ -4,6 +4,7 @@
 #include "aim.h"
 #include "kernel/base/warning.h"
 #include "kernel/condition/channel_faults.h"
+#include "kernel/sources/listing.h"
 #include "kernel/weights/beam.h"
 #include "kernel/weights/continuity.h"
 
@@ -48,6 +49,7 @@ struct estimate {
     int interferers = 0;
     warning_list warnings{};
     bool is_changing = false; // the weights were others earlier in the span
+    source_list sources{};
 };
 
 class cue {

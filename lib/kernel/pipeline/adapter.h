@@ -23,6 +23,9 @@ public:
     // Holds the weights from this sample on, or from when there first are any.
     void freeze_at(uint64_t position);
     bool is_frozen() const { return d_frozen_from != never; }
+    // Keeps the source with this number in place of the cue's choice.
+    void keep_source(std::optional<int> number) { d_asked = number; }
+    std::optional<int> asked_source() const { return d_asked; }
     // Weights are not for another frequency.
     void note_retune() { d_was_retuned = is_frozen() && d_has_learned; }
     // Nothing is learned from these samples, and no span reaches across them.
@@ -65,6 +68,7 @@ private:
     size_t d_bands = 1;
     std::unique_ptr<cue> d_cue;
     std::optional<step_finder> d_steps;
+    std::optional<int> d_asked;
     std::vector<interval> d_upsets;
     uint64_t d_trusted_from = 0, d_frozen_from = never, d_next_inspection = 0;
     bool d_has_learned = false, d_is_provisional = false, d_was_retuned = false,

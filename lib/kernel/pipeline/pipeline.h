@@ -50,6 +50,10 @@ public:
     void set_frozen(bool is_frozen) { freeze_at(is_frozen ? 0 : adapter::never); }
     bool is_frozen() const { return d_windows.is_frozen(); }
 
+    // Keeps the source with this number on the first output, in place of the cue's choice.
+    void keep_source(std::optional<int> number) { d_windows.keep_source(number); }
+    std::optional<int> asked_source() const { return d_windows.asked_source(); }
+
     // The most input samples that an output sample waits for, after its own.
     size_t latency() const;
     std::vector<status> take_statuses() { return std::exchange(d_statuses, {}); }

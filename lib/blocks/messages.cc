@@ -2,6 +2,8 @@
 
 #include "kernel/base/require.h"
 
+#include <climits>
+
 namespace gr::nullsteer::messages {
 namespace {
 
@@ -107,6 +109,39 @@ pmt::pmt_t beam_message(const kernel::status& status, size_t output, dictionary 
     return pmt::cons(entries, complex_vector(beam.at(beam.centre)));
 }
 
+pmt::pmt_t source_entry(const kernel::listed_source& listed, const kernel::pipeline& pipeline)
+{
+    dictionary entries;
+    entries.add("number", pmt::from_long(listed.number))
+        .add("snr_db", decibels(listed.snr))
+        .add("centre", listed.centre)
+        .add("width", listed.width)
+        .add("probability", listed.probability)
+        .add("kept", pmt::from_bool(listed.is_kept))
+        .add("present", pmt::from_bool(listed.is_present));
+    if (const double output_rate_hz = pipeline.cue().sample_rate_hz; output_rate_hz > 0) {
+        const auto& band = pipeline.passband_in_use();
+        entries.add("offset_hz", (band ? band->offset_hz : 0) + listed.centre * output_rate_hz)
+            .add("bandwidth_hz", listed.width * output_rate_hz);
+    }
+    if (listed.azimuth_deg)
+        entries.add("azimuth_deg", *listed.azimuth_deg);
+    return entries;
+}
+
+// Column n is output n's, up to the last output that is taken. A free one before that has zeros.
+kernel::cmatrix signatures_of(const kernel::status& status)
+{
+    kernel::cmatrix all = kernel::cmatrix::Zero(status.channel_powers.size(), status.beams.size());
+    size_t taken = 0;
+    for (size_t n = 0; n < status.beams.size(); ++n)
+        if (status.beams[n].signature.size() > 0) {
+            all.col(n) = status.beams[n].signature;
+            taken = n + 1;
+        }
+    return all.leftCols(taken);
+}
+
 } // namespace
 
 direction parse_look(const pmt::pmt_t& message, direction current)
@@ -133,6 +168,14 @@ bool parse_switch(const pmt::pmt_t& message)
     kernel::require(pmt::is_bool(value) || real_number(value),
                     "it must be true or false, bare or in a pair");
     return pmt::is_bool(value) ? pmt::to_bool(value) : *real_number(value) != 0;
+}
+
+int parse_whole_number(const pmt::pmt_t& message)
+{
+    const auto number = real_number(pmt::is_pair(message) ? pmt::cdr(message) : message);
+    kernel::require(number && *number == std::round(*number) && std::abs(*number) <= INT_MAX,
+                    "it must be a whole number, bare or in a pair");
+    return *number;
 }
 
 kernel::whole_weights parse_weights(const pmt::pmt_t& message, size_t output)
@@ -231,20 +274,15 @@ pmt::pmt_t weights(const kernel::status& status, const kernel::pipeline& source,
 pmt::pmt_t status(const kernel::status& status, const kernel::pipeline& source, double frequency_hz)
 {
     dictionary entries = context(status.offset, frequency_hz, source.cue().aim);
-    if (status.method == "separate") {
-        kernel::cmatrix signatures(status.channel_powers.size(), 0);
-        for (const kernel::beam& each : status.beams)
-            if (each.signature.size() > 0) {
-                signatures.conservativeResize(Eigen::NoChange, signatures.cols() + 1);
-                signatures.rightCols(1) = each.signature;
-            }
-        entries.add("signatures", complex_vector(signatures));
-    }
+    if (status.method == "separate")
+        entries.add("signatures", complex_vector(signatures_of(status)));
     return entries.add("samples", pmt::from_uint64(status.samples))
         .add("method", status.method)
         .add("reason", status.reason)
         .add("frozen", pmt::from_bool(status.is_frozen))
         .add("interferers", pmt::from_long(status.interferers))
+        .add("sources",
+             vector_of(status.sources, [&](auto& each) { return source_entry(each, source); }))
         .add("input_power_db", decibels(status.channel_powers.mean()))
         .add("output_power_db", decibels(status.output_power))
         .add("suppression_db", decibels(status.plain_beam_power) - decibels(status.recent_power))

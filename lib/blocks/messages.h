@@ -19,6 +19,8 @@ namespace gr::nullsteer::messages {
 direction parse_look(const pmt::pmt_t& message, direction current);
 // True or false, or a number, bare or as the second of a pair.
 bool parse_switch(const pmt::pmt_t& message);
+// Bare or as the second of a pair. Sliders send whole numbers as reals.
+int parse_whole_number(const pmt::pmt_t& message);
 // A complex vector, bare or as the second of a pair (a PDU), whose dictionary may say more. If that
 // has several outputs, it gives this one.
 kernel::whole_weights parse_weights(const pmt::pmt_t& message, size_t output);

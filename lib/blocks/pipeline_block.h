@@ -1,6 +1,7 @@
 // The pipeline as a block, under any cue.
 #pragma once
 
+#include "kernel/base/require.h"
 #include "kernel/pipeline/pipeline.h"
 #include "tuned_block.h"
 
@@ -8,9 +9,9 @@
 
 namespace gr::nullsteer {
 
-// What the two blocks below share: freezing and reports.
+// What the two blocks below share: freezing, the source to keep, and reports.
 template <class Shell>
-class pipeline_block : virtual public adaptive_block, public Shell {
+class pipeline_block : virtual public choosing_block, public Shell {
 public:
     void set_frozen(bool is_frozen) override
     {
@@ -23,6 +24,18 @@ public:
         const std::lock_guard lock(this->d_mutex);
         return d_kernel->is_frozen();
     }
+    void set_source(int number) override
+    {
+        kernel::require(number >= own_choice, "there is no source ", number,
+                        "; they count from 0, and -1 is the block's own choice");
+        const std::lock_guard lock(this->d_mutex);
+        d_kernel->keep_source(number == own_choice ? std::nullopt : std::optional(number));
+    }
+    int source() const override
+    {
+        const std::lock_guard lock(this->d_mutex);
+        return d_kernel->asked_source().value_or(own_choice);
+    }
 
 protected:
     template <class... More>
@@ -33,6 +46,9 @@ protected:
         message_port_register_out(d_status_port);
         messages::handle(*this, d_logger, "freeze", [this](const pmt::pmt_t& message) {
             set_frozen(messages::parse_switch(message));
+        });
+        messages::handle(*this, d_logger, "source", [this](const pmt::pmt_t& message) {
+            set_source(messages::parse_whole_number(message));
         });
     }
 

@@ -39,13 +39,17 @@ class _Adaptive(gr.basic_block):
     def set_frozen(self, frozen: bool) -> None: ...
     def frozen(self) -> bool: ...
 
+class _Choosing(_Adaptive):
+    def set_source(self, source: int) -> None: ...
+    def source(self) -> int: ...
+
 class _Aimed(_Modelled, _Adaptive):
     def set_look(self, look_az_deg: float, look_el_deg: float = 0.0) -> None: ...
 
 class _Windowed(gr.basic_block):
     def latency(self) -> int: ...
 
-class beamformer(_Aimed, _Windowed):
+class beamformer(_Aimed, _Windowed, _Choosing):
     def __init__(
         self,
         array: AnyArray,
@@ -54,6 +58,7 @@ class beamformer(_Aimed, _Windowed):
         look_el_deg: float = 0.0,
         interleaved: bool = False,
         frozen: bool = False,
+        source: int = -1,
         **options: Any,
     ) -> None: ...
     def set_options(self, **changes: Any) -> None: ...
@@ -120,7 +125,7 @@ class passband(_Tunable):
         interleaved: bool = False,
     ) -> None: ...
 
-class passband_combiner(_Tunable, _Adaptive):
+class passband_combiner(_Tunable, _Choosing):
     def __init__(
         self,
         channels: int,
@@ -132,21 +137,23 @@ class passband_combiner(_Tunable, _Adaptive):
         hold_frequency: bool = False,
         interleaved: bool = False,
         frozen: bool = False,
+        source: int = -1,
     ) -> None: ...
 
-class contrast_combiner(_Windowed, _Adaptive):
+class contrast_combiner(_Windowed, _Choosing):
     def __init__(self, channels: int, sides: int, sample_rate_hz: float = 0.0) -> None: ...
 
-class burst_combiner(_Windowed, _Adaptive):
+class burst_combiner(_Windowed, _Choosing):
     def __init__(
         self,
         channels: int,
         sample_rate_hz: float = 0.0,
         interleaved: bool = False,
         frozen: bool = False,
+        source: int = -1,
     ) -> None: ...
 
-class sense_canceller(_Windowed, _Adaptive):
+class sense_canceller(_Windowed, _Choosing):
     def __init__(
         self,
         channels: int,
@@ -154,9 +161,10 @@ class sense_canceller(_Windowed, _Adaptive):
         sample_rate_hz: float = 0.0,
         interleaved: bool = False,
         frozen: bool = False,
+        source: int = -1,
     ) -> None: ...
 
-class separator(_Windowed, _Adaptive):
+class separator(_Windowed, _Choosing):
     def __init__(
         self,
         channels: int,
@@ -164,6 +172,7 @@ class separator(_Windowed, _Adaptive):
         sample_rate_hz: float = 0.0,
         interleaved: bool = False,
         frozen: bool = False,
+        source: int = -1,
     ) -> None: ...
 
 # The rest serves the package itself, whose functions of the same names are the public ones.
@@ -190,10 +199,11 @@ class plan:
         elevation_deg: float,
         **options: Any,
     ) -> None: ...
+    def keep_source(self, source: int | None) -> None: ...
     def decimation(self) -> int: ...
     def run(self, samples: ArrayLike) -> tuple[Complexes, _Messages]: ...
 
-class pipeline(_Windowed, _Adaptive):
+class pipeline(_Windowed, _Choosing):
     def __init__(self, plan: plan) -> None: ...
 
 def d3ls_weights(

@@ -31,6 +31,7 @@ def test_setters_messages_and_retunes_from_all_sides_leave_a_working_stream(rng)
         lambda r: beamformer.set_options(
             method=str(r.choice(native.module.method_names())), block=int(r.integers(200, 50000))
         ),
+        lambda r: beamformer.set_source(int(r.integers(-1, 3))),
         lambda r: beamformer.set_array(LINE.model()),
         lambda r: (beamformer.look(), beamformer.latency(), applier.weights()),
         lambda r: post(estimator, "look", pmt.from_double(r.uniform(0, 180))),
@@ -55,6 +56,7 @@ def test_setters_messages_and_retunes_from_all_sides_leave_a_working_stream(rng)
         aligner.set_mismatch([0] * 5, [1] * 5)
         beamformer.set_options(method="auto", block=0)
         beamformer.set_look(80)
+        beamformer.set_source(-1)
         enough = store.num_messages() + 12
         wait_until(lambda: store.num_messages() > enough)
     finally:

@@ -42,18 +42,20 @@ class Scene:
     def band(self):
         return self.rate_hz, self.rate_hz * WIDTH_HZ / RATE_HZ, 0.0, DECIMATION
 
-    def run(self, samples=None):
+    def run(self, samples=None, **more):
         x = self.samples if samples is None else samples
         if self.cue == "look":
             aim = (line(x.shape[1]), FREQUENCY_HZ, 90)
-            return nullsteer.beamform(x, *aim, sample_rate_hz=self.rate_hz, report_interval=1)
+            return nullsteer.beamform(
+                x, *aim, sample_rate_hz=self.rate_hz, report_interval=1, **more
+            )
         if self.cue == "frequency":
-            return nullsteer.combine_passband(x, *self.band)
+            return nullsteer.combine_passband(x, *self.band, **more)
         if self.cue == "bursts":
-            return nullsteer.combine_bursts(x, self.rate_hz)
+            return nullsteer.combine_bursts(x, self.rate_hz, **more)
         if self.cue == "sense":
-            return nullsteer.cancel_sensed(x, 1, self.rate_hz)
-        return nullsteer.separate(x, 0, self.rate_hz)
+            return nullsteer.cancel_sensed(x, 1, self.rate_hz, **more)
+        return nullsteer.separate(x, 0, self.rate_hz, **more)
 
     def block(self, **more):
         channels, rate_hz = self.samples.shape[1], self.rate_hz

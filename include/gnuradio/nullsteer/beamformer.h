@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gnuradio/nullsteer/adaptive_block.h>
+#include <gnuradio/nullsteer/choosing_block.h>
 #include <gnuradio/nullsteer/options.h>
 
 #include <optional>
@@ -11,10 +11,10 @@ namespace gr::nullsteer {
  * N channels in, the wanted signal out, with coupling undone and interference nulled.
  *
  * Output sample k belongs to input sample k. An `rx_freq` tag on the first input moves the model.
- * Messages: `look` and `freeze` in; `weights` and `status` out. With `interleaved`, the channels
- * arrive as one vector stream.
+ * Messages: `look`, `freeze` and `source` in; `weights` and `status` out. With `interleaved`, the
+ * channels arrive as one vector stream.
  */
-class NULLSTEER_API beamformer : virtual public adaptive_block {
+class NULLSTEER_API beamformer : virtual public choosing_block {
 public:
     using sptr = std::shared_ptr<beamformer>;
 

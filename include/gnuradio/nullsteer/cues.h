@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gnuradio/nullsteer/adaptive_block.h>
+#include <gnuradio/nullsteer/choosing_block.h>
 #include <gnuradio/nullsteer/passband.h>
 
 namespace gr::nullsteer {
@@ -11,7 +11,7 @@ namespace gr::nullsteer {
  * Output sample k belongs to input sample k. A change of `rx_freq` on the first input starts
  * afresh. A sample rate of 0 is unknown; a low one shortens the window. Message output: `status`.
  */
-class NULLSTEER_API blind_block : virtual public adaptive_block {
+class NULLSTEER_API blind_block : virtual public choosing_block {
 public:
     using sptr = std::shared_ptr<blind_block>;
 

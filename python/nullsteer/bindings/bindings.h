@@ -49,12 +49,31 @@ std::shared_ptr<Block> frozen_if(bool is_frozen, std::shared_ptr<Block> block)
     return block;
 }
 
-// A constructor with one more argument, which says whether the block starts frozen.
-template <class Block, class... Arguments>
-auto freezable(std::shared_ptr<Block> (*make)(Arguments...))
+template <class Class>
+Class& def_choosing(Class& bound)
 {
-    return py::init([make](Arguments... arguments, bool is_frozen) {
-        return frozen_if(is_frozen, make(arguments...));
+    using Block = typename Class::type;
+    return bound
+        .def(
+            "set_source", [](Block& block, int number) { block.set_source(number); }, "source"_a,
+            without_gil())
+        .def(
+            "source", [](const Block& block) { return block.source(); }, without_gil());
+}
+
+template <class Block>
+std::shared_ptr<Block> starting_with(bool is_frozen, int source, std::shared_ptr<Block> block)
+{
+    block->set_source(source);
+    return frozen_if(is_frozen, block);
+}
+
+// A constructor with two more arguments: whether the block starts frozen, and the source to keep.
+template <class Block, class... Arguments>
+auto with_start(std::shared_ptr<Block> (*make)(Arguments...))
+{
+    return py::init([make](Arguments... arguments, bool is_frozen, int source) {
+        return starting_with(is_frozen, source, make(arguments...));
     });
 }
 

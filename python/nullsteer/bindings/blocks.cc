@@ -44,18 +44,18 @@ void bind_beamformer(py::module_& module)
     block_class<beamformer> bound(
         module, "beamformer",
         "N channels in, the wanted signal out. Further keywords are options, such as method.");
-    def_aim_setters(bound)
+    def_aim_setters(def_choosing(bound))
         .def(py::init([](const py::object& array, double frequency_hz,
                          std::optional<double> azimuth_deg, double elevation_deg, bool interleaved,
-                         bool is_frozen, const py::kwargs& options) {
-                 return frozen_if(is_frozen,
-                                  beamformer::make(model_of(array), frequency_hz,
-                                                   look_of(azimuth_deg, elevation_deg),
-                                                   with_changes(beamformer_options(), options),
-                                                   interleaved));
+                         bool is_frozen, int source, const py::kwargs& options) {
+                 return starting_with(is_frozen, source,
+                                      beamformer::make(model_of(array), frequency_hz,
+                                                       look_of(azimuth_deg, elevation_deg),
+                                                       with_changes(beamformer_options(), options),
+                                                       interleaved));
              }),
              "array"_a, "frequency_hz"_a, "look_az_deg"_a = py::none(), "look_el_deg"_a = 0.0,
-             "interleaved"_a = false, "frozen"_a = false)
+             "interleaved"_a = false, "frozen"_a = false, "source"_a = -1)
         .def("set_options",
              [](beamformer& block, const py::kwargs& changes) {
                  const py::gil_scoped_release released;

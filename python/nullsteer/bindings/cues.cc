@@ -49,12 +49,14 @@ struct plan {
     kernel::pipeline_settings settings;
     std::optional<tuning> tuned;
     uint64_t freeze_at = kernel::adapter::never;
+    std::optional<int> source{};
 
     size_t decimation() const { return tuned ? tuned->band.decimation : 1; }
     std::unique_ptr<kernel::pipeline> make() const
     {
         auto made = std::make_unique<kernel::pipeline>(settings);
         made->freeze_at(freeze_at);
+        made->keep_source(source);
         return made;
     }
 };
@@ -90,6 +92,13 @@ void steer(plan& made, const py::object& array, double frequency_hz,
     made.settings.cue = kernel::steering_by(aim);
 }
 
+void keep_source(plan& made, std::optional<int> number)
+{
+    kernel::require(number.value_or(0) >= 0, "there is no source ", number.value_or(0),
+                    "; they count from 0, and None is the cue's own choice");
+    made.source = number;
+}
+
 // The output, and each status with its weights.
 py::tuple run_plan(const plan& made, const samples& in)
 {
@@ -108,8 +117,9 @@ auto adaptive_class(py::module_& module, const char* name, const char* descripti
 {
     py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>> bound(module, name,
                                                                                 description);
-    return def_freezing(bound).def(
-        "latency", [](const Block& block) { return block.latency(); }, without_gil());
+    return def_freezing(def_choosing(bound))
+        .def(
+            "latency", [](const Block& block) { return block.latency(); }, without_gil());
 }
 
 } // namespace
@@ -119,26 +129,27 @@ void bind_cues(py::module_& module)
     auto combiner = adaptive_class<passband_combiner>(
         module, "passband_combiner",
         "N channels in; out, what lives in a passband, without what also shows beside it.");
-    def_tuning(combiner, freezable(&passband_combiner::make), "frozen"_a = false);
+    def_tuning(combiner, with_start(&passband_combiner::make), "frozen"_a = false, "source"_a = -1);
     adaptive_class<contrast_combiner>(module, "contrast_combiner",
                                       "A passband's channels and its sides' in, its signal out.")
         .def(py::init(&contrast_combiner::make), "channels"_a, "sides"_a, "sample_rate_hz"_a = 0.0);
     adaptive_class<burst_combiner>(module, "burst_combiner", "N channels in, the bursts out.")
-        .def(freezable(&burst_combiner::make), "channels"_a, "sample_rate_hz"_a = 0.0,
-             "interleaved"_a = false, "frozen"_a = false);
+        .def(with_start(&burst_combiner::make), "channels"_a, "sample_rate_hz"_a = 0.0,
+             "interleaved"_a = false, "frozen"_a = false, "source"_a = -1);
     adaptive_class<sense_canceller>(module, "sense_canceller",
                                     "N channels in, what the sense antennas do not hear out.")
-        .def(freezable(&sense_canceller::make), "channels"_a, "sense"_a, "sample_rate_hz"_a = 0.0,
-             "interleaved"_a = false, "frozen"_a = false);
+        .def(with_start(&sense_canceller::make), "channels"_a, "sense"_a, "sample_rate_hz"_a = 0.0,
+             "interleaved"_a = false, "frozen"_a = false, "source"_a = -1);
     adaptive_class<separator>(module, "separator", "N channels in, one stream for each source out.")
-        .def(freezable(&separator::make), "channels"_a, "sources"_a = 0, "sample_rate_hz"_a = 0.0,
-             "interleaved"_a = false, "frozen"_a = false);
+        .def(with_start(&separator::make), "channels"_a, "sources"_a = 0, "sample_rate_hz"_a = 0.0,
+             "interleaved"_a = false, "frozen"_a = false, "source"_a = -1);
 
     py::class_<plan>(module, "plan")
         .def(py::init(&make_plan), "cue"_a, "channels"_a, "sample_rate_hz"_a, "band"_a = py::none(),
              "sense"_a = py::list(), "sources"_a = 0, "stored"_a = py::list(),
              "delays"_a = py::list(), "harmless_delay"_a = 0.0, "freeze_after_s"_a = py::none())
         .def("steer", &steer, "array"_a, "frequency_hz"_a, "azimuth_deg"_a, "elevation_deg"_a)
+        .def("keep_source", &keep_source, "source"_a)
         .def("decimation", &plan::decimation)
         .def("run", &run_plan, "samples"_a);
     adaptive_class<blind_block>(module, "pipeline", "A plan as a block, with interleaved channels.")

@@ -38,6 +38,12 @@ class Beamformed(NamedTuple):
         """The weights against time, whole: they can be applied, saved and given to a block."""
         return [report["whole_weights"] for report in self.reports]
 
+    @property
+    def sources(self) -> list[dict[str, Any]]:
+        """Every source that a report lists, in the order of their numbers, each as last listed."""
+        latest = {each["number"]: each for report in self.reports for each in report["sources"]}
+        return [latest[number] for number in sorted(latest)]
+
 
 class Selected(NamedTuple):
     samples: Complexes
@@ -50,11 +56,18 @@ def beamform(
     frequency_hz: float,
     look_az_deg: float | None = None,
     look_el_deg: float = 0.0,
+    *,
+    source: int | None = None,
     **options: Any,
 ) -> Beamformed:
-    """What the beamformer block makes of these samples. It takes the same options."""
+    """What the beamformer block makes of these samples. It takes the same options.
+
+    Here and under every cue, `source` is the number of one of the result's `sources`, to be kept in
+    place of the cue's choice.
+    """
     given, plan = as_snapshots(samples), native.module.plan("direction", 0, 0)
     _run(native.module.plan.steer, plan, array, frequency_hz, look_az_deg, look_el_deg, **options)
+    _run(native.module.plan.keep_source, plan, source)
     return run_plan(given, plan, by_band=False)
 
 
@@ -105,41 +118,58 @@ def combine_passband(
     width_hz: float,
     offset_hz: float = 0.0,
     decimation: int = 0,
+    *,
+    source: int | None = None,
 ) -> Beamformed:
     """What lives in a passband, without what also shows beside it. It is decimated too."""
     band = (width_hz, offset_hz, decimation, 0.0, False)
-    return _by_cue("frequency", samples, sample_rate_hz, band=band)
+    return _by_cue("frequency", samples, sample_rate_hz, source, band=band)
 
 
-def combine_bursts(samples: ArrayLike, sample_rate_hz: float = 0.0) -> Beamformed:
+def combine_bursts(
+    samples: ArrayLike, sample_rate_hz: float = 0.0, *, source: int | None = None
+) -> Beamformed:
     """The bursts, each at its own time, without what is always on. A rate of 0 is unknown."""
-    return _by_cue("bursts", samples, sample_rate_hz)
+    return _by_cue("bursts", samples, sample_rate_hz, source)
 
 
 def cancel_sensed(
-    samples: ArrayLike, sense: int | Sequence[int], sample_rate_hz: float = 0.0
+    samples: ArrayLike,
+    sense: int | Sequence[int],
+    sample_rate_hz: float = 0.0,
+    *,
+    source: int | None = None,
 ) -> Beamformed:
     """What the other channels hear and the `sense` channels do not."""
-    return _by_cue("sense", samples, sample_rate_hz, sense=np.atleast_1d(sense).tolist())
+    return _by_cue("sense", samples, sample_rate_hz, source, sense=np.atleast_1d(sense).tolist())
 
 
-def separate(samples: ArrayLike, sources: int = 0, sample_rate_hz: float = 0.0) -> Beamformed:
-    """An output of (time, source). With 0 `sources` they are counted."""
-    result = separate_quietly(samples, sources, sample_rate_hz)
+def separate(
+    samples: ArrayLike, sources: int = 0, sample_rate_hz: float = 0.0, *, source: int | None = None
+) -> Beamformed:
+    """An output of (time, source). With 0 `sources` they are counted.
+
+    Source K is column K, unless `source` asks for one alone.
+    """
+    result = separate_quietly(samples, sources, sample_rate_hz, source)
     _warn_of(result.reports)
     return result
 
 
-def separate_quietly(samples: ArrayLike, sources: int = 0, rate_hz: float = 0.0) -> Beamformed:
+def separate_quietly(
+    samples: ArrayLike, sources: int = 0, rate_hz: float = 0.0, source: int | None = None
+) -> Beamformed:
     given = as_snapshots(samples)
-    output, messages = _plan("separate", given, rate_hz, sources=sources).run(given)
+    output, messages = _plan("separate", given, rate_hz, source, sources=sources).run(given)
     channels = given.shape[1]
     signatures = [status.get("signatures", np.zeros(0)) for status, _ in messages]
     count = sources or max(map(len, signatures), default=0) // channels
+    if source is not None:
+        count = 1
     reports = []
     for (status, message), own in zip(messages, signatures, strict=True):
         whole = Weights.of_message(message).of_outputs(count)
-        more = {"signatures": own.reshape(-1, channels), "weights": whole.one_set}
+        more = {"signatures": own.reshape(-1, channels)[:count], "weights": whole.one_set}
         reports.append(status | more | {"whole_weights": whole})
     return Beamformed(output[:, :count], reports)
 
@@ -185,13 +215,17 @@ def _run(kernel: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         raise ArgumentError(f"one of these is not the kind of number expected: {given}") from None
 
 
-def _plan(cue: str, given: Complexes, rate_hz: float, **settings: Any) -> Any:
-    return _run(native.module.plan, cue, given.shape[1], rate_hz, **settings)
+def _plan(cue: str, given: Complexes, rate_hz: float, source: int | None, **settings: Any) -> Any:
+    plan = _run(native.module.plan, cue, given.shape[1], rate_hz, **settings)
+    _run(native.module.plan.keep_source, plan, source)
+    return plan
 
 
-def _by_cue(cue: str, samples: ArrayLike, rate_hz: float, **settings: Any) -> Beamformed:
+def _by_cue(
+    cue: str, samples: ArrayLike, rate_hz: float, source: int | None, **settings: Any
+) -> Beamformed:
     given = as_snapshots(samples)
-    return run_plan(given, _plan(cue, given, rate_hz, **settings))
+    return run_plan(given, _plan(cue, given, rate_hz, source, **settings))
 
 
 def _warn_of(reports: list[dict[str, Any]]) -> None:

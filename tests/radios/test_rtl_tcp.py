@@ -119,6 +119,15 @@ def test_after_bad_clients_the_next_is_served_and_what_cannot_be_met_is_reported
     assert peak_hz(got, 5e5) == pytest.approx(50e3, abs=20)
 
 
+def test_one_separated_source_is_served(here, rng):
+    tones = np.column_stack([10 * shifted(np.ones(2**17), 1 / 8), shifted(np.ones(2**17), -1 / 4)])
+    samples = tones @ [[1, 1, 1], [1, 1j, -1]] + 0.01 * noise(rng, 2**17, 3)
+    words = ("separate", write_sigmf(here / "in.sigmf-meta", samples, 100e6), "--loop")
+    with serving(*words, "--source", 1) as (_, port):
+        got = received(client(port), 50_000)
+    assert peak_hz(got, 1e6) == pytest.approx(-250e3, abs=40)
+
+
 def test_a_live_radio_is_retuned_for_what_lies_outside_its_band(rng):
     with (
         Heimdall(noise(rng, 60000, 5), 60000, paced=True) as radio,

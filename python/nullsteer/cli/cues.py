@@ -50,6 +50,7 @@ class Cue:
     null: tuple[tuple[float, float], ...] = ()
     hold: tuple[float, ...] = ()
     tolerance: float = 5.0
+    source: int | None = None
 
     def kind(self, passband: Passband | None, has_array: bool) -> str:
         """The flag that leads, after a check that the others agree with it."""
@@ -59,6 +60,8 @@ class Cue:
         if len(named) > 1:
             first = "method" if named[0] == "look" and not self.look else named[0]
             raise InputError(f"--{first} and --{named[1]} both choose the signal; give only one")
+        if self.weights and self.source is not None:
+            raise InputError("--source and --weights both choose the signal; give only one")
         if not named and not passband:
             raise InputError(CUES)
         kind = named[0] if named else "tune"
@@ -124,6 +127,7 @@ def cue_flags(verb: Callable[..., None]) -> Callable[..., None]:
     @click.option(
         "--weights", type=options.FILE, help="Apply these, saved or designed; do not adapt."
     )
+    @options.source
     @functools.wraps(verb)
     def with_flags(**arguments: Any) -> None:
         names = [field.name for field in dataclasses.fields(Cue)]
@@ -164,7 +168,9 @@ def combine(
 
     def plan_for(rate_hz: float, band: Any) -> Any:
         settings = {"sense": cue.sense or (), "freeze_after_s": freeze_after_s}
-        plan = make_plan(_KERNELS.get(kind, kind), given, array, rate_hz, band, **settings)
+        plan = make_plan(
+            _KERNELS.get(kind, kind), given, array, rate_hz, band, cue.source, **settings
+        )
         if kind == "look":
             centre_hz = given.frequency() if array else given.frequency_hz
             frequency_hz = centre_hz + (band[1] if band else 0) if centre_hz else _ANY_FREQUENCY_HZ
@@ -176,12 +182,20 @@ def combine(
 
 
 def make_plan(
-    name: str, given: Input, array: Array | None, rate_hz: float, band: Any, **settings: Any
+    name: str,
+    given: Input,
+    array: Array | None,
+    rate_hz: float,
+    band: Any,
+    source: int | None = None,
+    **settings: Any,
 ) -> Any:
     crossing = crossing_samples(array.positions_m, given) if array else 0
-    return native.module.plan(
+    plan = native.module.plan(
         name, given.channels, rate_hz, band, harmless_delay=crossing, **settings
     )
+    plan.keep_source(source)
+    return plan
 
 
 def _steer(

@@ -67,6 +67,12 @@ def _parse_count(text: str) -> int:
     return int(value)
 
 
+def _parse_source(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise InputError(f"{shown(text)} is not a source's number; they count from 0")
+    return int(text)
+
+
 def _parse_channels(text: str) -> tuple[int, ...]:
     words = text.replace(",", " ").split()
     if not words or not all(word.isascii() and word.isdigit() and len(word) < 9 for word in words):
@@ -103,6 +109,9 @@ angles = click.option(
     type=click.Choice(CONVENTIONS, case_sensitive=False),
     default="azimuth",
     help="How directions are typed and shown.",
+)
+source = click.option(
+    "--source", type=Parsed("K", _parse_source), help="Keep the source that the report lists as K."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
 plot = click.option("--plot", type=FILE, help="Save a picture as PNG, SVG or PDF.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -32,8 +32,12 @@ def deliver(
     ports: Sequence[Any],
     channels: int,
     output: Destination,
+    check: Callable[[], None] = lambda: None,
 ) -> str:
-    """Runs the flowgraph, and says where its result went: these ports, made from `stream`."""
+    """Runs the flowgraph, and says where its result went: these ports, made from `stream`.
+
+    `check` runs when the stream has ended. If it refuses, no file is left.
+    """
     if output.mode:
         sounds = [
             demodulator(output.mode, stream.sample_rate_hz or 0, stream.width_hz or 0)
@@ -42,12 +46,10 @@ def deliver(
         for port, sound in zip(ports, sounds, strict=True):
             given.graph.connect(port, sound)
         ports = sounds
-    if output.scheme == "zmq":
-        return _send(given, stream, ports, channels, output.name)
-    if output.scheme == "audio":
-        return _play(given, ports, output.name)
-    if output.scheme == "rtl_tcp":
-        return _serve(given, stream, ports[0], channels, output.name)
+    if output.scheme:
+        delivered = _to_address(given, stream, ports, channels, output)
+        check()
+        return delivered
     with closing(_writer(given, stream, channels, output)) as writer:
         sink = SoundSink(writer) if output.mode else WriterSink(writer, len(ports) == 1)
         _connect(given, ports, sink)
@@ -60,6 +62,7 @@ def deliver(
                     writer.salvage()
                     error.args = (f"{error}; the first {writer.length:,} samples are saved",)
             raise
+        check()
         writer.publish()
     if writer.gaps:
         warn(
@@ -70,6 +73,16 @@ def deliver(
         warn("the receiver was overdriven; lower its gain")
     lasting = f"{writer.length / SOUND_RATE_HZ:.1f} s of sound"
     return f"{writer.name}, {lasting if output.mode else f'{writer.length:,} samples'}"
+
+
+def _to_address(
+    given: Input, stream: Stream, ports: Sequence[Any], channels: int, output: Destination
+) -> str:
+    if output.scheme == "zmq":
+        return _send(given, stream, ports, channels, output.name)
+    if output.scheme == "audio":
+        return _play(given, ports, output.name)
+    return _serve(given, stream, ports[0], channels, output.name)
 
 
 def _writer(given: Input, stream: Stream, channels: int, output: Destination) -> Writer:

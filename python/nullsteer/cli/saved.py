@@ -14,7 +14,7 @@ import numpy as np
 from .. import native
 from ..errors import InputError, warn
 from ..io.saved_weights import SavedWeights, require_json_name, write_saved
-from ..io.text import about
+from ..io.text import about, hertz
 from ..model.array import Array
 from ..model.weights import Weights
 from ..weights import require_fit, stored_plan
@@ -22,7 +22,6 @@ from . import options
 from .inputs import Input, crossing_samples
 from .passband import Passband, Stream, adapt
 from .sources import InputFlags
-from .tables import hertz
 
 # Of a band's width. A radio reads its frequency back a little off the one that it was given.
 _SAME_BAND = 0.01

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from ..errors import notices_of, warn
+from ..errors import Notice, notices_of, warn
 from ..health import describe_delay
 from ..model.pattern import decibels
+from .destination import Destination
 from .inputs import Input
+from .seen_sources import SeenSources
 
 
 class Summary:
@@ -22,6 +24,23 @@ class Summary:
         self._most_interferers = 0
         self._warnings: set[str] = set()
         self.weights: Any = None  # the last message that held any
+        self.sources = SeenSources()
+        self._recording: str | None = None  # which must have the source that is asked for
+        self._holds_back = False
+        self._held_back: Notice | None = None
+
+    def expect_source(self, number: int | None, given: Input, output: Destination) -> None:
+        """A source may yet begin, so only a listener is told at once that it is missing."""
+        self.sources.asked = number
+        self._recording = None if given.is_live or given.is_endless else given.name
+        self._holds_back = bool(self._recording) and not output.scheme
+
+    def require_source(self) -> None:
+        """Once the input has ended."""
+        if self._recording:
+            self.sources.require_asked(self._recording)
+        if self._held_back:
+            warn(f"for a part of {self._recording}, {self._held_back}", self._held_back.code)
 
     def follow(self, given: Input, block: Any) -> None:
         given.listen(block, "status", self.add)
@@ -33,13 +52,16 @@ class Summary:
 
     def add(self, status: dict[str, Any]) -> None:
         self._latest = status
+        self.sources.add(status)
         self.signatures = max(status.get("signatures", ()), self.signatures, key=len)
         self._methods[status["method"]] += status["samples"]
         self._most_interferers = max(self._most_interferers, status["interferers"])
         for key in self._energies:
             self._energies[key] += status["samples"] * 10 ** (status[key] / 10)
         for warning in notices_of(status):
-            if warning not in self._warnings:
+            if warning.code == "no_such_source" and self._holds_back:
+                self._held_back = warning
+            elif warning not in self._warnings:
                 self._warnings.add(warning)
                 warn(warning)
 

@@ -1,4 +1,4 @@
-"""Text as people type them."""
+"""Text as people type and read it."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LOOKALIKES = str.maketrans("\u00a0\u202f\u2212\u2013“”‘’", "  --\"\"''", "\ufeff\u200b\x1a")
+_UNITS = ((1e6, "MHz"), (1e3, "kHz"), (1, "Hz"))
 _SHORT = reprlib.Repr()
 _SHORT.maxstring, _SHORT.maxlevel = 60, 2
 
@@ -75,3 +76,8 @@ def plain(text: str) -> str:
 def shown(value: object) -> str:
     """A user's value, short and with no control characters, for a message."""
     return _SHORT.repr(value)
+
+
+def hertz(value: float, digits: int = 4) -> str:
+    unit, name = next(pair for pair in _UNITS if abs(value) >= pair[0] or pair[0] == 1)
+    return f"{value / unit:.{digits}g} {name}"

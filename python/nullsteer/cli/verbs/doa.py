@@ -10,13 +10,14 @@ from ...doa.finder import METHODS
 from ...errors import InputError
 from ...io.array_file import load_array
 from ...io.json_file import to_json
+from ...io.text import hertz
 from ...model.angles import from_azimuth, to_sector
 from .. import options
 from ..inputs import Input, input_flags
 from ..passband import Passband, passband_flags
 from ..scan import Scan, Sighting
 from ..sources import InputFlags
-from ..tables import echo_table, hertz
+from ..tables import echo_table
 
 _PLACES: dict[str, tuple[str, Any]] = {
     "time_s": ("time", "{:.6f} s".format),

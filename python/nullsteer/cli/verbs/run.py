@@ -49,7 +49,8 @@ def command(
     """Turn a multichannel INPUT into one clean stream.
 
     Say which signal you want: by its frequency (--tune and --width), its --bursts, the --sense
-    antennas that do not hear it, or its direction (--look and --array).
+    antennas that do not hear it, or its direction (--look and --array). The report lists the
+    sources, and --source keeps another of them.
     """
     kind = cue.kind(passband, has_array=array_path is not None)
     array = options.array_if_given(array_path, calibration)
@@ -73,6 +74,7 @@ def command(
     summary = Summary("a plain beam" if kind == "look" and cue.look else "channel 0")
     if combined.fixed_weights is None:
         summary.follow(given, stream.block)
+        summary.expect_source(cue.source, given, output)
     else:
         summary.weights = ({"frequency_hz": stream.frequency_hz}, combined.fixed_weights)
         raw = given.watch(given.source, 4096)
@@ -82,12 +84,13 @@ def command(
         given.graph.connect(stream.block, after)
 
     ports = [(stream.block, n) for n in range(stream.block.output_signature().min_streams())]
-    delivered = outputs.deliver(given, stream, ports, len(ports), output)
+    delivered = outputs.deliver(given, stream, ports, len(ports), output, summary.require_source)
     if combined.fixed_weights is not None and len(raw.snapshots()):
         for fault in health.check(raw.snapshots()).having("clipped").values():
             warn(fault)
     kept = keeping.save(summary.weights, given, array, len(ports))
     echo_table([("output", delivered), *kept, *stream.rows(), *summary.rows()])
+    summary.sources.echo(angles)
 
     if plot and len(after.snapshots()):
         from ...plots.run import save_run

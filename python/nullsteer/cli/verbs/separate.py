@@ -16,7 +16,6 @@ from ...doa.finder import Finder
 from ...doa.occupancy import occupied_band, short_spectra
 from ...errors import InputError
 from ...io.json_file import to_json
-from ...model.angles import from_azimuth
 from ...model.array import Array
 from ...model.geometry import Complexes
 from ...model.pattern import decibels
@@ -26,9 +25,10 @@ from ..destination import Destination, output_flags
 from ..inputs import Input, input_flags
 from ..passband import Passband, Stream, adapt, array_for, passband_flags
 from ..saved import Keeping, keeping_flags
+from ..seen_sources import echo_sources
 from ..sources import InputFlags
 from ..summary import Summary
-from ..tables import echo_table, hertz
+from ..tables import echo_table
 
 _SPECTRUM_LENGTH = 512
 
@@ -37,6 +37,7 @@ _SPECTRUM_LENGTH = 512
 @click.argument("names", metavar="INPUT...", nargs=-1, required=True)
 @passband_flags
 @click.option("--sources", type=options.COUNT, help="How many there are; counted if left out.")
+@options.source
 @keeping_flags
 @options.optional_array
 @options.calibration
@@ -48,6 +49,7 @@ def command(
     names: tuple[str, ...],
     passband: Passband | None,
     sources: int | None,
+    source: int | None,
     keeping: Keeping,
     array_path: Path | None,
     calibration: Path | None,
@@ -60,43 +62,53 @@ def command(
     array = options.array_if_given(array_path, calibration)
     given = Input(names, flags, array)
     summary = Summary()
-    separated = partial(_separated, array, passband, keeping.freezing(given))
+    summary.expect_source(source, given, output)
+    separated = partial(_separated, array, passband, keeping.freezing(given), source)
     stream = separated(given, sources, summary)
     finder = None
     if array:
         frequency_hz = given.frequency() + stream.offset_hz
         finder = Finder(array_for(array, given, passband), frequency_hz, sources=1)
-    # A radio cannot be heard twice, so it gets an output for each antenna.
-    count = sources or (given.channels if given.is_live else _count(names, flags, array, separated))
+    if source is not None:
+        numbers = [source]
+    elif sources or given.is_live:
+        # A radio cannot be heard twice, so it gets an output for each antenna.
+        numbers = list(range(sources or given.channels))
+    else:
+        numbers = list(range(_count(names, flags, array, separated)))
+    count = len(numbers)
     excerpts = [Excerpts(1, _SPECTRUM_LENGTH, 256) for _ in range(count)]
     _connect(given, stream, excerpts)
     ports = [(stream.block, n) for n in range(count)]
-    delivered = outputs.deliver(given, stream, ports, count, output)
+    delivered = outputs.deliver(given, stream, ports, count, output, summary.require_source)
     kept = keeping.save(summary.weights, given, array, count)
 
     found = [
-        _describe(each.snapshots()[:, 0], signature, stream, finder)
-        for each, signature in zip(excerpts, _signatures(summary, given), strict=False)
+        {"number": number} | _describe(each.snapshots()[:, 0], signature, stream, finder)
+        for number, each, signature in zip(
+            numbers, excerpts, _signatures(summary, given), strict=False
+        )
+        if signature.any()
     ]
     if as_json:
         click.echo(to_json({"sources": found}))
         return
     echo_table([("output", delivered), *kept, *stream.rows(), *summary.conditioning_rows()])
-    click.echo()
-    _echo_sources(found, angles)
+    echo_sources(found, angles)
 
 
 def _separated(
     array: Array | None,
     passband: Passband | None,
     freeze_after_s: float | None,
+    source: int | None,
     given: Input,
     sources: int | None,
     summary: Summary,
 ) -> Stream:
     require_several_channels(given)
     settings: dict[str, Any] = {"sources": sources or 0, "freeze_after_s": freeze_after_s}
-    plan_for = partial(make_plan, "separate", given, array, **settings)
+    plan_for = partial(make_plan, "separate", given, array, source=source, **settings)
     stream = adapt(given, given.aligned(array), passband, plan_for)
     summary.follow(given, stream.block)
     return stream
@@ -145,19 +157,3 @@ def _describe(
             key: vars(bearing)[key] for key in ("azimuth_deg", "elevation_deg", "uncertainty_deg")
         }
     return source
-
-
-def _echo_sources(found: list[dict[str, Any]], angles: str) -> None:
-    columns: dict[str, tuple[str, Any]] = {
-        "power_db": ("level", "{:.1f} dB".format),
-        "offset_hz": ("off centre", hertz),
-        "bandwidth_hz": ("bandwidth", hertz),
-        "azimuth_deg": (angles, lambda azimuth: f"{from_azimuth(round(azimuth), angles):.0f}°"),
-        "uncertainty_deg": ("uncertainty", "±{:.1f}°".format),
-    }
-    shown = {key: column for key, column in columns.items() if found and key in found[0]}
-    rows = [
-        (n, *(show(source[key]) for key, (_, show) in shown.items()))
-        for n, source in enumerate(found)
-    ]
-    echo_table([("source", *(title for title, _ in shown.values())), *rows], ">")

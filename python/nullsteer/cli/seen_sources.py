@@ -1,0 +1,82 @@
+"""The sources that a run's statuses list, and whether the one that --source names is among them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from ..io.source_table import source_rows
+from .tables import echo_table
+
+_MOST_SHOWN = 12
+# A radio may be heard for months, and each burst may be a new source.
+_MOST_REMEMBERED = 1000
+
+
+class SeenSources:
+    def __init__(self) -> None:
+        self.asked: int | None = None
+        self._has_seen_asked = False
+        self._latest: dict[int, dict[str, Any]] = {}
+        self._samples_heard: Counter[int] = Counter()
+        self._samples_kept: Counter[int] = Counter()
+        self._kept_last: set[int] = set()
+        self._forgotten = self._highest = 0
+
+    def add(self, status: dict[str, Any]) -> None:
+        for source in status["sources"]:
+            number = source["number"]
+            self._latest[number] = source
+            self._samples_heard[number] += status["samples"] * source["present"]
+            self._samples_kept[number] += status["samples"] * source["kept"]
+            self._has_seen_asked |= number == self.asked
+            self._highest = max(self._highest, number)
+        self._kept_last = {source["number"] for source in status["sources"] if source["kept"]}
+        if len(self._latest) > 2 * _MOST_REMEMBERED:
+            listed = {source["number"] for source in status["sources"]}
+            for number in set(self._by_importance()[_MOST_REMEMBERED:]) - listed:
+                del self._latest[number], self._samples_heard[number], self._samples_kept[number]
+                self._forgotten += 1
+
+    def require_asked(self, name: str) -> None:
+        if self.asked is None or self._has_seen_asked:
+            return
+        numbers = [str(number) for number in sorted(self._latest)]
+        if not numbers:
+            remedy = "none stands out of the noise, so leave out --source"
+        elif len(numbers) == 1:
+            remedy = f"its only source is {numbers[0]}"
+        elif len(numbers) <= _MOST_SHOWN:
+            remedy = f"its sources are {', '.join(numbers[:-1])} and {numbers[-1]}"
+        else:
+            remedy = f"its sources are numbered up to {self._highest}"
+        raise InputError(f"{name} has no source {self.asked}; {remedy}")
+
+    def echo(self, angles: str) -> None:
+        shown = sorted(self._by_importance()[:_MOST_SHOWN])
+        echo_sources([self._latest[n] | {"mark": self._mark(n)} for n in shown], angles)
+        if more := self._forgotten + len(self._latest) - len(shown):
+            click.echo(f"and {more:,} more, kept or heard for less time")
+
+    def _by_importance(self) -> list[int]:
+        def importance(number: int) -> tuple[bool, int, int]:
+            is_kept = number in self._kept_last
+            return is_kept, self._samples_kept[number], self._samples_heard[number]
+
+        return sorted(self._latest, key=importance, reverse=True)
+
+    def _mark(self, number: int) -> str:
+        if number in self._kept_last:
+            return "kept"
+        return "kept earlier" if self._samples_kept[number] else ""
+
+
+def echo_sources(sources: list[dict[str, Any]], angles: str) -> None:
+    """After an empty line, unless there are none."""
+    if sources:
+        rows = source_rows(sources, angles)
+        click.echo()
+        echo_table(rows, "".join(">" if title else "<" for title in rows[0]))

@@ -93,6 +93,11 @@ parameters:
   default: '65536'
   category: Advanced
   hide: part
+- id: source
+  label: Source
+  dtype: int
+  default: '-1'
+  hide: ${ 'part' if source == -1 else 'none' }
 - id: frozen
   label: Frozen
   dtype: bool
@@ -121,6 +126,9 @@ inputs:
 - id: freeze
   domain: message
   optional: true
+- id: source
+  domain: message
+  optional: true
 
 outputs:
 - label: out
@@ -139,12 +147,13 @@ asserts:
 - ${ frequency_hz > 0 }
 - ${ -90 <= look_el_deg <= 90 }
 - ${ block >= 0 }
+- ${ source >= -1 }
 
 templates:
   imports: from gnuradio import nullsteer
   make: |-
     nullsteer.beamformer(
-        ${array}, ${frequency_hz}, nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg}, interleaved=${interleaved}, frozen=${frozen},
+        ${array}, ${frequency_hz}, nullsteer.to_azimuth(${look_az_deg}, ${angles}), ${look_el_deg}, interleaved=${interleaved}, frozen=${frozen}, source=${source},
         method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg},
         sample_rate_hz=${sample_rate_hz}, look_tolerance_deg=${look_tolerance_deg}, bands=${bands},
         nulls=[nullsteer.to_azimuth(a, ${angles}) for a in ${nulls} if ${method} == 'lcmv'],
@@ -160,6 +169,7 @@ templates:
         'nulls': [nullsteer.to_azimuth(a, ${angles}) for a in ${nulls} if ${method} == 'lcmv'],
         'more_looks': [nullsteer.to_azimuth(a, ${angles}) for a in ${more_looks}]})
   - set_frozen(${frozen})
+  - set_source(${source})
 
 documentation: >-
   Undoes the antennas' coupling, nulls the interference and gives the wanted signal. Most
@@ -192,8 +202,12 @@ documentation: >-
 
 
   Message weights: a PDU of the complex weights, for y = wᴴx, with those of each band in its
-  dictionary. Message status: what is being done and why, the levels, and any warnings with their
-  codes. Both come every Report Interval samples.
+  dictionary. Message status: what is being done and why, the sources, the levels, and any warnings
+  with their codes. Both come every Report Interval samples.
+
+
+  Source is the number, from the status, of the source to keep; -1 leaves the choice to the block.
+  Message source: such a number, bare or in a pair, does the same.
 
 
   Frozen holds the present weights, or the first that are learned; a check box can switch it.

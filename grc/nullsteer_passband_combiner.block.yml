@@ -38,6 +38,11 @@ parameters:
   option_labels: [The offset, The frequency on the air]
   category: Advanced
   hide: part
+- id: source
+  label: Source
+  dtype: int
+  default: '-1'
+  hide: ${ 'part' if source == -1 else 'none' }
 - id: frozen
   label: Frozen
   dtype: bool
@@ -63,6 +68,9 @@ inputs:
 - id: freeze
   domain: message
   optional: true
+- id: source
+  domain: message
+  optional: true
 
 outputs:
 - label: out
@@ -84,16 +92,18 @@ asserts:
 - ${ abs(offset_hz) + width_hz / 2 <= sample_rate_hz / 2 }
 - ${ 0 <= decimation <= sample_rate_hz / width_hz }
 - ${ frequency_hz >= 0 }
+- ${ source >= -1 }
 
 templates:
   imports: from gnuradio import nullsteer
   make: |-
-    nullsteer.passband_combiner(${channels}, ${sample_rate_hz}, ${width_hz}, ${offset_hz}, ${decimation}, ${frequency_hz}, hold_frequency=${hold_frequency}, interleaved=${interleaved}, frozen=${frozen})
+    nullsteer.passband_combiner(${channels}, ${sample_rate_hz}, ${width_hz}, ${offset_hz}, ${decimation}, ${frequency_hz}, hold_frequency=${hold_frequency}, interleaved=${interleaved}, frozen=${frozen}, source=${source})
   callbacks:
   - set_frequency(${frequency_hz})
   - set_offset(${offset_hz})
   - set_width(${width_hz})
   - set_frozen(${frozen})
+  - set_source(${source})
 
 documentation: >-
   Keeps the signal that lives in a passband, and nulls what also shows beside it: a power supply's
@@ -110,8 +120,12 @@ documentation: >-
   says whether the passband moves with the radio.
 
 
-  Message status: what is being done and why, the levels, and any warnings. Message warning: a
-  sentence about bad samples, a wrong rate, or a band that the radio has left.
+  Message status: what is being done and why, the sources, the levels, and any warnings. Message
+  warning: a sentence about bad samples, a wrong rate, or a band that the radio has left.
+
+
+  Source is the number, from the status, of the source to keep; -1 leaves the choice to the block.
+  Message source: such a number, bare or in a pair, does the same.
 
 
   Frozen holds the present weights, or the first that are learned; a check box can switch it.

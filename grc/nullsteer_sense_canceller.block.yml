@@ -16,6 +16,11 @@ parameters:
   label: Sample Rate (Hz)
   dtype: real
   default: samp_rate
+- id: source
+  label: Source
+  dtype: int
+  default: '-1'
+  hide: ${ 'part' if source == -1 else 'none' }
 - id: frozen
   label: Frozen
   dtype: bool
@@ -41,6 +46,9 @@ inputs:
 - id: freeze
   domain: message
   optional: true
+- id: source
+  domain: message
+  optional: true
 
 outputs:
 - label: out
@@ -58,13 +66,15 @@ asserts:
 - ${ sample_rate_hz >= 0 }
 - ${ 0 < len(sense) < channels }
 - ${ 0 <= min(sense) and max(sense) < channels }
+- ${ source >= -1 }
 
 templates:
   imports: from gnuradio import nullsteer
   make: |-
-    nullsteer.sense_canceller(${channels}, ${sense}, ${sample_rate_hz}, interleaved=${interleaved}, frozen=${frozen})
+    nullsteer.sense_canceller(${channels}, ${sense}, ${sample_rate_hz}, interleaved=${interleaved}, frozen=${frozen}, source=${source})
   callbacks:
   - set_frozen(${frozen})
+  - set_source(${source})
 
 documentation: >-
   Takes what the sense antennas hear out of the other channels, across the band and with echoes and
@@ -75,7 +85,11 @@ documentation: >-
   wait short on a slow stream; 0 is unknown.
 
 
-  Message status: what is being done and why, the levels, and any warnings.
+  Message status: what is being done and why, the sources, the levels, and any warnings.
+
+
+  Source is the number, from the status, of the source to keep; -1 leaves the choice to the block.
+  Message source: such a number, bare or in a pair, does the same.
 
 
   Frozen holds the present weights, or the first that are learned; a check box can switch it.

@@ -16,6 +16,11 @@ parameters:
   label: Sample Rate (Hz)
   dtype: real
   default: samp_rate
+- id: source
+  label: Source
+  dtype: int
+  default: '-1'
+  hide: ${ 'part' if source == -1 else 'none' }
 - id: frozen
   label: Frozen
   dtype: bool
@@ -41,6 +46,9 @@ inputs:
 - id: freeze
   domain: message
   optional: true
+- id: source
+  domain: message
+  optional: true
 
 outputs:
 - label: out
@@ -58,13 +66,15 @@ asserts:
 - ${ 2 <= channels <= 64 }
 - ${ sample_rate_hz >= 0 }
 - ${ 0 <= sources <= channels }
+- ${ source >= -1 }
 
 templates:
   imports: from gnuradio import nullsteer
   make: |-
-    nullsteer.separator(${channels}, ${sources}, ${sample_rate_hz}, interleaved=${interleaved}, frozen=${frozen})
+    nullsteer.separator(${channels}, ${sources}, ${sample_rate_hz}, interleaved=${interleaved}, frozen=${frozen}, source=${source})
   callbacks:
   - set_frozen(${frozen})
+  - set_source(${source})
 
 documentation: >-
   Gives each source its own output, where it stays through its pauses. Sources is how many there
@@ -75,7 +85,12 @@ documentation: >-
   wait short on a slow stream; 0 is unknown.
 
 
-  Message status: what is being done and why, the levels, and any warnings.
+  Message status: what is being done and why, the sources, the levels, and any warnings.
+
+
+  Source is the number, from the status, of a source to put on the first output; it changes places
+  with source 0. With -1, source K is on output K. Message source: such a number, bare or in a pair,
+  does the same.
 
 
   Frozen holds the present weights, or the first that are learned; a check box can switch it.

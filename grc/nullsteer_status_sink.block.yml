@@ -9,6 +9,13 @@ parameters:
   dtype: string
   default: ''
   hide: part
+- id: angles
+  label: Angles
+  dtype: string
+  default: azimuth
+  options: [azimuth, compass, broadside]
+  option_labels: ['Azimuth (counter-clockwise from +x)', 'Compass (clockwise from +x)', From broadside]
+  hide: ${ 'part' if angles == 'azimuth' else 'none' }
 - id: gui_hint
   label: GUI Hint
   dtype: gui_hint
@@ -22,13 +29,14 @@ inputs:
 templates:
   imports: from gnuradio import nullsteer
   make: |-
-    nullsteer.status_sink(${title})
+    nullsteer.status_sink(${title}, ${angles})
     self._${id}_win = self.${id}.widget()
     ${gui_hint() % ('self._%s_win' % id)}
 
 documentation: >-
-  Shows the method in use and why, the suppression in dB, each channel's level in dB, and any
-  warnings.
+  Shows the method in use and why, the suppression in dB, each channel's level in dB, any warnings,
+  and up to five sources: the one that is kept and the strongest. A source's number is what a
+  combiner's Source takes. Angles says how their bearings are shown.
 
 
   Message status: from a Beamformer.

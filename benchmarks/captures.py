@@ -11,6 +11,7 @@ from common import print_table
 
 # isort: split
 import numpy as np
+import room
 from gnuradio import nullsteer
 from support.cues import uncalibrated
 from support.files import ROOT
@@ -72,6 +73,8 @@ def main(folder: Path) -> None:
         sys.exit(f"there is no folder {folder}; docs/results.md says where the recordings are from")
     checks = (two_transmitters, meter_under_a_jammer, bearings)
     print_table(["Recording", "One antenna", "Ours"], [row for of in checks for row in of(folder)])
+    if (folder / "room").is_dir():
+        print_table(room.HEADER, list(room.rows(folder / "room")))
 
 
 if __name__ == "__main__":

@@ -90,6 +90,10 @@ def message_keys():
     array = nullsteer.Array([[0, 0], [0.5, 0]])
     (status,) = nullsteer.beamform(np.ones((9, 2)), array, 3e8, 90).reports
     yield from (f"status {key}" for key in status)
+    rng = np.random.default_rng(0)
+    tone = np.exp(1j * np.arange(4096))[:, None] + 0.01 * rng.standard_normal((4096, 2))
+    for source in nullsteer.beamform(tone, array, 3e8, 90, sample_rate_hz=1e6).sources:
+        yield from (f"status sources {key}" for key in source)
 
 
 def surface():

@@ -13,6 +13,7 @@ from .base import BEARING, MessageView, require_application
 _BAR_RANGE_DB = 30
 _BARS_IN_A_ROW = 3
 _MOST_SOURCES = 5
+_CELL = '<td align=right style="padding-left: 7px"><small>{}</small></td>'
 
 
 class status_sink(MessageView):
@@ -27,7 +28,9 @@ class status_sink(MessageView):
         box.setSizePolicy(
             QtWidgets.QSizePolicy.Policy.Preferred, QtWidgets.QSizePolicy.Policy.Maximum
         )
-        form = QtWidgets.QFormLayout(box)
+        # Side by side, since a flowgraph's window has little height to spare.
+        halves, form = QtWidgets.QHBoxLayout(box), QtWidgets.QFormLayout()
+        halves.addLayout(form, stretch=1)
         self.labels = {name: QtWidgets.QLabel() for name in ("Method", "Suppression", "Warnings")}
         for name, label in self.labels.items():
             label.setTextFormat(QtCore.Qt.TextFormat.PlainText)
@@ -35,7 +38,7 @@ class status_sink(MessageView):
             form.addRow(name, label)
         self.labels["Sources"] = QtWidgets.QLabel()
         self.labels["Sources"].setTextFormat(QtCore.Qt.TextFormat.RichText)
-        form.addRow(self.labels["Sources"])
+        halves.addWidget(self.labels["Sources"], alignment=QtCore.Qt.AlignmentFlag.AlignTop)
         self._grid, self._bars = QtWidgets.QGridLayout(), list[Any]()
         form.addRow("Levels", self._grid)
         self.labels["Method"].setText("waiting for samples")
@@ -65,13 +68,15 @@ def _as_table(sources: list[dict[str, Any]], angles: str) -> str:
     ranked = sorted(sources, key=lambda source: (source["kept"], source["snr_db"]), reverse=True)
     shown = sorted(ranked[:_MOST_SOURCES], key=lambda source: source["number"])
     rows = source_rows([source | {"mark": _mark(source)} for source in shown], angles)
-    lines = ("".join(f"<td align=right>{html.escape(cell)}</td>" for cell in row) for row in rows)
+    lines = ("".join(_CELL.format(html.escape(cell)) for cell in row) for row in rows)
     table = "".join(f"<tr>{line}</tr>" for line in lines)
     more = len(sources) - len(shown)
-    return f"<table cellspacing=3>{table}</table>" + f"and {more} weaker" * bool(more)
+    return f"<table cellspacing=0>{table}</table>" + f"<small>and {more} weaker</small>" * bool(
+        more
+    )
 
 
 def _mark(source: dict[str, Any]) -> str:
     if not source["present"]:
-        return "kept, paused" if source["kept"] else "paused"
+        return "paused"
     return "kept" if source["kept"] else ""

@@ -68,7 +68,7 @@ def _as_table(sources: list[dict[str, Any]], angles: str) -> str:
     ranked = sorted(sources, key=lambda source: (source["kept"], source["snr_db"]), reverse=True)
     shown = sorted(ranked[:_MOST_SOURCES], key=lambda source: source["number"])
     rows = source_rows([source | {"mark": _mark(source)} for source in shown], angles)
-    lines = ("".join(_CELL.format(html.escape(cell)) for cell in row) for row in rows)
+    lines = ("".join(_CELL.format(html.escape(cell) or "&nbsp;") for cell in row) for row in rows)
     table = "".join(f"<tr>{line}</tr>" for line in lines)
     more = len(sources) - len(shown)
     return f"<table cellspacing=0>{table}</table>" + f"<small>and {more} weaker</small>" * bool(

@@ -10,7 +10,7 @@ class budget {
 public:
     budget(double each_window, double most) : d_each(each_window), d_most(most), d_left(most) {}
 
-    void next_window() { d_left = std::min(d_left + d_each, d_most); }
+    void next_window(double windows = 1) { d_left = std::min(d_left + windows * d_each, d_most); }
     // False, and free, if too little is left.
     bool spend(double cost)
     {

@@ -123,6 +123,13 @@ manifold manifold::towards(const manifold& other, double share) const
     return result;
 }
 
+manifold manifold::tilted(double elevation_deg) const
+{
+    manifold result = *this;
+    result.d_elevation = std::polar(1.0, elevation_deg * radians_per_degree);
+    return result;
+}
+
 manifold manifold::only(const std::vector<Index>& channels) const
 {
     manifold result = *this;

@@ -26,6 +26,8 @@ public:
     double phase_radius() const;
     // Part of the way to the same array at another frequency.
     manifold towards(const manifold& other, double share) const;
+    // At another elevation, with the coupling and the patterns of this one.
+    manifold tilted(double elevation_deg) const;
     // The same antennas, with only these channels listening.
     manifold only(const std::vector<Index>& channels) const;
     // B⁻¹

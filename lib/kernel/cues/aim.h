@@ -14,6 +14,7 @@ struct aim {
     double frequency_hz;
     std::optional<direction> look;
     beamformer_options options;
+    double filled = 1; // as in cue_settings
 
     void validate() const;
     manifold array() const { return {model, frequency_hz, look ? look->elevation_deg : 0}; }

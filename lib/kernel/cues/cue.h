@@ -10,6 +10,8 @@
 
 namespace gr::nullsteer::kernel {
 
+class source_finder;
+
 // What the user has said. Each cue reads its own part.
 struct cue_settings {
     std::string name;
@@ -19,6 +21,7 @@ struct cue_settings {
     std::vector<long long> sense{};
     long long sources = 0;
     std::vector<beam> stored{};
+    double filled = 1; // the share of the band, about its centre, that a passband leaves
 };
 
 // The snapshots behind one window's weights, conditioned. The output is due for the last `fresh`.
@@ -32,9 +35,17 @@ struct span {
     bool is_inspected;
     const cmatrix& covariance; // of some of the fresh samples
     const std::vector<channel_fault>& faults;
+    std::optional<int> asked{}; // the source that the user would keep, in place of the cue's
+    const source_finder* sources = nullptr; // unless the cue finds them itself
 
     size_t past() const { return samples.count - fresh; }
     planes latest() const { return samples.during(past(), fresh); }
+    span unasked() const
+    {
+        span same = *this;
+        same.asked.reset();
+        return same;
+    }
     Index empty_modes() const
     {
         return std::count_if(faults.begin(), faults.end(),
@@ -72,6 +83,7 @@ public:
         beam shape{cmatrix(0, 1)}; // of every beam; one column may stand for all bands
         std::optional<persistence> continuity{};
         bool sides = false;
+        bool finds_sources = false; // and lists them, and keeps the one that is asked for
         bool steps = false;         // even where spans do not overlap
         double harmless_delay = 0;  // between channels, in its own samples
         std::vector<Index> apart{}; // as for channel_faults

@@ -1,255 +1,255 @@
 #include "direction.h"
 
-#include "kernel/base/parallel.h"
+#include "kernel/base/require.h"
 #include "plane_waves.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
 
-constexpr size_t most_candidates = 24;
-// The prior's share for a look direction that is only good to the main beam.
-constexpr double roughly_aimed = 0.2;
-// The odds of a source that fits no direction, by which they are all measured.
-constexpr double off_the_model = 0.3;
-// The odds that a source is any plane wave that the model knows, against chance.
-constexpr double no_fit = 0.5, poor_fit = 5, fair_fit = 100, excellent_fit = 1e4;
-// The odds that it comes from the look direction.
-constexpr double even_odds = 0.7, odds_of_a_plane_wave = 10;
+// For each of the mismatches: how often an array and its surroundings have it; and how much a
+// signal that does not show is then worth, which only the model can find.
+const by_mismatch usual{2, 1, 1, 1, 1, 0.7, 0.3, 0.1}, findable{1, 1, 1, 0.5, 0.2, 0.1, 0.05, 0};
+// One source's mismatch is a step worse or better than the scene's with these odds.
+constexpr double worse = 0.3, better = 0.1;
+// However good the model is, this share of sources has each of the three worst mismatches.
+constexpr double off_the_model = 0.03;
+// Odds, beside 1 for each source: of a signal under the noise, or in a last mode that would pass
+// for the noise; of the source that is held; and the most for one that has paused.
+constexpr double under_noise = 0.07, in_last_mode = 0.4, loyalty = 3, most_when_paused = 3;
+constexpr double proven = 100; // the odds of the model against none, for a null to go unremarked
+constexpr double sure = 0.7;   // a probability under which the choice is close
+constexpr double faint = 0.3;  // a clarity under which keeping a source is like trusting the model
+constexpr double remnant = 10; // times weaker than its source, at least
 constexpr double least_misfit = 1e-5; // that any model is trusted to
-// The share of the model in the next window's prior, so that an error does not stay for ever.
-constexpr double return_to_model = 0.05;
 
-cvector vector_of(const eigenmodes& scene, mode_index where)
+// Row m holds the shares of each mismatch among the sources of a scene that has mismatch m.
+rmatrix spread_of_mismatches()
 {
-    return scene.parts[where.part].vectors.col(where.mode);
+    const Index count = mismatches.size();
+    const rmatrix odds = rmatrix::NullaryExpr(count, count, [](Index scene, Index own) {
+        return std::pow(own > scene ? worse : better, std::abs(own - scene));
+    });
+    rmatrix shares = odds.array().colwise() / odds.rowwise().sum().array();
+    shares.rightCols(3).array() += off_the_model;
+    return shares / (1 + 3 * off_the_model);
 }
 
-double odds_of(const eigenmodes& scene, mode_index where, const cvector& signature)
+// Nobody names a source by a direction in which a plain beam hears it less than by chance, or in
+// which stronger sources hide it: what shows there is a remnant of them.
+double prominence(const signature_estimate& own, const cvector& look)
 {
-    const modes& part = scene.parts[where.part];
-    return odds_of_fit(part, where.mode, part.shares(signature));
-}
-
-// How far a mode stands above the next, and so how little it is mixed with it.
-double purity(const eigenmodes& scene, mode_index where)
-{
-    const modes& part = scene.parts[where.part];
-    return part.powers[where.mode] /
-           (where.mode + 1 < part.size() ? part.powers[where.mode + 1] : scene.floor);
-}
-
-mode_index strongest(const eigenmodes& scene)
-{
-    const auto part = std::max_element(scene.parts.begin(), scene.parts.end(),
-                                       [](auto& a, auto& b) { return a.powers[0] < b.powers[0]; });
-    return {size_t(part - scene.parts.begin()), 0};
+    constexpr double change = 0.1, over_chance = 2, well_heard = 0.7;
+    const cmatrix seen = sure_part(own.error, change);
+    const double left = look.dot(seen * look).real(), chance = 1 / seen.trace().real(),
+                 heard = likeness(own, {look, 0 * seen}, change);
+    return left * std::pow(std::min(heard / std::min(over_chance * chance, well_heard), 1.0), 2);
 }
 
 } // namespace
 
 direction_cue::direction_cue(std::function<manifold(double)> array_at, double look_deg,
                              double tolerance_deg)
-    : d_array_at(std::move(array_at)), d_array(d_array_at(0)), d_look_deg(look_deg),
-      d_tolerance_deg(tolerance_deg), d_length(d_array.steering(look_deg).norm())
+    : d_array_at(std::move(array_at)), d_table(d_array_at(0), look_deg, tolerance_deg)
 {
-    const Index count = 360 * std::clamp<Index>(std::ceil(d_array.phase_radius() / 4), 1, 12);
-    d_units.resize(d_array.channels(), count);
-    rvector near(count);
-    for (Index n = 0; n < count; ++n) {
-        d_units.col(n) = d_array.steering(look_deg + degrees_off(n)).normalized();
-        near[n] = std::exp(-2 * std::pow(degrees_off(n) / (tolerance_deg + 1e-6), 2));
-    }
-    const rvector beam =
-        ((d_units.adjoint() * d_units.col(0)).array().abs2() >= 0.5).cast<double>();
-    d_prior =
-        (1 - roughly_aimed) * near / near.sum() + roughly_aimed * beam / std::max(beam.sum(), 1.0);
-}
-
-double direction_cue::degrees_off(Index azimuth) const
-{
-    const Index count = d_units.cols();
-    return 360.0 * (2 * azimuth > count ? azimuth - count : azimuth) / count;
 }
 
 cmatrix direction_cue::focus(const sub_bands& bank) const
 {
     constexpr double negligible_radians = 0.03;
     const auto phases_at = [&](double offset) -> cvector {
-        const cvector turns =
-            d_array_at(offset).steering(d_look_deg).conjugate().cwiseProduct(d_units.col(0));
+        const cvector steering = d_array_at(offset).steering(d_table.look_deg),
+                      turns = steering.conjugate().cwiseProduct(d_table.units.col(0));
         return turns.unaryExpr([](cdouble turn) { return std::polar(1.0, std::arg(turn)); });
     };
     if ((phases_at(0.5).array() - 1).abs().maxCoeff() < negligible_radians)
         return {};
-    cmatrix phases(d_units.rows(), bank.count());
+    cmatrix phases(d_table.units.rows(), bank.count());
     for (size_t band = 0; band < bank.count(); ++band)
         phases.col(band) = phases_at(bank.centre(band));
     return phases;
 }
 
-direction_cue::candidate direction_cue::weigh(const eigenmodes& scene, mode_index where) const
+const direction_cue::score* direction_cue::score_of(std::optional<int> number) const
 {
-    const modes& part = scene.parts[where.part];
-    const rmatrix shares = (part.vectors.leftCols(where.mode + 1).adjoint() * d_units).cwiseAbs2();
-    const double least = least_mismatch(part, where.mode);
-    rvector odds(d_units.cols()), left(d_units.cols());
-    for (Index n = 0; n < odds.size(); ++n) {
-        const double own = shares(where.mode, n), weaker = std::max(1 - shares.col(n).sum(), 0.0);
-        odds[n] = odds_of_fit(own, weaker, part.size() - where.mode, part.size(), least);
-        left[n] = own + weaker + least_loading;
-    }
-    candidate result{where};
-    result.anywhere = odds.cwiseQuotient(left).mean();
-    result.odds = d_prior.dot(odds) / (result.anywhere + off_the_model);
-    d_prior.cwiseProduct(odds).maxCoeff(&result.likeliest);
-    // Of two azimuths that the array cannot tell apart, the nearer.
-    for (Index n = 0; n < odds.size(); ++n)
-        odds[n] *= 1 - std::abs(degrees_off(n)) / 1800;
-    odds.maxCoeff(&result.best_fit);
-    return result;
+    for (const score& each : d_scores)
+        if (each.number == number)
+            return &each;
+    return nullptr;
 }
 
-// Only the modes that best fit a few beams across the tolerance are weighed in full.
-std::vector<direction_cue::candidate> direction_cue::candidates(const eigenmodes& scene) const
+// One source is the signal, or none is, and all the others come from anywhere. The sources share
+// one mismatch, so the model is trusted as far as they are seen to fit it.
+void direction_cue::weigh(const source_finder& finder)
 {
-    const Index count = d_units.cols();
-    const Index step = std::clamp(0.5 / d_array.phase_radius() / (2 * M_PI) * count, 1.0, 1e4);
-    const Index beams = d_tolerance_deg / 360 * count / step;
-    std::vector<candidate> found;
-    std::vector<size_t> firsts;
-    for (size_t n = 0; n < scene.parts.size(); ++n) {
-        firsts.push_back(found.size());
-        for (Index mode = 0; mode < scene.parts[n].sources; ++mode)
-            found.push_back({{n, mode}});
-    }
-    each_in_parallel(scene.parts.size(), tile_samples, [&](size_t n) {
-        const modes& part = scene.parts[n];
-        for (Index beam = -beams; part.sources > 0 && beam <= beams; ++beam) {
-            const rvector shares = part.shares(d_units.col((beam * step + count) % count));
-            for (Index mode = 0; mode < part.sources; ++mode) {
-                double& odds = found[firsts[n] + mode].odds;
-                odds = std::max(odds, odds_of_fit(part, mode, shares));
-            }
+    if (std::exchange(d_searches, finder.searches()) == finder.searches())
+        return;
+    const source_tracks& tracks = finder.tracks();
+    // Two antennas cannot show a mismatch, so with no tolerance the user's word is taken for it.
+    const bool is_exact = d_table.units.rows() == 2 && d_table.tolerance_deg == 0;
+    const rmatrix spread = is_exact
+                               ? rmatrix(by_mismatch::Ones() * by_mismatch::Unit(0).transpose())
+                               : spread_of_mismatches();
+    std::optional<score> paused;
+    if (const track* held = tracks.find(d_held); held && !held->is_present())
+        paused = *score_of(d_held);
+
+    d_scores.clear();
+    std::vector<by_mismatch> anywhere;
+    by_mismatch log_belief = (usual / usual.sum()).array().log();
+    double log_chance = 0;
+    for (const track& each : tracks.all())
+        if (each.is_present()) {
+            const direction_fit& fit =
+                d_scores.emplace_back(score{each.number, d_table.fit(each.signature)}).fit;
+            anywhere.emplace_back((spread * fit.anywhere).array() + off_the_model * fit.chance);
+            log_belief.array() += each.clarity * anywhere.back().array().log();
+            log_chance += each.clarity * std::log(fit.chance);
         }
-    });
-    const auto by_odds = [](const candidate& a, const candidate& b) { return a.odds > b.odds; };
-    std::stable_sort(found.begin(), found.end(), by_odds);
-    found.resize(std::min(found.size(), most_candidates));
-    share_out(found.size(), [&](size_t n) { found[n] = weigh(scene, found[n].where); });
-    std::stable_sort(found.begin(), found.end(), by_odds);
-    return found;
-}
+    by_mismatch belief = (log_belief.array() - log_belief.maxCoeff()).exp();
+    const bool is_proven =
+        is_exact || log_belief.maxCoeff() + std::log(belief.sum()) - log_chance > std::log(proven);
+    belief /= belief.sum();
 
-bool direction_cue::is_remembered(const eigenmodes& scene, const candidate& source) const
-{
-    return d_remembered.size() > 0 &&
-           odds_of(scene, source.where, d_remembered) >=
-               std::max(odds_of(scene, source.where, d_units.col(source.likeliest)), 1.0);
-}
-
-chosen_source direction_cue::follow(const eigenmodes& scene, const candidate& source) const
-{
-    const cvector model = d_units.col(source.likeliest);
-    const cvector prior =
-        is_remembered(scene, source)
-            ? ((1 - return_to_model) * d_remembered + return_to_model * model).normalized()
-            : model;
-    const modes& part = scene.parts[source.where.part];
-    const Index weaker = part.size() - source.where.mode - 1;
-    chosen_source result{follow_mode(scene, source.where, prior,
-                                     weaker > 1 && part.shares(model).tail(weaker).mean() < 1e-3)};
-    // The output has the phase that a plain beam would give it.
-    const cdouble turn = std::polar(1.0, -std::arg(model.dot(result.signature)));
-    result.signature *= turn;
-    result.odds = source.odds;
-    result.weights *= turn;
-    return result;
-}
-
-void direction_cue::remember(const chosen_source& used)
-{
-    if (used.odds > 0)
-        std::tie(d_remembered, d_remembered_odds) = std::pair(used.signature / d_length, used.odds);
-}
-
-chosen_source direction_cue::choose(partition& window, eigenmodes& scene) const
-{
-    const auto wave =
-        fit_plane_waves({d_array, d_units, d_look_deg, d_tolerance_deg}, window, scene);
-    chosen_source result;
-    if (wave && !wave->has_echo) {
-        result = {trust_signature(scene, wave->unit, std::max(wave->misfit, least_misfit))};
-        result.is_separable = true;
-        result.odds = odds_of_a_plane_wave;
-    } else {
-        result = choose_mode(scene);
+    double unseen = under_noise * belief.dot(findable) + in_last_mode * finder.crowding();
+    for (size_t n = 0; n < d_scores.size(); ++n) {
+        score& each = d_scores[n];
+        const by_mismatch own = spread.transpose() * belief.cwiseQuotient(anywhere[n]);
+        each.odds = own.dot(each.fit.look) *
+                    prominence(tracks.find(each.number)->signature, d_table.units.col(0));
+        each.probability =
+            each.odds * tracks.find(each.number)->clarity * (each.number == d_held ? loyalty : 1);
+        each.prior = d_table.expected(each.fit, own);
     }
-    if (wave && wave->has_echo) {
-        result.is_separable = false;
-        result.note = "an echo of the signal is nulled by its direction";
+    merge_remnants(tracks);
+    if (paused) {
+        paused->probability = std::exchange(unseen, 0) + std::min(paused->odds, most_when_paused);
+        d_scores.push_back(std::move(*paused));
     }
-    result.signature *= d_length;
-    result.weights /= d_length;
-    return result;
+
+    double total = unseen, most = unseen;
+    d_held.reset();
+    for (const score& each : d_scores) {
+        total += each.probability;
+        if (each.probability > most)
+            std::tie(d_held, most) = std::pair(each.number, each.probability);
+    }
+    for (score& each : d_scores)
+        each.probability /= total;
+    d_doubts = doubts(tracks, unseen / total, is_proven);
 }
 
-chosen_source direction_cue::choose_mode(const eigenmodes& scene) const
+// What comes from the look direction beside a far stronger source is a remnant of that, such as
+// its phase noise.
+void direction_cue::merge_remnants(const source_tracks& tracks)
 {
-    const std::vector<candidate> found = candidates(scene);
-    const auto trusting = [&](bool is_doubtful) {
-        chosen_source result{
-            trust_signature(scene, d_remembered.size() ? d_remembered : d_units.col(0))};
-        result.note = "the signal does not show on its own, so the look direction is trusted";
-        if (is_doubtful && d_remembered.size() == 0)
-            result.warnings.push_back(
-                {"no_signal",
-                 "no signal shows in the look direction, and a source from elsewhere is nulled; if "
-                 "that is the one you want, check the direction and the calibration"});
-        return result;
+    const auto is_ahead = [&](const score& each) {
+        return std::abs(d_table.degrees_off(each.fit.azimuth_deg)) <= d_table.tolerance_deg;
     };
-    if (found.empty())
-        return trusting(false);
+    for (score& weak : d_scores)
+        for (score& strong : d_scores)
+            if (is_ahead(weak) && is_ahead(strong) && strong.odds > 1 &&
+                tracks.find(strong.number)->power > remnant * tracks.find(weak.number)->power)
+                strong.probability += std::exchange(weak.probability, 0);
+}
 
-    // The same source may show more purely in another part.
-    const double odds = found[0].odds;
-    candidate source = found[0];
-    for (const candidate& other : found)
-        if (other.odds >= odds / 4 && purity(scene, other.where) > purity(scene, source.where) &&
-            std::norm(vector_of(scene, other.where).dot(vector_of(scene, found[0].where))) > 0.5)
-            source = other;
+// A faint source and a signal under the noise would get much the same weights, and are no rivals.
+warning_list direction_cue::doubts(const source_tracks& tracks, double unseen, bool is_proven) const
+{
+    const auto is_faint = [&](const score& each) {
+        return tracks.find(each.number)->clarity < faint;
+    };
+    const score *kept = score_of(d_held), *rival = nullptr;
+    const bool is_trusting = !kept || is_faint(*kept);
+    double against = is_trusting ? 0 : unseen;
+    for (const score& each : d_scores)
+        if (&each != kept && !(is_trusting && is_faint(each))) {
+            against += each.probability;
+            rival = !rival || each.probability > rival->probability ? &each : rival;
+        }
+    if (against < 1 - sure && !(is_trusting && rival && !is_proven))
+        return {};
 
-    const Index size = d_units.rows(), mode = source.where.mode;
-    const double beam = std::norm(vector_of(scene, source.where).dot(d_units.col(0)));
-    const double model_fit = weigh(scene, strongest(scene)).anywhere;
-    const bool is_evident =
-        (beam >= 0.5 && (mode == 0 || model_fit < excellent_fit)) || mode + 1 == size;
-    const bool is_lone = std::all_of(scene.parts.begin(), scene.parts.end(),
-                                     [](const modes& part) { return part.sources <= 1; });
-    // Poor odds count against a source only if the model is seen to fit the array, and the source.
-    const bool is_plausible = odds >= even_odds || is_evident ||
-                              model_fit < (is_lone && size > 2 ? fair_fit : no_fit) ||
-                              (source.anywhere < poor_fit && beam > 1.5 / size);
-    const bool may_hide_another =
-        size == 2 && mode == 0 && std::abs(degrees_off(source.best_fit)) > d_tolerance_deg + 5;
-    const bool is_newcomer = d_remembered.size() > 0 &&
-                             odds < std::min(d_remembered_odds / 2, 1.0) &&
-                             !is_remembered(scene, source);
-    if (!is_plausible || is_newcomer || (may_hide_another && d_tolerance_deg == 0))
-        return trusting(size == 2 ? d_tolerance_deg > 0 : model_fit < poor_fit);
+    if (is_trusting)
+        return {{"no_signal",
+                 text("no signal shows clearly in the look direction, and source ", rival->number,
+                      " is nulled; if that is the one you want, keep it by its number, or check "
+                      "the direction and the calibration")}};
+    if (rival && rival->probability > unseen)
+        return {{"close_choice",
+                 text("source ", kept->number, " is kept, but source ", rival->number,
+                      " fits the look direction nearly as well; keep either by its number")}};
+    if (d_table.units.rows() == 2)
+        return {{"off_direction",
+                 "the source that is kept lies off the look direction, and two antennas cannot "
+                 "show whether it hides a weaker one; if the look direction and the calibration "
+                 "are exact, set the tolerance to 0"}};
+    return {{"poor_fit", text("no source fits the look direction, so source ", kept->number,
+                              " is kept as a guess; check the direction and the calibration")}};
+}
 
-    chosen_source result = follow(scene, source);
-    if (may_hide_another)
-        result.warnings.push_back(
-            {"off_direction",
-             "the source that is kept lies off the look direction, and two antennas cannot show "
-             "whether it hides a weaker one; if the look direction is exact, set the tolerance to "
-             "0"});
-    if (odds < 0.5 && !is_evident)
-        result.warnings.push_back(
-            {"poor_fit",
-             "no source fits the look direction, so the nearest is kept as a guess; check the "
-             "direction and the calibration"});
+// Only a model tells the signal from an interferer that is correlated with it, and it parts
+// sources whose waveforms and spectra are alike.
+std::optional<chosen_source> direction_cue::aim_at_plane_wave(const source_tracks& tracks,
+                                                              partition& window,
+                                                              eigenmodes& scene) const
+{
+    const auto wave = fit_plane_waves(d_table, window, scene);
+    if (!wave)
+        return {};
+    const double misfit = std::max(wave->misfit, least_misfit);
+    const Index size = wave->unit.size();
+    const source modelled{{wave->unit, 10 * misfit * cmatrix::Identity(size, size)}, 0, HUGE_VAL};
+    chosen_source result{wave->has_echo ? follow_source(window, scene, modelled, {}, true)
+                                        : trust_signature(scene, wave->unit, misfit)};
+    result.is_separable = !wave->has_echo;
+    result.is_modelled = true;
+    result.moved.reset();
+    if (wave->has_echo)
+        result.note = "an echo of the signal is nulled by its direction";
+    double most = 0.5;
+    for (const track& each : tracks.all())
+        if (const double like = likeness(each.signature, modelled.signature, 0.01) *
+                                (each.number == d_held ? 2 : each.is_present());
+            like > most)
+            std::tie(result.number, most) = std::pair(each.number, like);
     return result;
+}
+
+chosen_source direction_cue::aim_at(const source_tracks& tracks, std::optional<int> asked,
+                                    bool is_fresh, partition& window, eigenmodes& scene) const
+{
+    const cvector look = d_table.units.col(0);
+    const track* known = tracks.find(asked);
+    const bool is_own_choice = !known || asked == d_held;
+    chosen_source result;
+    if (auto wave = is_own_choice ? aim_at_plane_wave(tracks, window, scene) : std::nullopt) {
+        result = std::move(*wave);
+    } else if ((known = known ? known : tracks.find(d_held))) {
+        const cmatrix prior = is_own_choice ? score_of(d_held)->prior : cmatrix();
+        result = {follow_source(window, scene, *known, prior, !is_fresh), known->number};
+    } else {
+        result = {trust_signature(scene, look)};
+        result.note = "the signal does not show on its own, so the look direction is trusted";
+    }
+    if (!result.is_modelled && !tracks.find(asked))
+        result.warnings = d_doubts;
+    // The output has the phase that a plain beam would give it.
+    const cdouble turn = std::polar(1.0, -std::arg(look.dot(result.signature)));
+    result.signature *= turn * d_table.length;
+    result.weights *= turn / d_table.length;
+    return result;
+}
+
+source_list direction_cue::list(const source_tracks& tracks, std::optional<int> kept) const
+{
+    source_list all = tracks.list(kept);
+    for (listed_source& each : all)
+        if (const score* known = score_of(each.number)) {
+            each.probability = known->probability;
+            if (known->fit.anywhere.maxCoeff() > 1.1 * known->fit.chance)
+                each.azimuth_deg = known->fit.azimuth_deg;
+        }
+    return all;
 }
 
 } // namespace gr::nullsteer::kernel

@@ -1,19 +1,21 @@
 #pragma once
 
-#include "kernel/base/manifold.h"
+#include "aim.h"
+#include "bearing_table.h"
 #include "kernel/base/sub_bands.h"
 #include "kernel/base/warning.h"
+#include "kernel/sources/finder.h"
 #include "kernel/sources/signature.h"
-#include "kernel/weights/partition.h"
 
 #include <functional>
 
 namespace gr::nullsteer::kernel {
 
 struct chosen_source : first_estimate {
-    double odds = 0; // that it comes from the look direction; 0 if the signal does not show
+    std::optional<int> number{}; // of its track, if it has one
     std::string note{};
     warning_list warnings{};
+    bool is_modelled = false; // as one plane wave
 };
 
 // The signal is the source whose signature is likeliest to come from the look direction.
@@ -24,33 +26,37 @@ public:
 
     // Phases that make the signal's signature the same in every band, if it needs any.
     cmatrix focus(const sub_bands& bank) const;
-    // It may change the covariances, and their modes with them.
-    chosen_source choose(partition& window, eigenmodes& scene) const;
-    void remember(const chosen_source& used);
+    // Scores the sources, if there has been a search since it last did.
+    void weigh(const source_finder& finder);
+    // The likeliest, if that is not a signal under the noise.
+    std::optional<int> held() const { return d_held; }
+    // First weights for the source that is `asked` for, or else for its own choice. It may change
+    // the covariances, and their modes with them.
+    chosen_source aim_at(const source_tracks& tracks, std::optional<int> asked, bool is_fresh,
+                         partition& window, eigenmodes& scene) const;
+    source_list list(const source_tracks& tracks, std::optional<int> kept) const;
 
 private:
-    struct candidate {
-        mode_index where;
-        double odds = 0;     // that it comes from the look direction, and not from anywhere
-        double anywhere = 0; // that it is a wave that the model knows, against chance
-        Index likeliest = 0; // the azimuth, given the look direction
-        Index best_fit = 0;  // and by the data alone
+    struct score {
+        int number;
+        direction_fit fit;
+        double odds = 0;        // that it comes from the look direction, and not from anywhere
+        double probability = 0; // against the other sources too
+        cmatrix prior{};        // the signature's second moment, if it does
     };
 
-    candidate weigh(const eigenmodes& scene, mode_index where) const;
-    std::vector<candidate> candidates(const eigenmodes& scene) const;
-    chosen_source choose_mode(const eigenmodes& scene) const;
-    bool is_remembered(const eigenmodes& scene, const candidate& source) const;
-    chosen_source follow(const eigenmodes& scene, const candidate& source) const;
-    double degrees_off(Index azimuth) const;
+    const score* score_of(std::optional<int> number) const;
+    void merge_remnants(const source_tracks& tracks);
+    warning_list doubts(const source_tracks& tracks, double unseen, bool is_proven) const;
+    std::optional<chosen_source> aim_at_plane_wave(const source_tracks& tracks, partition& window,
+                                                   eigenmodes& scene) const;
 
     const std::function<manifold(double)> d_array_at;
-    const manifold d_array;
-    const double d_look_deg, d_tolerance_deg;
-    cmatrix d_units; // steering vectors all round, from the look direction on
-    rvector d_prior;
-    cvector d_remembered; // the signature when the signal last showed
-    double d_remembered_odds = 0, d_length;
+    const bearing_table d_table;
+    size_t d_searches = 0;
+    std::vector<score> d_scores;
+    std::optional<int> d_held;
+    warning_list d_doubts;
 };
 
 } // namespace gr::nullsteer::kernel

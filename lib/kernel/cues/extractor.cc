@@ -3,16 +3,18 @@
 #include "kernel/base/fractional_delay.h"
 #include "kernel/base/parallel.h"
 #include "kernel/sources/skew.h"
+#include "kernel/sources/space_time.h"
 
 #include <utility>
 
 namespace gr::nullsteer::kernel {
 
-extractor::extractor(direction_cue cue, size_t fixed_bands, double relative_duration)
+extractor::extractor(direction_cue cue, size_t fixed_bands, double sample_rate_hz, double filled)
     : d_cue(std::move(cue)), d_partitioner(fixed_bands),
       d_margin(fixed_bands == 1 ? 0 : d_partitioner.bank().margin()), d_may_align(!fixed_bands),
       d_focus(d_cue.focus(d_partitioner.bank())),
-      d_refiner(d_partitioner.bank().count(), relative_duration)
+      d_finder(sample_rate_hz, filled, d_cue.focus(sub_bands(space_time::bands))),
+      d_refiner(d_partitioner.bank().count(), window_sizes(sample_rate_hz).relative_duration)
 {
 }
 
@@ -81,20 +83,34 @@ std::vector<partition> extractor::divide(const span& in, const std::vector<Index
     return d_partitioner.search(window, in.around, d_focus);
 }
 
+// Says whether there was a search.
+bool extractor::review_sources(const span& in, const std::vector<Index>& channels,
+                               const partition& best)
+{
+    const cmatrix r = in.covariance(channels, channels);
+    const bool has_searched =
+        d_finder.review({d_partitioner.samples(), in.fresh, r, 0, &best}, d_latest.first.number,
+                        !d_latest.first.is_separable || !d_latest.first.number);
+    d_cue.weigh(d_finder);
+    return has_searched;
+}
+
 // The partition that leaves the least noise, interference and error of its weights together.
-weight_series extractor::choose(std::vector<partition> finalists)
+weight_series extractor::choose(std::vector<partition> finalists, bool is_fresh)
 {
     weight_series chosen;
     double least = HUGE_VAL, gain = 0;
     for (partition& window : finalists) {
         if (gain * window.residual >= least)
             break;
+        // A search has made better covariances of these same bands, in which no echo is a mode.
+        const std::vector<moments>& densities = d_finder.densities();
+        if (is_fresh && window.labels == 1 && window.bands == densities.size())
+            for (size_t n = 0; n < densities.size(); ++n)
+                window.parts[n].covariance = densities[n].covariance;
         eigenmodes scene(window.parts);
-        chosen_source first = d_cue.choose(window, scene);
-        const rvector nulls = rvector::NullaryExpr(scene.parts.size(), [&](Index n) {
-            return std::max<Index>(scene.parts[n].sources - first.is_separable, 0);
-        });
-        auto [series, error] = smooth(window, first.signature, first.weights, nulls, scene.floor);
+        chosen_source first = d_cue.aim_at(d_finder.tracks(), d_asked, is_fresh, window, scene);
+        auto [series, error] = smooth(window, scene, first);
         gain = first.signature.size() / first.signature.squaredNorm();
         if (gain * window.residual + error >= least)
             continue;
@@ -105,11 +121,13 @@ weight_series extractor::choose(std::vector<partition> finalists)
         d_latest.floor = scene.floor;
         d_latest.is_full = scene.is_full();
     }
-    d_cue.remember(d_latest.first);
+    if (const chosen_source& used = d_latest.first; used.moved)
+        d_finder.tracks().move(*used.number, *used.moved);
+    d_latest.sources = d_cue.list(d_finder.tracks(), d_latest.first.number);
     return chosen;
 }
 
-void extractor::adapt(std::vector<partition> finalists, planes out)
+void extractor::adapt(std::vector<partition> finalists, bool is_fresh, planes out)
 {
     constexpr int repeats = 15, repeats_of_the_same = 63;
     extraction& now = d_latest;
@@ -117,7 +135,7 @@ void extractor::adapt(std::vector<partition> finalists, planes out)
         return std::pair(now.window.bands, now.window.is_by_state ? 0 : now.window.labels);
     };
     const auto before = shape();
-    d_series = choose(std::move(finalists));
+    d_series = choose(std::move(finalists), is_fresh);
     if (d_repeats_left < 0) {
         const bool is_same =
             shape() == before && now.last.weights.size() && out.count >= window_sizes().span;
@@ -136,6 +154,9 @@ const extraction& extractor::process(const span& in, const std::vector<Index>& c
     extraction& now = d_latest;
     const planes all = in.past() ? d_output.reshape(1, in.samples.count) : out;
     std::vector<partition> finalists = divide(in, channels);
+    const bool is_fresh = review_sources(in, channels, finalists[0]);
+    if (std::exchange(d_asked, in.asked) != in.asked || is_fresh)
+        d_stationarity.renew();
     // Overlapping spans would always seem steady.
     if (in.past() || finalists.size() > 1)
         d_stationarity = {};
@@ -143,7 +164,7 @@ const extraction& extractor::process(const span& in, const std::vector<Index>& c
         now.window = std::move(finalists[0]);
         d_partitioner.apply(d_series, now.window, all);
     } else {
-        adapt(std::move(finalists), all);
+        adapt(std::move(finalists), is_fresh, all);
     }
     if (now.window.bands > 1 || now.is_aligned)
         silence_transients(all, in.around, d_margin / 2);

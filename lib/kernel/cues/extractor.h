@@ -12,16 +12,17 @@ namespace gr::nullsteer::kernel {
 struct extraction {
     partition window;
     chosen_source first;
-    beam last;               // for the channels that are used
-    double information = 1;  // Fisher's, of the output
-    double floor = 0;        // the noise on one channel
+    beam last;              // for the channels that are used
+    double information = 1; // Fisher's, of the output
+    double floor = 0;       // the noise on one channel
+    source_list sources{};
     bool is_aligned = false; // the channels were skewed in time
     bool is_full = false;    // most parts have a source in every mode but the last
 };
 
 class extractor {
 public:
-    extractor(direction_cue cue, size_t fixed_bands, double relative_duration);
+    extractor(direction_cue cue, size_t fixed_bands, double sample_rate_hz, double filled);
 
     size_t margin() const;
     // Uses those channels of the span.
@@ -33,8 +34,9 @@ private:
     void rescale(const span& in, const std::vector<Index>& channels);
     planes prepare(planes in, const std::vector<Index>& channels);
     std::vector<partition> divide(const span& in, const std::vector<Index>& channels);
-    weight_series choose(std::vector<partition> finalists);
-    void adapt(std::vector<partition> finalists, planes out);
+    bool review_sources(const span& in, const std::vector<Index>& channels, const partition& best);
+    weight_series choose(std::vector<partition> finalists, bool is_fresh);
+    void adapt(std::vector<partition> finalists, bool is_fresh, planes out);
     beam last_beam() const;
 
     direction_cue d_cue;
@@ -42,6 +44,8 @@ private:
     const size_t d_margin; // of the filter bank
     const bool d_may_align;
     const cmatrix d_focus;
+    source_finder d_finder;
+    std::optional<int> d_asked;
     refiner d_refiner;
     stationarity d_stationarity;
     weight_series d_series;

@@ -35,7 +35,7 @@ cmatrix noise_projector(const eigenmodes& scene)
 
 // MUSIC's null spectrum aᴴ·P·a.
 struct music {
-    music(const azimuth_table& table, cmatrix projector)
+    music(const bearing_table& table, cmatrix projector)
         : table(table), noise(std::move(projector)), outside(noise * table.units),
           misfits(table.units.conjugate().cwiseProduct(outside).colwise().sum().real())
     {
@@ -64,7 +64,7 @@ struct music {
         return {unit, unit.dot(noise * unit).real() / dimensions()};
     }
 
-    const azimuth_table& table;
+    const bearing_table& table;
     const cmatrix noise, outside;
     const rvector misfits;
 };
@@ -174,7 +174,7 @@ cmatrix echoes_of(const plane_wave& signal, bool is_merged, const music& spectru
 
 } // namespace
 
-std::optional<modelled_signal> fit_plane_waves(const azimuth_table& table, partition& window,
+std::optional<modelled_signal> fit_plane_waves(const bearing_table& table, partition& window,
                                                eigenmodes& scene)
 {
     const music spectrum(table, noise_projector(scene));

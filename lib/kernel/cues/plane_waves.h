@@ -3,19 +3,13 @@
 // cancel it.
 #pragma once
 
-#include "kernel/base/manifold.h"
+#include "bearing_table.h"
 #include "kernel/sources/modes.h"
 #include "kernel/weights/partition.h"
 
 #include <optional>
 
 namespace gr::nullsteer::kernel {
-
-struct azimuth_table {
-    const manifold& array;
-    const cmatrix& units; // steering vectors all round, from the look direction on
-    double look_deg, tolerance_deg;
-};
 
 struct plane_wave {
     cvector unit;
@@ -28,7 +22,7 @@ struct modelled_signal : plane_wave {
 
 // The signal, if it is a plane wave from within the tolerance. A loud interferer from the direction
 // of each of its echoes is added to every part's covariance, so that the weights null them.
-std::optional<modelled_signal> fit_plane_waves(const azimuth_table& table, partition& window,
+std::optional<modelled_signal> fit_plane_waves(const bearing_table& table, partition& window,
                                                eigenmodes& scene);
 
 } // namespace gr::nullsteer::kernel

@@ -22,6 +22,7 @@ public:
                     "the outputs' weights differ in shape");
         }
         needs.outputs = d_beams.size();
+        needs.finds_sources = true; // of which it wants none
         needs.margin = needs.shape.margin();
         needs.harmless_delay = needs.shape.has_taps * (needs.shape.weights.cols() / 2);
         // A channel that is not used cannot be at fault, and a sense antenna may hear nothing.

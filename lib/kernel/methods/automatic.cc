@@ -33,6 +33,33 @@ double lasting_azimuth(planes samples, double floor, const manifold& array, cons
     return azimuth(best % (2 * steps) ? best : steps);
 }
 
+// Noise and OFDM have no waveform to part them by, so only the model's accuracy does.
+bool is_mixture(const extraction& done)
+{
+    constexpr double most_leak = 0.025, over_noise = 10, gaussian = 1.1;
+    return done.first.leak > std::max(most_leak, over_noise * done.first.noise) &&
+           done.information < gaussian;
+}
+
+// The rival is the source whose power is nearest that of the one kept.
+warning inseparable_warning(const source_list& sources)
+{
+    const auto power = [](const listed_source& each) { return std::log(each.snr * each.width); };
+    const auto kept =
+        std::find_if(sources.begin(), sources.end(), std::mem_fn(&listed_source::is_kept));
+    std::string rival = "another source";
+    double nearest = HUGE_VAL;
+    for (const listed_source& each : sources)
+        if (kept != sources.end() && !each.is_kept &&
+            std::abs(power(each) - power(*kept)) < nearest) {
+            nearest = std::abs(power(each) - power(*kept));
+            rival = text("source ", each.number);
+        }
+    return {"inseparable",
+            text("the signal cannot be told apart from ", rival,
+                 ", since both are steady, like noise and of like power; some of it may remain")};
+}
+
 std::string reason_for(const extraction& done)
 {
     const partition& window = done.window;
@@ -63,6 +90,7 @@ automatic::automatic(const aim& aim, size_t default_bands)
     needs.margin = d_extractor->margin();
     needs.shape.weights.resize(0, d_fixed_bands ? d_fixed_bands
                                                 : d_extractor->source().bank().count());
+    needs.finds_sources = true;
     needs.continuity = {slow_drift, slow_drift};
 }
 
@@ -71,7 +99,7 @@ void automatic::start_afresh()
     const auto array_at = [this](double offset) { return d_array.at(offset); };
     d_extractor.emplace(
         direction_cue(array_at, d_aim.azimuth_deg(), d_aim.options.look_tolerance_deg),
-        d_fixed_bands, window_sizes(d_aim.options.sample_rate_hz).relative_duration);
+        d_fixed_bands, d_aim.options.sample_rate_hz, d_aim.filled);
 }
 
 estimate automatic::process(const span& in, planes out)
@@ -85,9 +113,11 @@ estimate automatic::process(const span& in, planes out)
     }
     const extraction& done = d_extractor->process(in, d_array.live(), out);
     if (!d_fixed_bands && d_array.has_all_channels() && d_array.centre().has_line() &&
-        in.samples.channels > 2)
-        if (auto faster = try_d3ls(in, out))
+        in.samples.channels > 2 && !in.asked)
+        if (auto faster = try_d3ls(in, out)) {
+            faster->sources = done.sources;
             return std::move(*faster);
+        }
 
     const int nulls = d_array.live().size() - 1;
     estimate result{{{d_array.restored(done.last.weights), d_array.restored(done.last.signature),
@@ -98,11 +128,14 @@ estimate automatic::process(const span& in, planes out)
                     reason_for(done),
                     std::min(done.first.interferers, nulls),
                     done.first.warnings,
-                    done.window.labels > 1 && done.first.interferers > 0};
+                    done.window.labels > 1 && done.first.interferers > 0,
+                    done.sources};
     if (!done.first.note.empty())
         result.reason += "; " + done.first.note;
     if (done.is_aligned)
         result.reason += "; the channels are skewed in time, and were aligned first";
+    if (result.warnings.empty() && is_mixture(done))
+        result.warnings.push_back(inseparable_warning(done.sources));
     if (done.is_full && nulls > 1 && done.information < 1.5 && result.interferers >= nulls)
         result.warnings.push_back(out_of_nulls_warning(nulls));
     return result;

@@ -7,25 +7,17 @@ constexpr double least_share_kept = 0.25;
 
 } // namespace
 
-cancellation_check::cancellation_check(const aim& aim) : d_aim(aim), d_array(aim, false) {}
-
-warning_list cancellation_check::check(const span& in, double output_power)
+warning_list check_cancellation(const span& in, const direction_cue& cue, double output_power)
 {
-    if (d_array.choose_channels(in.faults) || !d_cue)
-        d_cue.emplace([array = d_array.at(0)](double) { return array; }, d_aim.azimuth_deg(),
-                      d_aim.options.look_tolerance_deg);
-    if (d_array.live().size() < 2)
+    if (!cue.held())
         return {};
-    const cmatrix r = d_array
-                          .reduced(moments{in.fresh > sampled_snapshots ? covariance(in.latest())
-                                                                        : in.covariance})
-                          .covariance;
+    const cmatrix r = in.fresh > sampled_snapshots ? covariance(in.latest()) : in.covariance;
     partition whole{1, 1, false, {}, {{r, double(in.fresh)}}};
-    eigenmodes scene(whole.parts);
-    const chosen_source seen = d_cue->choose(whole, scene);
+    eigenmodes scene(whole.parts, in.empty_modes());
+    const chosen_source seen = cue.aim_at(in.sources->tracks(), {}, false, whole, scene);
     // With a source in nearly every mode, what that keeps may be interference.
     const modes& part = scene.parts[0];
-    if (!seen.is_separable || !seen.warnings.empty() ||
+    if (!seen.is_separable || !seen.number || !seen.warnings.empty() ||
         part.sources + (part.size() > 2) >= part.size())
         return {};
     const cvector weights = seen.weights.col(0);

@@ -92,7 +92,8 @@ public:
 private:
     bool d_takes_phasors;
     std::vector<std::unique_ptr<cue>> d_looks;
-    std::optional<cancellation_check> d_cancellation;
+    std::optional<direction_cue> d_direction; // for a method that finds no sources
+    bool d_trusts_model, d_has_look;
     warning_list d_warnings; // about the settings
 };
 
@@ -109,11 +110,16 @@ steered::steered(const aim& aim) : cue(0)
     d_looks.push_back(method.make(aim));
     for (const direction& other : aim.options.more_looks) {
         require_direction(other);
-        d_looks.push_back(method.make({aim.model, aim.frequency_hz, other, aim.options}));
+        d_looks.push_back(
+            method.make({aim.model, aim.frequency_hz, other, aim.options, aim.filled}));
     }
     d_takes_phasors = method.traits & phasors;
-    if (method.traits & trusts_model)
-        d_cancellation.emplace(aim);
+    d_trusts_model = method.traits & trusts_model;
+    d_has_look = aim.look.has_value();
+    if (!d_looks[0]->needs.finds_sources)
+        d_direction.emplace([array](double) { return array; },
+                            aim.look.value_or(direction{90}).azimuth_deg,
+                            aim.options.look_tolerance_deg);
     d_warnings = unused_options(aim.options, method.traits);
     if (!array.caution().empty())
         d_warnings.push_back({"calibration", array.caution()});
@@ -130,10 +136,18 @@ estimate steered::process(const span& in, planes out)
 {
     estimate result = d_looks[0]->process(in, out.rows(0, 1));
     for (size_t n = 1; n < d_looks.size(); ++n)
-        for (beam& more : d_looks[n]->process(in, out.rows(n, 1)).beams)
+        for (beam& more : d_looks[n]->process(in.unasked(), out.rows(n, 1)).beams)
             result.beams.push_back(std::move(more));
-    if (in.is_inspected && d_cancellation && in.fresh >= tile_samples)
-        append(result.warnings, d_cancellation->check(in, energies(out)[0] / out.count));
+    if (d_direction && in.is_inspected) {
+        d_direction->weigh(*in.sources);
+        result.sources = d_direction->list(in.sources->tracks(),
+                                           d_has_look ? d_direction->held() : std::nullopt);
+        for (listed_source& each : result.sources)
+            each.probability *= d_has_look;
+        if (d_trusts_model && in.fresh >= tile_samples)
+            append(result.warnings,
+                   check_cancellation(in, *d_direction, energies(out)[0] / out.count));
+    }
     append(result.warnings, d_warnings);
     return result;
 }
@@ -172,6 +186,7 @@ std::unique_ptr<cue> make_direction_cue(const cue_settings& settings)
     require(settings.aim.has_value(), "steering by direction needs an array");
     aim at_rate = *settings.aim;
     at_rate.options.sample_rate_hz = settings.sample_rate_hz;
+    at_rate.filled = settings.filled;
     at_rate.array().require_channels(settings.channels);
     return std::make_unique<steered>(at_rate);
 }

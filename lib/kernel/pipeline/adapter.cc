@@ -3,6 +3,7 @@
 #include "cue_table.h"
 #include "kernel/base/require.h"
 #include "kernel/weights/leak_check.h"
+#include "source_keeper.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -23,6 +24,8 @@ adapter::adapter(const cue_settings& settings) : d_settings(settings), d_channel
     d_covariance.setZero(d_channels, d_channels);
 }
 
+adapter::~adapter() = default;
+
 void adapter::retarget(const cue_settings& settings)
 {
     std::unique_ptr<cue> fresh = make_cue(settings);
@@ -39,6 +42,9 @@ void adapter::restart_cue(std::unique_ptr<cue> fresh)
     d_steps.reset();
     if (has_past || needs().steps)
         d_steps.emplace(needs().window, needs().span, d_channels, has_past);
+    d_keeper.reset();
+    if (!needs().finds_sources)
+        d_keeper = std::make_unique<source_keeper>(d_settings, needs().shape);
     d_factors.assign(outputs(), 0);
     d_next_inspection = 0;
     d_is_provisional = false;
@@ -49,6 +55,15 @@ void adapter::restart_cue(std::unique_ptr<cue> fresh)
         cmatrix::Zero(d_channels, needs().shape.weights.cols()), {}, 0, needs().shape.has_taps};
     static_cast<estimate&>(d_latest) = {std::vector(outputs(), silent), "none",
                                         "there is nothing to combine"};
+}
+
+void adapter::keep_source(std::optional<int> number)
+{
+    require(number.value_or(0) >= 0, "sources are numbered from 0");
+    if (std::exchange(d_asked, number) == number)
+        return;
+    d_factors.assign(outputs(), 0);
+    d_is_report_due = true;
 }
 
 void adapter::freeze_at(uint64_t position)
@@ -106,6 +121,8 @@ void adapter::follow(interval part)
         part.start = std::max(part.start, position);
         d_trusted_from = position;
         d_cue->follow_step(gains);
+        if (d_keeper)
+            d_keeper->follow_step(gains);
         d_must_relearn = (gains.array() / gains.mean() - 1).abs().maxCoeff() > alike_gains;
     }
     learn_or_hold(part);
@@ -142,7 +159,11 @@ void adapter::learn(interval part, uint64_t first, size_t before)
         return clear(out);
     const bool is_last = part.end == d_position + d_in.count;
     const conditioned used = condition(part, first, {before, is_last ? d_around.after : 0}, false);
+    if (d_keeper)
+        d_keeper->review(used.in);
     estimate found = d_cue->process(used.in, out);
+    if (d_keeper)
+        d_keeper->complete(used.in, found, out);
     if (!std::all_of(found.beams.begin(), found.beams.end(), is_finite)) {
         restart_cue(make_cue(d_settings));
         return clear(out);
@@ -229,10 +250,18 @@ adapter::conditioned adapter::condition(interval part, uint64_t first, surroundi
         d_is_report_due || !is_whole || d_offset.is_present() || part.end >= d_next_inspection;
 
     const dc_offset none;
-    conditioned result{
-        {{}, {}, around, fresh, power * d_scale * d_scale, is_inspected, d_covariance, d_faults},
-        {},
-        bands[0].during(past, fresh).dc};
+    conditioned result{{{},
+                        {},
+                        around,
+                        fresh,
+                        power * d_scale * d_scale,
+                        is_inspected,
+                        d_covariance,
+                        d_faults,
+                        d_asked,
+                        d_keeper ? &d_keeper->finder() : nullptr},
+                       {},
+                       bands[0].during(past, fresh).dc};
     for (size_t n = 1; n < bands.size(); ++n)
         result.in.sides.push_back(
             prepared(n, bands[n], is_inspected ? &none : nullptr, result.offset).samples);
@@ -334,6 +363,9 @@ void adapter::conclude_window()
             news.warnings.push_back(
                 {"retuned", "the weights were frozen at another frequency; release them"});
     }
+    if (d_asked && std::none_of(news.sources.begin(), news.sources.end(),
+                                [&](auto& each) { return each.number == d_asked; }))
+        news.warnings.push_back({"no_such_source", text("no source ", *d_asked, " is known yet")});
     if (news.channel_powers.sum() == 0)
         news.warnings.push_back({"silent", "every channel is silent"});
     else

@@ -7,6 +7,8 @@
 
 namespace gr::nullsteer::kernel {
 
+class source_keeper;
+
 // Its input has, for each band, the antennas' rows and then one of what a DC offset of 1 is there.
 class adapter : public windowed {
 public:
@@ -14,6 +16,7 @@ public:
 
     // There is one band until set_bands() says more.
     explicit adapter(const cue_settings& settings);
+    ~adapter() override;
 
     void set_bands(size_t bands) { d_bands = bands; }
     // Starts afresh, but for frozen weights. Changes nothing if the settings are refused.
@@ -24,7 +27,7 @@ public:
     void freeze_at(uint64_t position);
     bool is_frozen() const { return d_frozen_from != never; }
     // Keeps the source with this number in place of the cue's choice.
-    void keep_source(std::optional<int> number) { d_asked = number; }
+    void keep_source(std::optional<int> number);
     std::optional<int> asked_source() const { return d_asked; }
     // Weights are not for another frequency.
     void note_retune() { d_was_retuned = is_frozen() && d_has_learned; }
@@ -68,6 +71,7 @@ private:
     size_t d_bands = 1;
     std::unique_ptr<cue> d_cue;
     std::optional<step_finder> d_steps;
+    std::unique_ptr<source_keeper> d_keeper;
     std::optional<int> d_asked;
     std::vector<interval> d_upsets;
     uint64_t d_trusted_from = 0, d_frozen_from = never, d_next_inspection = 0;

@@ -12,8 +12,10 @@ size_t decimation_of(const pipeline_settings& settings)
 
 cue_settings at_low_rate(cue_settings cue, const std::optional<band>& passband)
 {
-    if (passband)
+    if (passband) {
         cue.sample_rate_hz = passband->sample_rate_hz / passband->decimation;
+        cue.filled = std::min(passband->width_hz / cue.sample_rate_hz, 1.0);
+    }
     return cue;
 }
 

@@ -17,6 +17,8 @@ constexpr double nearly_as_good = 1.25; // in weighted power
 constexpr double lasting_steps = 2, stored_steps = 16;
 // The score's curvature (κ − 1)·K must stand this far above its own noise.
 constexpr double least_information = 100;
+// And above what narrow noise has, whose local power wanders: this, over its share of the band.
+constexpr double wandering = 0.007;
 constexpr double least_term = 3; // in power, over its own variance
 // What a change of the signal's gain costs, beside a change of the interference.
 constexpr double gain_stiffness = 0.15;
@@ -213,8 +215,8 @@ double refiner::use_score(const prepared_window& data, weight_series& weights, p
             // A narrow signal has its score in few parts, and so counts for few snapshots.
             const double mean = score_powers.dot(snapshots) / snapshots.sum() + least_loading;
             const rvector crowding = (score_powers / mean).cwiseMax(1);
-            if ((information - 1) * snapshots.sum() * snapshots.sum() <
-                least_information * snapshots.dot(crowding.cwiseAbs2()))
+            const double narrowness = snapshots.dot(crowding.cwiseAbs2()) / snapshots.sum();
+            if (information - 1 < narrowness * (wandering + least_information / snapshots.sum()))
                 break;
             snapshots.array() /= crowding.array();
             std::vector<cmatrix> metrics(snapshots.size());

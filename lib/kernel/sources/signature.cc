@@ -1,213 +1,112 @@
 #include "signature.h"
 
 #include "kernel/base/parallel.h"
-#include "kernel/weights/smoothing.h"
+#include "recognition.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
 
-constexpr double model_error = 3e-4;    // in each mode, for the best of arrays
-constexpr double close_mismatch = 3e-3; // over all modes, between parts that agree
-constexpr double least_prior_error = 1e-3;
-constexpr int rounds = 3;
-// Log odds. Taking a weak interferer for the signal costs little, and the reverse costs the signal.
-constexpr double odds_to_agree = 2, odds_to_keep = -2;
-
-double to_the_power(double base, Index exponent)
-{
-    double result = 1;
-    for (; exponent > 0; exponent /= 2, base *= base)
-        if (exponent % 2)
-            result *= base;
-    return result;
-}
-
-// A signature, and the covariance of its error.
-struct signature_estimate {
-    cvector mean;
-    cmatrix error;
-
-    rvector errors_in(const modes& part) const
-    {
-        return (part.vectors.conjugate().cwiseProduct(error.lazyProduct(part.vectors)))
-            .colwise()
-            .sum()
-            .real();
-    }
-};
-
-// The share of its signature that the source of one mode has in a weaker one: the weaker source
-// is not at right angles to it, and is correlated with it by chance.
-double leakage(const modes& part, Index mode, Index weaker)
-{
-    const Index last = part.size() - 1;
-    const double noise = part.powers[last] * part.powers[last] / part.powers[last - 1];
-    const double own = part.powers[mode], other = part.powers[weaker];
-    const double excess = std::max(other - noise, 0.0), gap = std::max(own - other, 1e-6 * own);
-    return std::min((excess * excess / part.size() + own * other / part.snapshots) / (gap * gap),
-                    1.0);
-}
-
-// A mode far stronger than the signal is anywhere else needs that much better odds.
-double level_penalty(double power, double level)
-{
-    return 2 * std::log(std::max(power / (2 * level), 1.0));
-}
-
-struct match {
-    Index mode;
-    double log_odds;
-};
-
-// The mode whose weaker ones hold no more of the signature than its error allows.
-match agreeing_mode(const modes& part, const signature_estimate& signature, double level)
-{
-    const Index size = part.size();
-    const rvector shares = part.shares(signature.mean), errors = signature.errors_in(part);
-    match best{size, odds_to_agree};
-    for (Index mode = 0; mode < std::min(part.sources, size - 1); ++mode) {
-        const double left = shares.tail(size - mode).sum();
-        double odds = 1, log_odds = -level_penalty(part.powers[mode], level);
-        for (Index k = mode + 1; k < size; ++k) {
-            const double variance =
-                leakage(part, mode, k) * shares[mode] + errors[k] + close_mismatch / size;
-            odds *= left / variance / (k - mode);
-            log_odds -= shares[k] / variance;
-        }
-        if ((log_odds += std::log(odds)) > best.log_odds)
-            best = {mode, log_odds};
-    }
-    return best;
-}
-
-// Each part that agrees says that the signature is at right angles to its weaker modes.
-signature_estimate combine(const eigenmodes& scene, const std::vector<match>& matches,
-                           mode_index anchor, const cvector& prior, double prior_error)
-{
-    const Index size = prior.size();
-    double total = least_loading;
-    for (const auto& [mode, weight] : matches)
-        total += mode + 1 < size ? weight : 0;
-    const cmatrix precision = sum_in_parallel(matches.size(), 32, [&](size_t first, size_t count) {
-        cmatrix sum = cmatrix::Zero(size, size);
-        for (size_t n = first; n < first + count; ++n) {
-            const modes& part = scene.parts[n];
-            const auto [mode, weight] = matches[n];
-            for (Index k = mode + 1; k < size; ++k)
-                add_outer(sum, part.vectors.col(k).data(),
-                          weight / (leakage(part, mode, k) + close_mismatch / size));
-        }
-        return sum;
-    });
-    const cmatrix error =
-        solve_loaded(precision / total, 1 / prior_error, cmatrix::Identity(size, size));
-    // The signature's length is no unknown, so the error along the anchor is taken out.
-    const cvector mode = scene.parts[anchor.part].vectors.col(anchor.mode), along = error * mode;
-    return {(error * prior).normalized(), error - along * along.adjoint() / mode.dot(along).real()};
-}
-
-Index likeliest_mode(const modes& part, const rvector& shares, double level, double most_mismatch)
-{
-    match best{part.size(), odds_to_keep};
-    for (Index mode = 0; mode < part.sources; ++mode) {
-        if (shares.tail(part.size() - part.sources).sum() > most_mismatch)
-            continue;
-        // No stronger than the signal, and most of what is left of its signature: nulling that
-        // could only cancel it.
-        if (shares[mode] > shares.tail(part.size() - mode - 1).sum() &&
-            part.powers[mode] < 2 * level && shares[mode] > 0.25)
-            return mode;
-        const double log_odds =
-            std::log(odds_of_fit(part, mode, shares)) - level_penalty(part.powers[mode], level);
-        if (log_odds > best.log_odds)
-            best = {mode, log_odds};
-    }
-    return best.mode;
-}
+// Coarser bands average away what a source's signature does within them.
+constexpr size_t least_bands = 32;
+constexpr double loud_echoes = 100; // over the noise
+// How many times its variance a component must exceed to be believed: if the signature is of
+// these very bands or this very scene, and if the scene is changing.
+constexpr double steady_doubt = 1, changing_doubt = 10;
 
 // w = Σ eₖ·(eₖᴴa)·keptₖ/λₖ. MVDR keeps all. In modes weaker than the signal, what is kept is the
 // share of eₖᴴa that is not error, since MVDR cancels the signal with the rest.
-cvector eigenspace_weights(const modes& part, Index mode, const signature_estimate& signature)
+cvector eigenspace_weights(const modes& part, Index mode, const signature_estimate& signature,
+                           double floor, double doubt)
 {
+    constexpr double over_noise = 2.5, most_leakage = 1000, least_error = 0.3;
     const Index size = part.size(), weaker = size - mode - 1;
     const cvector components = part.vectors.adjoint().lazyProduct(signature.mean);
     Eigen::ArrayXd gains = part.powers.cwiseInverse();
     if (weaker > 0) {
-        Eigen::ArrayXd real(weaker);
-        for (Index k = 0; k < weaker; ++k)
-            real[k] = leakage(part, mode, mode + 1 + k) * std::norm(components[mode]);
-        const Eigen::ArrayXd expected = real + signature.errors_in(part).tail(weaker).array();
-        const Eigen::ArrayXd trust = (expected + close_mismatch / size).square().inverse();
+        // The signal may lie far along another source's mode, but not along the noise.
+        const double noise = part.sources + 1 < size ? part.floor : floor;
+        Eigen::ArrayXd usual(weaker), most(weaker);
+        for (Index k = 0; k < weaker; ++k) {
+            usual[k] = leakage(part, mode, mode + 1 + k) * std::norm(components[mode]);
+            most[k] =
+                usual[k] * (part.powers[mode + 1 + k] > over_noise * noise ? most_leakage : 1);
+        }
         const Eigen::ArrayXd found = components.tail(weaker).array().abs2();
-        const double seen = (trust * found).sum() / trust.sum();
-        gains.tail(weaker) *= real / (expected + seen + least_loading).max(0.3 * found);
+        Eigen::ArrayXd errors = errors_in(part, signature.error).tail(weaker);
+        // What is more than that shows how far the signature is out.
+        const Eigen::ArrayXd trust = (usual + errors + close_mismatch / size).square().inverse();
+        errors += (trust * (found - most).max(0)).sum() / trust.sum();
+        const Eigen::ArrayXd real = usual.max(most.min(found - doubt * errors));
+        gains.tail(weaker) *= real / (real + errors + least_loading).max(least_error * found);
     }
-    const cvector weights = part.vectors.lazyProduct((gains * components.array()).matrix().eval());
-    return weights / signature.mean.dot(weights).real();
+    return part.vectors.lazyProduct((gains * components.array()).matrix().eval());
+}
+
+// A signature that is known exactly, and fits its anchor so, is in no part whose noise holds more
+// than a little of it.
+double most_mismatch(const eigenmodes& scene, const recognition& found, const source& known,
+                     const signature_estimate& signature)
+{
+    const modes& part = scene.parts[found.anchor.part];
+    const Index weaker = part.size() - found.anchor.mode - 1;
+    const bool is_exact = weaker > 1 &&
+                          known.echo_share() + signature.error.trace().real() < close_mismatch &&
+                          part.shares(signature.mean).tail(weaker).mean() < close_mismatch / 3;
+    return is_exact ? 0.05 : 1;
+}
+
+// An error ε along a mode of power λ lets in ε·P/λ of a signal of power P. Much weaker modes are
+// not nulled in earnest.
+double expected_leak(const modes& part, const cmatrix& error, double level)
+{
+    const rvector gains = (level * part.powers.cwiseInverse()).cwiseMin(10);
+    return errors_in(part, error).head(part.sources).dot(gains.head(part.sources));
 }
 
 } // namespace
 
-// ∫ η^(1−d)·(s + m/η)^(−d) dη/η, times the share that the stronger modes leave: a source that they
-// hide is of no use.
-double odds_of_fit(double own, double weaker, Index dimensions, Index channels,
-                   double least_mismatch)
+first_estimate follow_source(const partition& window, const eigenmodes& scene, const source& known,
+                             const cmatrix& prior, bool may_have_moved)
 {
-    const double left = own + weaker + least_loading;
-    if (dimensions == 1)
-        return left;
-    const double s = std::max(own / left, 1e-6), m = 1 - s;
-    const double most = 1.5 / channels, least = std::min(least_mismatch, most / 3);
-    return left *
-           (to_the_power(1 / (least * s + m), dimensions - 1) -
-            to_the_power(1 / (most * s + m), dimensions - 1)) /
-           (s * (dimensions - 1) * std::log(most / least));
-}
+    const Index size = known.signature.mean.size(), count = scene.parts.size();
+    const auto with_prior = [&](const signature_estimate& own) {
+        return prior.size() ? fused(prior, own) : own;
+    };
+    signature_estimate whole = with_prior(known.signature);
+    const auto found = recognise(scene, known, whole.mean);
+    first_estimate result{
+        {}, cmatrix(size, count), found ? found->strongest : count / 2, 0, found.has_value()};
+    if (found && may_have_moved && (result.moved = movement(known, *found)))
+        whole = with_prior(*result.moved);
+    result.signature = whole.mean;
+    const double level = found ? found->level : known.peak,
+                 mismatch = found && !result.moved ? most_mismatch(scene, *found, known, whole) : 1;
+    const bool has_bands = window.bands >= least_bands && !known.by_band.empty() && !result.moved,
+               is_steady = window.labels == 1 && !result.moved;
+    result.follows_echoes = has_bands && is_steady && known.echo_share() > close_mismatch &&
+                            known.echo_share() * known.peak > loud_echoes * known.noise;
 
-double least_mismatch(const modes& part, Index mode)
-{
-    const double own = part.powers[mode], noise = part.powers[part.size() - 1];
-    const double gap = std::max(own - noise, 1e-9 * own);
-    return model_error + noise * own / (gap * gap * part.snapshots);
-}
-
-double odds_of_fit(const modes& part, Index mode, const rvector& shares)
-{
-    const Index dimensions = part.size() - mode;
-    return odds_of_fit(shares[mode], shares.tail(dimensions - 1).sum(), dimensions, part.size(),
-                       least_mismatch(part, mode));
-}
-
-first_estimate follow_mode(const eigenmodes& scene, mode_index anchor, const cvector& prior,
-                           bool fits_model)
-{
-    const Index size = prior.size(), weaker = size - anchor.mode - 1;
-    const modes& anchored = scene.parts[anchor.part];
-    const double prior_error = std::max(
-        weaker ? anchored.shares(prior).tail(weaker).mean() : 0.1 / size, least_prior_error);
-    std::vector<match> matches(scene.parts.size(), {size, 0});
-    signature_estimate signature;
-    for (int round = 0; round < rounds; ++round) {
-        each_in_parallel(round > 0 ? matches.size() : 0, tile_samples, [&](size_t n) {
-            matches[n] = agreeing_mode(scene.parts[n], signature, anchored.powers[anchor.mode]);
-        });
-        matches[anchor.part] = {anchor.mode, std::max(matches[anchor.part].log_odds, 1.0)};
-        signature = combine(scene, matches, anchor, prior, prior_error);
-    }
-
-    first_estimate result{signature.mean, cmatrix(size, matches.size()), anchor.part, 0, true};
-    double level = 0;
-    for (size_t n = 0; n < matches.size(); ++n)
-        if (matches[n].mode < size && scene.parts[n].powers[matches[n].mode] > level)
-            std::tie(result.part, level) = std::pair(n, scene.parts[n].powers[matches[n].mode]);
-    Eigen::ArrayXi interferers(matches.size());
-    each_in_parallel(matches.size(), tile_samples, [&](size_t n) {
+    const cmatrix expected = whole.expected(known.scatter);
+    whole.error.diagonal().array() += known.scatter;
+    Eigen::ArrayXi interferers(count);
+    each_in_parallel(count, tile_samples, [&](size_t n) {
         const modes& part = scene.parts[n];
-        const Index mode = n == anchor.part ? anchor.mode
-                                            : likeliest_mode(part, part.shares(signature.mean),
-                                                             level, fits_model ? 0.05 : 1);
-        result.weights.col(n) = eigenspace_weights(part, mode, signature);
+        const size_t band =
+            (2 * (n / window.labels) + 1) * known.by_band.size() / (2 * window.bands);
+        const bool is_seen = has_bands && known.by_band[band].mean.size() > 0;
+        const signature_estimate here = is_seen ? fused(expected, known.by_band[band]) : whole;
+        const Index mode = found && n == found->anchor.part
+                               ? found->anchor.mode
+                               : likeliest_mode(part, here.mean, level, mismatch);
+        const cvector weights = eigenspace_weights(
+            part, mode, here, scene.floor, is_seen || is_steady ? steady_doubt : changing_doubt);
+        const cvector& kept = result.follows_echoes ? here.mean : whole.mean;
+        result.weights.col(n) = weights * (kept.dot(whole.mean) / kept.dot(weights));
         interferers[n] = part.sources - (mode < size);
+        if (n == result.part) {
+            result.leak = expected_leak(part, here.error, level);
+            result.noise = scene.floor * result.weights.col(n).squaredNorm() / level;
+        }
     });
     result.interferers = std::max(interferers.maxCoeff(), 0);
     return result;
@@ -230,6 +129,16 @@ first_estimate trust_signature(const eigenmodes& scene, const cvector& signature
         result.interferers = std::max<int>(result.interferers, part.sources - holds_signal);
     }
     return result;
+}
+
+smoothed smooth(const partition& window, const eigenmodes& scene, const first_estimate& first)
+{
+    if (first.follows_echoes)
+        return {nearest_series(window, first.weights), 0};
+    const rvector nulls = rvector::NullaryExpr(scene.parts.size(), [&](Index n) {
+        return std::max<Index>(scene.parts[n].sources - first.is_separable, 0);
+    });
+    return smooth(window, first.signature, first.weights, nulls, scene.floor);
 }
 
 } // namespace gr::nullsteer::kernel

@@ -1,7 +1,9 @@
-// From one mode that holds the signal to its signature, and to weights for every part.
+// From a source's signature to weights for every part of a window.
 #pragma once
 
+#include "kernel/weights/smoothing.h"
 #include "modes.h"
+#include "source.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -11,27 +13,22 @@ struct first_estimate {
     size_t part = 0; // one in which the signal is strong
     int interferers = 0;
     bool is_separable = false; // the signal shows, and is independent of the rest
+    // The gain in each band is then a matched beam's on the signature there, and not 1 on this one.
+    bool follows_echoes = false;
+    // What the signature's error is expected to let through there, and the noise, over the signal.
+    double leak = 0, noise = 0;
+    std::optional<signature_estimate> moved{}; // the signature by the data alone, if it is new
 };
 
-struct mode_index {
-    size_t part;
-    Index mode;
-};
-
-// The odds that a mode is the source with a given signature, against chance. The signature's unit
-// power is split into `own` in this mode and `weaker` in the d − 1 modes after it. If the mode is
-// the source, the mismatch in each of those is log-uniform from `least_mismatch` up to 1.5/N.
-double odds_of_fit(double own, double weaker, Index dimensions, Index channels,
-                   double least_mismatch);
-double odds_of_fit(const modes& part, Index mode, const rvector& shares);
-double least_mismatch(const modes& part, Index mode);
-
-// `prior` is a unit vector. It supplies what the data cannot: the signature's components along
-// interferers that are always there. A signal that `fits_model` in the anchor must nearly do so
-// in the other parts too.
-first_estimate follow_mode(const eigenmodes& scene, mode_index anchor, const cvector& prior,
-                           bool fits_model);
+// `prior` is a second moment of the signature, or empty. It supplies what the data cannot: the
+// components along interferers that are always there. A source that `may_have_moved` since it was
+// found is measured again.
+first_estimate follow_source(const partition& window, const eigenmodes& scene, const source& known,
+                             const cmatrix& prior, bool may_have_moved);
 // MVDR, without what an error of this variance in each mode would use to cancel the signal.
 first_estimate trust_signature(const eigenmodes& scene, const cvector& signature, double error = 0);
+
+// The weights as one smooth function of band and time.
+smoothed smooth(const partition& window, const eigenmodes& scene, const first_estimate& first);
 
 } // namespace gr::nullsteer::kernel

@@ -7,7 +7,7 @@ namespace {
 
 constexpr int most_terms = 24, most_unknowns = 256;
 constexpr double least_term = 2; // in power, over its own variance
-constexpr int most_frequency_orders = 16, most_time_orders = 12;
+constexpr int most_frequency_orders = 24, most_time_orders = 12;
 
 // The lowest orders first, and more of them along the axis that has more parts.
 std::vector<term> terms_for(const partition& window, int channels)
@@ -51,27 +51,51 @@ rmatrix design_of(const partition& window, const std::vector<term>& terms, doubl
     return design;
 }
 
+// The parts whose weights would serve the stretches on each side too.
+Eigen::ArrayX<bool> still_parts(const partition& window, const cmatrix& weights)
+{
+    constexpr double nearly_as_good = 1.5;
+    const auto power = [&](Index own, Index part) {
+        return weights.col(own)
+            .dot(window.parts[part].covariance.lazyProduct(weights.col(own)))
+            .real();
+    };
+    return Eigen::ArrayX<bool>::NullaryExpr(window.labels > 1 ? weights.cols() : 0, [&](Index n) {
+        const size_t stretch = n % window.labels;
+        return std::max(power(n, n - (stretch > 0)), power(n, n + (stretch + 1 < window.labels))) <
+               nearly_as_good * power(n, n);
+    });
+}
+
 } // namespace
 
 series_fit::series_fit(const partition& window, std::vector<term> terms, const cvector& signature,
-                       const std::vector<cmatrix>& metrics)
-    : d_blocking(complement(signature))
+                       const std::vector<cmatrix>& metrics, const Eigen::ArrayX<bool>& is_still)
+    : d_blocking(complement(signature.size() ? cmatrix(signature) : cmatrix(metrics[0].rows(), 0)))
 {
     // Held at a part's centre alone, the weights would swing off a jammer that switches. Its ends
-    // count only lightly, since there they must follow one that moves.
-    constexpr double end_share = 0.005, centre_share = 1 - 2 * end_share;
+    // count in full, by Simpson's rule, unless they must follow one that moves.
+    constexpr double still_share = 1.0 / 6, moving_share = 0.005;
+    Eigen::ArrayXd end_share =
+        Eigen::ArrayXd::Constant(terms.empty() ? 1 : metrics.size(), moving_share);
+    if (!terms.empty() && is_still.size() > 0)
+        end_share = is_still.select(still_share, end_share);
+    const Eigen::ArrayXd centre_share = 1 - 2 * end_share;
     const auto design = [&](double later) -> rmatrix {
         return terms.empty() ? rmatrix::Ones(1, 1) : design_of(window, terms, later);
     };
     const rmatrix early = design(-0.5), centre = design(0), late = design(0.5);
-    d_design = centre_share * centre + end_share * (early + late);
+    d_design =
+        centre.array().colwise() * centre_share + (early + late).array().colwise() * end_share;
     const Index size = d_blocking.cols(), count = d_design.cols(), together = d_design.rows();
     rmatrix products(together, count * (count + 1) / 2);
     for (Index a = 0, column = 0; a < count; ++a)
         for (Index b = 0; b <= a; ++b)
-            products.col(column++) = centre_share * centre.col(a).cwiseProduct(centre.col(b)) +
-                                     end_share * (early.col(a).cwiseProduct(early.col(b)) +
-                                                  late.col(a).cwiseProduct(late.col(b)));
+            products.col(column++) =
+                centre_share * centre.col(a).cwiseProduct(centre.col(b)).array() +
+                end_share * (early.col(a).cwiseProduct(early.col(b)) +
+                             late.col(a).cwiseProduct(late.col(b)))
+                                .array();
 
     // A Hermitian matrix is held whole by the sum of its real and imaginary parts.
     rmatrix packed(size * size, together);
@@ -149,6 +173,26 @@ cvector significant(const cvector& coordinates, double threshold)
     return coordinates.array() * (1 - (threshold / powers).square());
 }
 
+weight_series nearest_series(const partition& window, const cmatrix& raw_weights)
+{
+    const Index count = raw_weights.cols();
+    std::vector<cmatrix> metrics(count);
+    cmatrix pulls(raw_weights.rows(), count);
+    double power = least_loading;
+    for (Index n = 0; n < count; ++n) {
+        const moments& part = window.parts[n];
+        const cvector weights = raw_weights.col(n);
+        metrics[n] = part.snapshots * part.covariance;
+        pulls.col(n) = metrics[n].lazyProduct(weights);
+        power += weights.dot(part.covariance.lazyProduct(weights)).real() / count;
+    }
+    weight_series series{terms_for(window, raw_weights.rows() + 1), {}};
+    const series_fit fit(window, series.terms, {}, metrics);
+    series.coefficients =
+        fit.coefficients(significant(fit.coordinates(pulls), least_term * power + least_loading));
+    return series;
+}
+
 smoothed smooth(const partition& window, const cvector& signature, const cmatrix& raw_weights,
                 const rvector& nulls, double floor)
 {
@@ -183,7 +227,8 @@ smoothed smooth(const partition& window, const cvector& signature, const cmatrix
         pulls.col(n) = metrics[n].lazyProduct(weights - quiescent);
     });
     weight_series series{terms_for(window, size), {}};
-    const series_fit fit(window, series.terms, signature, metrics);
+    const series_fit fit(window, series.terms, signature, metrics,
+                         still_parts(window, raw_weights));
     const cvector all = fit.coordinates(pulls);
     cvector kept = significant(all, least_term);
     kept.head(size - 1) = all.head(size - 1);

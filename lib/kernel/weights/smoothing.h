@@ -7,11 +7,12 @@
 namespace gr::nullsteer::kernel {
 
 // Weighted least squares for a change of weights that is blind to the signature, as in a
-// generalised sidelobe canceller. A change δ in one part costs δᴴQδ.
+// generalised sidelobe canceller. A change δ in one part costs δᴴQδ. With no signature,
+// any change is allowed. In a part that `is_still`, nothing moves.
 class series_fit {
 public:
     series_fit(const partition& window, std::vector<term> terms, const cvector& signature,
-               const std::vector<cmatrix>& metrics);
+               const std::vector<cmatrix>& metrics, const Eigen::ArrayX<bool>& is_still = {});
 
     // From Q·δ in each part to coordinates that are independent, and of unit variance if Q is the
     // precision of δ. Later ones hold only what the terms before them leave.
@@ -37,6 +38,9 @@ struct smoothed {
     weight_series series;
     double error; // the power that the weights' own errors are expected to add to the output
 };
+
+// The series whose output is nearest that of these weights, with no gain held.
+weight_series nearest_series(const partition& window, const cmatrix& raw_weights);
 
 // The weights have a column for each part, and `nulls` counts each part's interferers.
 smoothed smooth(const partition& window, const cvector& signature, const cmatrix& raw_weights,

@@ -1,6 +1,8 @@
 // The extractor's stages one by one, so that the tests can hold each to its definition.
 #include "bindings.h"
+#include "kernel/sources/finder.h"
 #include "kernel/sources/partitioner.h"
+#include "kernel/sources/recognition.h"
 #include "kernel/sources/score.h"
 #include "kernel/sources/signature.h"
 #include "kernel/weights/smoothing.h"
@@ -43,12 +45,24 @@ py::tuple best_partition(const Eigen::MatrixXcf& samples)
     return py::make_tuple(best.bands, best.labels, covariances, best.residual);
 }
 
-py::tuple followed_mode(const cmatrix& covariance, double snapshots, Index mode,
-                        const cvector& prior)
+cvector weights_for_source(const cmatrix& covariance, double snapshots, const cvector& signature,
+                           const cmatrix& error, double power)
 {
-    const first_estimate first =
-        follow_mode(eigenmodes({{covariance, snapshots}}), {0, mode}, prior, false);
-    return py::make_tuple(first.signature, cvector(first.weights));
+    const partition whole = bands_of({covariance}, snapshots);
+    return follow_source(whole, eigenmodes(whole.parts), {{signature, error}, power, power}, {},
+                         false)
+        .weights;
+}
+
+py::list found_sources(const Eigen::MatrixXcf& samples)
+{
+    const frame all = frame_of(samples, samples.cols(), 0);
+    py::list found;
+    for (const source& each :
+         find_sources({all.view(), all.view().count, covariance(all.view())}, 1, {}, true).sources)
+        found.append(
+            py::make_tuple(each.signature.mean, each.signature.error, each.power, each.clarity));
+    return found;
 }
 
 cmatrix smoothed_weights(const std::vector<cmatrix>& covariances, double snapshots,
@@ -95,9 +109,9 @@ void bind_stages(py::module_& module)
     stages.def("count_sources", [](const cmatrix& covariance, double snapshots) {
         return modes({covariance, snapshots}).sources;
     });
-    stages.def("odds_of_fit",
-               py::overload_cast<double, double, Index, Index, double>(&odds_of_fit));
-    stages.def("follow_mode", &followed_mode);
+    stages.def("odds_of_fit", &odds_of_fit);
+    stages.def("find_sources", &found_sources);
+    stages.def("weights_for_source", &weights_for_source);
     stages.def("smooth", &smoothed_weights);
     stages.def("score", &score);
 }

@@ -1,0 +1,111 @@
+#include "bearing_table.h"
+
+namespace gr::nullsteer::kernel {
+namespace {
+
+// The prior's share for a look direction that is only good to the main beam.
+constexpr double roughly_aimed = 0.2;
+// Where interferers are: elevations and their shares. The rest is at the look direction's own.
+constexpr std::pair<double, double> sky[] = {{0, 0.45},  {17, 0.1},  {28, 0.07}, {38, 0.07},
+                                             {48, 0.06}, {58, 0.05}, {72, 0.05}};
+constexpr Index sky_azimuths = 240;
+
+cmatrix units_round(const manifold& array, double first_deg, Index count)
+{
+    cmatrix units(array.channels(), count);
+    for (Index n = 0; n < count; ++n)
+        units.col(n) = array.steering(first_deg + 360.0 * n / count).normalized();
+    return units;
+}
+
+} // namespace
+
+bearing_table::bearing_table(manifold model, double look, double tolerance)
+    : array(std::move(model)), look_deg(look), tolerance_deg(tolerance),
+      length(array.steering(look).norm()),
+      units(units_round(array, look,
+                        360 * std::clamp<Index>(std::ceil(array.phase_radius() / 4), 1, 12)))
+{
+    const Index count = units.cols(), all = count + std::size(sky) * sky_azimuths;
+    d_sky.resize(units.rows(), all);
+    d_sky_priors.resize(all);
+    d_sky_azimuths.resize(all);
+    Index filled = 0;
+    const auto add = [&](const cmatrix& ring, double share) {
+        d_sky.middleCols(filled, ring.cols()) = ring;
+        for (Index n = 0; n < ring.cols(); ++n, ++filled) {
+            d_sky_priors[filled] = share / ring.cols();
+            d_sky_azimuths[filled] = look + 360.0 * n / ring.cols();
+        }
+    };
+    double rest = 1;
+    for (const auto& [elevation_deg, share] : sky)
+        rest -= share;
+    add(units, rest);
+    for (const auto& [elevation_deg, share] : sky)
+        add(units_round(array.tilted(elevation_deg), look, sky_azimuths), share);
+
+    const rvector near = d_sky_azimuths.head(count).unaryExpr([&](double azimuth) {
+        return std::exp(-2 * std::pow(degrees_off(azimuth) / (tolerance + 1e-6), 2));
+    });
+    const rvector beam = ((units.adjoint() * units.col(0)).array().abs2() >= 0.5).cast<double>();
+    const double rough = tolerance > 0 ? roughly_aimed : 0;
+    const rvector priors =
+        (1 - rough) * near / near.sum() + rough * beam / std::max(beam.sum(), 1.0);
+    for (Index n = 0; n < count; ++n)
+        if (priors[n] > 1e-6)
+            d_near.push_back(n);
+    d_near_priors = priors(d_near);
+}
+
+// The angular Gaussian law: det Σ⁻¹·(aᴴΣ⁻¹a)^−N, for Σ = (1 − μ)·u·uᴴ + μ/N·I + the error. It is
+// diagonal but for u in the error's own modes, and Sherman and Morrison's formula does the rest.
+direction_fit bearing_table::fit(const signature_estimate& signature) const
+{
+    const Index size = units.rows();
+    const auto [errors, basis] = decompose(signature.error);
+    const cmatrix steering = basis.adjoint() * d_sky;
+    const cvector own = basis.adjoint() * signature.mean;
+    const rmatrix precisions = rmatrix::NullaryExpr(size, mismatches.size(), [&](Index k, Index m) {
+        return 1 / (std::max(errors[k], 0.0) + mismatches[m] / size);
+    });
+    const rmatrix lengths = steering.cwiseAbs2().transpose() * precisions,
+                  shared = (steering.adjoint() * (own.asDiagonal() * precisions)).cwiseAbs2();
+    rmatrix densities(d_sky.cols(), mismatches.size());
+    for (size_t m = 0; m < mismatches.size(); ++m) {
+        const double fitting = 1 - mismatches[m];
+        const Eigen::ArrayXd gain = 1 + fitting * lengths.col(m).array();
+        densities.col(m) =
+            precisions.col(m).array().log().sum() - gain.log() -
+            size * (own.cwiseAbs2().dot(precisions.col(m)) - fitting * shared.col(m).array() / gain)
+                       .log();
+    }
+    densities = (densities.array() - densities.maxCoeff()).max(-600).exp();
+
+    // Of two azimuths that the array cannot tell apart, the nearer.
+    Index best;
+    (d_sky_priors.array() * densities.rowwise().sum().array() *
+     d_sky_azimuths
+         .unaryExpr([&](double azimuth) { return 1 - std::abs(degrees_off(azimuth)) / 1800; })
+         .array())
+        .maxCoeff(&best);
+    const rmatrix near = d_near_priors.asDiagonal() * densities(d_near, Eigen::all);
+    return {near.colwise().sum(), densities.transpose() * d_sky_priors,
+            densities(0, mismatches.size() - 1), near,
+            d_sky_azimuths[best] - 360 * std::floor(d_sky_azimuths[best] / 360)};
+}
+
+cmatrix bearing_table::expected(const direction_fit& fit, const by_mismatch& belief) const
+{
+    const Index size = units.rows();
+    const by_mismatch shares = belief.cwiseProduct(fit.look) / belief.dot(fit.look);
+    const double mismatch =
+        std::exp(shares.dot(by_mismatch(mismatches.data()).array().log().matrix()));
+    const rvector azimuths = fit.near_look * belief / belief.dot(fit.look);
+    cmatrix moment = mismatch / size * cmatrix::Identity(size, size);
+    for (size_t n = 0; n < d_near.size(); ++n)
+        add_outer(moment, &units(0, d_near[n]), (1 - mismatch) * azimuths[n]);
+    return moment;
+}
+
+} // namespace gr::nullsteer::kernel

@@ -72,3 +72,20 @@ def test_noise_holds_no_source(rng):
 def test_more_sources_than_antennas_are_refused(rng):
     with pytest.raises(nullsteer.InputError, match="up to 2 sources"):
         nullsteer.separate(noise(rng, 99, 2), sources=3)
+
+
+@pytest.mark.parametrize("first_hz", [0, 700])
+@pytest.mark.parametrize("apart_hz", [0.1, 1, 3])
+def test_two_am_stations_on_one_channel_are_two_sources(rng, first_hz, apart_hz):
+    rate_hz, count = 24e3, 4 * COUNT
+
+    def station(carrier_hz):
+        syllables = (hiss(rng, count, 8 / rate_hz).real + 0.3).clip(0)
+        speech = hiss(rng, count, 0.3).real * syllables
+        envelope = 1 + (0.35 * speech / speech.std()).clip(-0.95, 0.95)
+        return envelope * np.exp(2j * np.pi * carrier_hz / rate_hz * np.arange(count))
+
+    sent = np.column_stack([station(first_hz), station(first_hz + apart_hz)])
+    x = sent * [50, 160] @ np.exp(1j * np.radians([[0, 40], [0, 170]])) + noise(rng, count, 2)
+    output, heard = nullsteer.separate(x, sample_rate_hz=rate_hz).output, slice(24000, None)
+    assert min(best(output[heard], each[heard]) for each in sent.T) > 20  # once both have spoken

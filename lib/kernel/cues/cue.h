@@ -73,6 +73,8 @@ public:
     virtual bool takes_mean(const span& /*without*/) const { return false; }
     // The receiver has multiplied each channel by its gain.
     virtual void follow_step(const cvector& /*gains*/) {}
+    // Whether the carriers that it keeps beat with each other, which would pass for such steps.
+    virtual bool has_beats() const { return false; }
 
     // What it asks of the pipeline. These do not change once it is made.
     struct requirements {

@@ -22,7 +22,13 @@ public:
     explicit separate_cue(const cue_settings& settings);
 
     estimate process(const span& in, planes out) override;
+    bool takes_mean(const span& without) const override
+    {
+        return d_unmixer.has_carriers_in_mean(
+            without.samples.during(0, std::min(without.samples.count, 4 * sampled_snapshots)));
+    }
     void follow_step(const cvector& gains) override;
+    bool has_beats() const override { return d_unmixer.shares_carrier(); }
 
 private:
     const size_t d_channels, d_told;

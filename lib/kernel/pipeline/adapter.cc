@@ -114,9 +114,10 @@ void adapter::follow(interval part)
 {
     if (part.start == part.end)
         return;
-    for (const auto& [position, gains] :
-         d_steps ? d_steps->examine(bands_from(part.start, part.end), part.start)
-                 : std::vector<step>()) {
+    const std::vector<step> steps =
+        d_steps ? d_steps->examine(bands_from(part.start, part.end), part.start)
+                : std::vector<step>();
+    for (const auto& [position, gains] : d_cue->has_beats() ? std::vector<step>() : steps) {
         learn_or_hold({part.start, std::max(part.start, position)});
         part.start = std::max(part.start, position);
         d_trusted_from = position;

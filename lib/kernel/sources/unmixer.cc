@@ -1,6 +1,7 @@
 #include "unmixer.h"
 
 #include "modes.h"
+#include "sidebands.h"
 
 #include <numeric>
 
@@ -82,6 +83,46 @@ void unmixer::multiply(const cvector& gains)
 }
 
 bool unmixer::update(planes samples, Index empty_modes, bool may_rest, bool takes_all)
+{
+    if (samples.count < least_for_carrier)
+        return !d_shares_carrier && analyse(samples, empty_modes, may_rest, takes_all);
+    const std::optional<double> carrier = carrier_of(samples);
+    const planes sidebands = carrier ? sidebands_of(samples, *carrier, d_sidebands) : planes();
+    if (!carrier || !has_several_stations(sidebands)) {
+        // While a station is silent, only the last answer knows its carrier from the other's.
+        d_shares_carrier = d_shares_carrier && carrier;
+        return !d_shares_carrier && analyse(samples, empty_modes, may_rest, takes_all);
+    }
+    const auto before = std::tuple(d_sources, d_unmixing, d_are_alike);
+    if (!analyse(sidebands, empty_modes, may_rest && d_shares_carrier, takes_all))
+        return false;
+    // The search takes its signals to be complex, and now and then mixes two real ones.
+    const auto total_realness = [&](const std::vector<unmixed_source>& sources) {
+        double sum = 0;
+        for (const unmixed_source& each : sources)
+            sum += realness(sidebands, each.weights);
+        return sum;
+    };
+    if (std::exchange(d_shares_carrier, true) &&
+        total_realness(d_sources) < total_realness(std::get<0>(before))) {
+        std::tie(d_sources, d_unmixing, d_are_alike) = before;
+        return false;
+    }
+    const cmatrix whole = sampled_covariance(samples);
+    for (unmixed_source& each : d_sources) {
+        each.power *= each.weights.dot(whole * each.weights).real();
+        each.turn *= std::polar(1.0, 2 * M_PI * *carrier);
+    }
+    return true;
+}
+
+bool unmixer::has_carriers_in_mean(planes without) const
+{
+    frame room;
+    return d_shares_carrier || has_several_stations(sidebands_of(without, 0, room));
+}
+
+bool unmixer::analyse(planes samples, Index empty_modes, bool may_rest, bool takes_all)
 {
     // The analysis takes stretches from all over a long span.
     const size_t pieces = samples.count > most_snapshots ? 16 : 1,

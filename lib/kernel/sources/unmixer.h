@@ -18,21 +18,26 @@ public:
     // Says whether they are new. If it `may_rest`, an answer whose outputs are still uncorrelated
     // stays. With `takes_all`, noise fills the places that no source does.
     bool update(planes samples, Index empty_modes, bool may_rest, bool takes_all);
+    // Whether the mean that was taken from these samples is the carriers of AM stations.
+    bool has_carriers_in_mean(planes without) const;
     // After a step of the channels' gains.
     void multiply(const cvector& gains);
 
     // Strongest first.
     const std::vector<unmixed_source>& sources() const { return d_sources; }
+    bool shares_carrier() const { return d_shares_carrier; }
     // Whether some are mixtures, of sources that nothing tells apart.
     bool has_mixtures() const { return d_are_alike; }
 
 private:
+    bool analyse(planes samples, Index empty_modes, bool may_rest, bool takes_all);
+
     const size_t d_channels, d_told;
     component_finder d_finder;
-    frame d_white;
+    frame d_white, d_sidebands;
     cmatrix d_unmixing;
     std::vector<unmixed_source> d_sources;
-    bool d_are_alike = false;
+    bool d_are_alike = false, d_shares_carrier = false;
     int d_age = 0;
 };
 

@@ -1,6 +1,17 @@
 #include "pipeline_block.h"
 
 namespace gr::nullsteer {
+namespace {
+
+// A source that is asked for may yet begin, so only the status says that it is missing.
+kernel::warning_list worth_logging(kernel::warning_list warnings)
+{
+    const auto is_wait = [](auto& each) { return std::string_view(each.code) == "no_such_source"; };
+    warnings.erase(std::remove_if(warnings.begin(), warnings.end(), is_wait), warnings.end());
+    return warnings;
+}
+
+} // namespace
 
 double whole_band_block::tuned_frequency() const
 {
@@ -20,7 +31,7 @@ void whole_band_block::after_work()
 {
     for (const kernel::status& news : d_kernel->take_statuses()) {
         publish(news, tuned_frequency());
-        for (const kernel::warning& each : news.warnings)
+        for (const kernel::warning& each : worth_logging(news.warnings))
             d_log.log(d_logger, each.sentence);
     }
 }
@@ -64,7 +75,7 @@ private:
         for (kernel::status& news : d_kernel->take_statuses()) {
             kernel::append(news.warnings, tuning_warnings());
             publish(news, tuned_frequency());
-            warn(news.warnings);
+            warn(worth_logging(news.warnings));
         }
     }
 };

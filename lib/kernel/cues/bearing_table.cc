@@ -82,25 +82,45 @@ direction_fit bearing_table::fit(const signature_estimate& signature) const
     }
     densities = (densities.array() - densities.maxCoeff()).max(-600).exp();
 
-    // Of two azimuths that the array cannot tell apart, the nearer.
+    // The least mismatches have peaks so sharp that they fall between the columns. A line cannot
+    // tell elevation from azimuth, so another elevation must fit much better.
+    constexpr double same_elevation = 10;
+    rvector odds =
+        d_sky_priors.cwiseProduct(densities.rightCols(mismatches.size() - 2).rowwise().sum());
+    odds.head(units.cols()) *= same_elevation;
     Index best;
-    (d_sky_priors.array() * densities.rowwise().sum().array() *
-     d_sky_azimuths
-         .unaryExpr([&](double azimuth) { return 1 - std::abs(degrees_off(azimuth)) / 1800; })
-         .array())
-        .maxCoeff(&best);
+    odds.maxCoeff(&best);
     const rmatrix near = d_near_priors.asDiagonal() * densities(d_near, Eigen::all);
     return {near.colwise().sum(), densities.transpose() * d_sky_priors,
-            densities(0, mismatches.size() - 1), near,
-            d_sky_azimuths[best] - 360 * std::floor(d_sky_azimuths[best] / 360)};
+            densities(0, mismatches.size() - 1), near, nearest_alike(best)};
+}
+
+// A line cannot tell its two sides apart. Two columns are alike if they differ by less than
+// neighbours do.
+double bearing_table::nearest_alike(Index column) const
+{
+    const Index first = column < units.cols() ? 0 : column - (column - units.cols()) % sky_azimuths,
+                count = column < units.cols() ? units.cols() : sky_azimuths;
+    const rvector overlaps =
+        (d_sky.middleCols(first, count).adjoint() * d_sky.col(column)).cwiseAbs2();
+    const auto at = [&](Index n) { return overlaps[(n + count) % count]; };
+    const auto off = [&](Index n) { return std::abs(degrees_off(d_sky_azimuths[first + n])); };
+    Index best = column - first;
+    const double alike = std::min(at(best - 1), at(best + 1));
+    for (Index n = 0; n < count; ++n)
+        if (at(n) >= std::max({alike, at(n - 1), at(n + 1)}) && off(n) < off(best))
+            best = n;
+    return std::fmod(std::fmod(d_sky_azimuths[first + best], 360) + 360, 360);
 }
 
 cmatrix bearing_table::expected(const direction_fit& fit, const by_mismatch& belief) const
 {
     const Index size = units.rows();
     const by_mismatch shares = belief.cwiseProduct(fit.look) / belief.dot(fit.look);
-    const double mismatch =
-        std::exp(shares.dot(by_mismatch(mismatches.data()).array().log().matrix()));
+    // A source that seems to fit worse than this is more likely a mixture of two.
+    constexpr double most_mismatch = 0.15;
+    const by_mismatch logs = by_mismatch(mismatches.data()).array().log();
+    const double mismatch = std::min(std::exp(shares.dot(logs)), most_mismatch);
     const rvector azimuths = fit.near_look * belief / belief.dot(fit.look);
     cmatrix moment = mismatch / size * cmatrix::Identity(size, size);
     for (size_t n = 0; n < d_near.size(); ++n)

@@ -39,6 +39,8 @@ public:
     const cmatrix units; // steering vectors all round, from the look direction on
 
 private:
+    double nearest_alike(Index column) const;
+
     std::vector<Index> d_near; // the columns of `units` at which the signal may be
     rvector d_near_priors;
     cmatrix d_sky; // `units`, and then the same at other elevations

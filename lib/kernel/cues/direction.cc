@@ -138,13 +138,15 @@ void direction_cue::weigh(const source_finder& finder)
     d_doubts = doubts(tracks, unseen / total, is_proven);
 }
 
+bool direction_cue::is_ahead(const score& each) const
+{
+    return std::abs(d_table.degrees_off(each.fit.azimuth_deg)) <= d_table.tolerance_deg;
+}
+
 // What comes from the look direction beside a far stronger source is a remnant of that, such as
 // its phase noise.
 void direction_cue::merge_remnants(const source_tracks& tracks)
 {
-    const auto is_ahead = [&](const score& each) {
-        return std::abs(d_table.degrees_off(each.fit.azimuth_deg)) <= d_table.tolerance_deg;
-    };
     for (score& weak : d_scores)
         for (score& strong : d_scores)
             if (is_ahead(weak) && is_ahead(strong) && strong.odds > 1 &&
@@ -193,14 +195,17 @@ std::optional<chosen_source> direction_cue::aim_at_plane_wave(const source_track
                                                               partition& window,
                                                               eigenmodes& scene) const
 {
-    const auto wave = fit_plane_waves(d_table, window, scene);
+    const auto is_clear = [](const track& each) { return each.is_present() && each.clarity >= 1; };
+    const auto wave = fit_plane_waves(
+        d_table, window, scene, std::count_if(tracks.all().begin(), tracks.all().end(), is_clear));
     if (!wave)
         return {};
     const double misfit = std::max(wave->misfit, least_misfit);
     const Index size = wave->unit.size();
     const source modelled{{wave->unit, 10 * misfit * cmatrix::Identity(size, size)}, 0, HUGE_VAL};
-    chosen_source result{wave->has_echo ? follow_source(window, scene, modelled, {}, true)
-                                        : trust_signature(scene, wave->unit, misfit)};
+    chosen_source result{wave->has_echo || !wave->is_everywhere
+                             ? follow_source(window, scene, modelled, {}, true)
+                             : trust_signature(scene, wave->unit, misfit)};
     result.is_separable = !wave->has_echo;
     result.is_modelled = true;
     result.moved.reset();
@@ -231,7 +236,11 @@ chosen_source direction_cue::aim_at(const source_tracks& tracks, std::optional<i
         result = {trust_signature(scene, look)};
         result.note = "the signal does not show on its own, so the look direction is trusted";
     }
-    if (!result.is_modelled && !tracks.find(asked))
+    // A plane wave settles every doubt, but that of a second one beside it.
+    const auto ahead = std::count_if(d_scores.begin(), d_scores.end(), [&](const score& each) {
+        return each.probability > 1 - sure && is_ahead(each);
+    });
+    if ((!result.is_modelled || ahead > 1) && !tracks.find(asked))
         result.warnings = d_doubts;
     // The output has the phase that a plain beam would give it.
     const cdouble turn = std::polar(1.0, -std::arg(look.dot(result.signature)));

@@ -46,6 +46,7 @@ private:
     };
 
     const score* score_of(std::optional<int> number) const;
+    bool is_ahead(const score& each) const;
     void merge_remnants(const source_tracks& tracks);
     warning_list doubts(const source_tracks& tracks, double unseen, bool is_proven) const;
     std::optional<chosen_source> aim_at_plane_wave(const source_tracks& tracks, partition& window,

@@ -15,18 +15,18 @@ constexpr double loudness = 1000; // of the interferer that stands for an echo
 // Nearer than this to the signal's steering vector, a wave is the signal itself.
 constexpr double main_beam = 0.6;
 
-// The mean projector onto the noise, over the parts that hold any source.
-cmatrix noise_projector(const eigenmodes& scene)
+// The mean projector onto the noise, over the parts that hold so many sources or more.
+cmatrix noise_projector(const eigenmodes& scene, Index least)
 {
     const Index size = scene.parts[0].size();
     double total = least_loading;
     for (const modes& part : scene.parts)
-        total += (part.sources > 0) * part.snapshots;
+        total += (part.sources >= least) * part.snapshots;
     return sum_in_parallel(scene.parts.size(), 32, [&](size_t first, size_t count) {
         cmatrix sum = cmatrix::Zero(size, size);
         for (size_t n = first; n < first + count; ++n) {
             const modes& part = scene.parts[n];
-            for (Index mode = part.sources; part.sources > 0 && mode < size; ++mode)
+            for (Index mode = part.sources; part.sources >= least && mode < size; ++mode)
                 add_outer(sum, part.vectors.col(mode).data(), part.snapshots / total);
         }
         return sum;
@@ -172,17 +172,39 @@ cmatrix echoes_of(const plane_wave& signal, bool is_merged, const music& spectru
     return echoes;
 }
 
+// A signal that is narrower than the interference is only in the parts with the most sources. Those
+// are few and alike, so they need modes to spare. A tenth of the parts must have that many, and no
+// more modes than there are sources.
+std::optional<modelled_signal> fit_fullest_parts(const bearing_table& table,
+                                                 const eigenmodes& scene, Index sources)
+{
+    std::vector<Index> counts;
+    for (const modes& part : scene.parts)
+        counts.push_back(part.sources);
+    std::sort(counts.rbegin(), counts.rend());
+    const Index most = counts[counts.size() / 10];
+    if (most == counts.back() || most == 0 || most > sources)
+        return {};
+    const music spectrum(table, noise_projector(scene, most));
+    if (spectrum.dimensions() < 1.5)
+        return {};
+    const auto [signal, is_merged] = find_signal(spectrum);
+    if (is_merged || !(signal.misfit < largest_misfit / 5))
+        return {};
+    return modelled_signal{signal, false, false};
+}
+
 } // namespace
 
 std::optional<modelled_signal> fit_plane_waves(const bearing_table& table, partition& window,
-                                               eigenmodes& scene)
+                                               eigenmodes& scene, Index sources)
 {
-    const music spectrum(table, noise_projector(scene));
+    const music spectrum(table, noise_projector(scene, 1));
     if (spectrum.dimensions() < 0.5)
         return {};
     const auto [signal, is_merged] = find_signal(spectrum);
     if (!(signal.misfit < largest_misfit))
-        return {};
+        return fit_fullest_parts(table, scene, sources);
     const cmatrix echoes = echoes_of(signal, is_merged, spectrum, scene);
     if (echoes.isZero()) {
         // It may fit a few modes of noise by luck, unless they differ from part to part.

@@ -18,11 +18,13 @@ struct plane_wave {
 
 struct modelled_signal : plane_wave {
     bool has_echo;
+    bool is_everywhere = true; // or else only some parts have shown it
 };
 
 // The signal, if it is a plane wave from within the tolerance. A loud interferer from the direction
 // of each of its echoes is added to every part's covariance, so that the weights null them.
+// A search has found so many `sources`.
 std::optional<modelled_signal> fit_plane_waves(const bearing_table& table, partition& window,
-                                               eigenmodes& scene);
+                                               eigenmodes& scene, Index sources);
 
 } // namespace gr::nullsteer::kernel

@@ -136,7 +136,12 @@ estimate automatic::process(const span& in, planes out)
         result.reason += "; the channels are skewed in time, and were aligned first";
     if (result.warnings.empty() && is_mixture(done))
         result.warnings.push_back(inseparable_warning(done.sources));
-    if (done.is_full && nulls > 1 && done.information < 1.5 && result.interferers >= nulls)
+    // A source that surely fits the look direction has had a dimension of its own.
+    const bool is_sure = std::any_of(done.sources.begin(), done.sources.end(), [](auto& each) {
+        return each.is_kept && each.probability > 0.9;
+    });
+    if (done.is_full && !is_sure && nulls > 1 && done.information < 1.5 &&
+        result.interferers >= nulls)
         result.warnings.push_back(out_of_nulls_warning(nulls));
     return result;
 }

@@ -131,10 +131,10 @@ bool is_one_source(const group& a, const source& first, const group& b, const so
     });
     const auto shared = std::count_if(b.seen.begin(), b.seen.end(),
                                       [&](auto& each) { return a.seen.count(each.first); });
+    const double least = touch ? same : across_gap - 2 * (first.echo_share() + second.echo_share());
     return 4 * size_t(shared) <= b.seen.size() && !(a.kurtosis < 0 && b.kurtosis < 0) &&
            likeness(first.signature, second.signature, echoes / first.signature.mean.size()) >
-               std::max(same,
-                        touch ? 0 : across_gap - 2 * (first.echo_share() + second.echo_share()));
+               std::max(same, least);
 }
 
 // Sources that share modes in one part may be apart in others. Weights that keep one and null

@@ -90,7 +90,12 @@ void add_modes(const rvector& powers, const cmatrix& vectors, const cmatrix& lea
 double leakage(double own, double weaker, double noise, Index channels, double snapshots)
 {
     const double excess = std::max(weaker - noise, 0.0), gap = std::max(own - weaker, 1e-6 * own);
-    return std::min((excess * excess / channels + own * weaker / snapshots) / (gap * gap), 1.0);
+    // Two sources of one power, with the overlap ρ², give these two modes and share them evenly.
+    // The chance of such an overlap falls as a power of 1 − ρ².
+    const double ratio = excess / own, apart = 4 * ratio / ((1 + ratio) * (1 + ratio)),
+                 cube = apart * apart * apart, mixed = 10 * ratio * cube * cube * apart;
+    return std::min((excess * excess / channels + own * weaker / snapshots) / (gap * gap) + mixed,
+                    1.0);
 }
 
 std::vector<std::vector<sighting>> sight_sources(const eigenmodes& scene,

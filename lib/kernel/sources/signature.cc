@@ -6,12 +6,13 @@
 namespace gr::nullsteer::kernel {
 namespace {
 
-// Coarser bands average away what a source's signature does within them.
-constexpr size_t least_bands = 32;
-constexpr double loud_echoes = 100; // over the noise
-// How many times its variance a component must exceed to be believed: if the signature is of
-// these very bands or this very scene, and if the scene is changing.
-constexpr double steady_doubt = 1, changing_doubt = 10;
+// Coarser bands average away what a source's signature does within them. Weights that change with
+// time need twice as many.
+constexpr size_t least_bands = 16;
+constexpr double loud_echoes = 5; // over the noise
+// How many times its variance a component must exceed to be believed: if the signature is of this
+// very band, and if it is pooled, since one band or stretch may be far from that.
+constexpr double band_doubt = 1, pooled_doubt = 10;
 
 // w = Σ eₖ·(eₖᴴa)·keptₖ/λₖ. MVDR keeps all. In modes weaker than the signal, what is kept is the
 // share of eₖᴴa that is not error, since MVDR cancels the signal with the rest.
@@ -69,6 +70,9 @@ first_estimate follow_source(const partition& window, const eigenmodes& scene, c
                              const cmatrix& prior, bool may_have_moved)
 {
     const Index size = known.signature.mean.size(), count = scene.parts.size();
+    const bool is_steady = window.labels == 1;
+    const bool has_own_bands =
+        window.bands >= (is_steady ? 1 : 2) * least_bands && !known.by_band.empty();
     const auto with_prior = [&](const signature_estimate& own) {
         return prior.size() ? fused(prior, own) : own;
     };
@@ -79,10 +83,10 @@ first_estimate follow_source(const partition& window, const eigenmodes& scene, c
     if (found && may_have_moved && (result.moved = movement(known, *found)))
         whole = with_prior(*result.moved);
     result.signature = whole.mean;
-    const double level = found ? found->level : known.peak,
+    const double level = found ? std::max(found->level, has_own_bands && is_steady ? known.peak : 0)
+                               : known.peak,
                  mismatch = found && !result.moved ? most_mismatch(scene, *found, known, whole) : 1;
-    const bool has_bands = window.bands >= least_bands && !known.by_band.empty() && !result.moved,
-               is_steady = window.labels == 1 && !result.moved;
+    const bool has_bands = has_own_bands && !result.moved;
     result.follows_echoes = has_bands && is_steady && known.echo_share() > close_mismatch &&
                             known.echo_share() * known.peak > loud_echoes * known.noise;
 
@@ -98,14 +102,16 @@ first_estimate follow_source(const partition& window, const eigenmodes& scene, c
         const Index mode = found && n == found->anchor.part
                                ? found->anchor.mode
                                : likeliest_mode(part, here.mean, level, mismatch);
-        const cvector weights = eigenspace_weights(
-            part, mode, here, scene.floor, is_seen || is_steady ? steady_doubt : changing_doubt);
+        const cvector weights =
+            eigenspace_weights(part, mode, here, scene.floor, is_seen ? band_doubt : pooled_doubt);
         const cvector& kept = result.follows_echoes ? here.mean : whole.mean;
         result.weights.col(n) = weights * (kept.dot(whole.mean) / kept.dot(weights));
         interferers[n] = part.sources - (mode < size);
         if (n == result.part) {
-            result.leak = expected_leak(part, here.error, level);
-            result.noise = scene.floor * result.weights.col(n).squaredNorm() / level;
+            const auto own = result.weights.col(n);
+            const double power = own.dot(window.parts[n].covariance * own).real() + least_loading;
+            result.leak = expected_leak(part, here.error, power);
+            result.noise = scene.floor * own.squaredNorm() / power;
         }
     });
     result.interferers = std::max(interferers.maxCoeff(), 0);

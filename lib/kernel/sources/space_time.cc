@@ -106,14 +106,16 @@ void space_time::restore_lines()
 {
     constexpr Index beside = 3;
     constexpr double stands_out = 4;
+    constexpr double turned = 1e-3; // the share of a source that its echoes put in a new mode
     sub_bands bank(bands);
     bank.split(d_samples.view().during(bands, snapshots() - 3 * bands), {bands, bands});
     std::vector<moments> own(bands);
     each_in_parallel(bands, snapshots() / bands,
                      [&](size_t band) { own[band] = bank.statistics(band); });
     for (Index band = 0; band < bands; ++band) {
-        const cmatrix root = inverse_root(own[(band + beside) % bands].covariance +
-                                          own[(band + bands - beside) % bands].covariance);
+        const cmatrix neighbours = own[(band + beside) % bands].covariance +
+                                   own[(band + bands - beside) % bands].covariance,
+                      root = inverse_root(neighbours, turned * neighbours.trace().real());
         const double chance = channels() / std::max(1 - channels() / own[band].snapshots, 0.25);
         if ((root * own[band].covariance * root.adjoint()).trace().real() > chance + stands_out)
             d_densities[band] = own[band];

@@ -10,6 +10,7 @@ constexpr double drift = 0.01;
 // A source that is known in one dimension is like any other, so it yields to those known in more.
 constexpr double each_dimension = 0.02;
 constexpr size_t most_absent = 32;
+constexpr double finest_width = 1.0 / 128; // that a search resolves
 
 } // namespace
 
@@ -21,7 +22,7 @@ signature_estimate updated(const signature_estimate& known, const signature_esti
 
 listed_source track::listed() const
 {
-    const double band = width();
+    const double band = std::max(width(), finest_width);
     return {
         number,      power / signature.mean.size() / (noise * band), centre(), band, {}, 0, false,
         is_present()};

@@ -61,10 +61,11 @@ double kurtosis_of(planes z, const cvector& filter)
     return score(z, filter, frame(1, z.count).view())[0];
 }
 
-// FastICA's step, damped so that it only ever descends; the best column. Ascending would find the
-// click at a sweep's return. Steps take the pieces of the samples in turn, so that they cannot
-// settle on what is chance in one.
-cvector descend(planes samples, size_t pieces, cmatrix filters, const cmatrix& allowed, int steps)
+// FastICA's step, damped so that it only ever lowers the kurtosis times `sign`; the best column.
+// Steps take the pieces of the samples in turn, so that they cannot settle on what is chance in
+// one.
+cvector descend(planes samples, size_t pieces, cmatrix filters, const cmatrix& allowed, int steps,
+                double sign)
 {
     const size_t length = samples.count / pieces;
     const frame outputs(filters.cols(), length);
@@ -72,13 +73,27 @@ cvector descend(planes samples, size_t pieces, cmatrix filters, const cmatrix& a
     for (filters = allowed * filters; steps-- > 0;) {
         const planes z = samples.during(steps % pieces * length, length);
         filters.colwise().normalize();
-        const Eigen::ArrayXd found = score(z, filters, outputs.view());
+        const Eigen::ArrayXd found = sign * score(z, filters, outputs.view());
         found.minCoeff(&best);
-        const rvector inertia = 0.1 + 2 * found.max(0) + 0.15 * found.abs();
-        filters = allowed *
-                  (filters * inertia.asDiagonal() - cross_sum(z, outputs.view()) / double(z.count));
+        const rvector inertia = 0.1 + 2 * found.max(0) + (sign > 0) * 0.15 * found.abs();
+        filters = allowed * (filters * inertia.asDiagonal() -
+                             cross_sum(z, outputs.view()) * (sign / z.count));
     }
     return filters.col(best).normalized();
+}
+
+// Noise is 15 dB under its mean power for 3 % of the time. A high kurtosis alone may be the click
+// at a sweep's return, or the skirt of FM, which are nearly always that low.
+bool has_pauses(planes z, const cvector& filter)
+{
+    constexpr float quiet = 0.03, least_share = 0.15, most_share = 0.9;
+    const frame output(1, z.count);
+    const planes y = output.view();
+    mixer::of_weights(filter).apply(z, y);
+    const Eigen::ArrayXf powers =
+        floats(y.re(0), y.count).square() + floats(y.im(0), y.count).square();
+    const float share = (powers < quiet * powers.mean()).cast<float>().mean();
+    return least_share < share && share < most_share;
 }
 
 // Each principal component, and the filter that best predicts it.
@@ -148,26 +163,32 @@ std::vector<waveform> find_waveforms(const space_time& scene, double floor)
     const cmatrix starts = starts_in(scene, space), identity = cmatrix::Identity(size, size);
     cmatrix explained = cmatrix::Zero(size, size);
     std::vector<waveform> found;
-    for (Index round = 0; round < std::min(scene.channels() + 2, most_sources); ++round) {
+    double sign = 1; // steady envelopes first, and then sources that pause
+    for (Index round = 0; round < std::min(scene.channels() + 3, most_sources); ++round) {
         const eigensystem taken = decompose(explained);
         const cmatrix free = taken.vectors.leftCols((taken.values.array() < 0.5).count()),
                       allowed = free * free.adjoint();
         if (free.cols() == 0)
             break;
-        cvector rough =
-            descend(some, 1, descend(some, 3, starts, allowed, start_steps), allowed, 4);
-        if (!(kurtosis_of(others, rough) < by_chance(scene.snapshots())))
-            break;
+        cvector rough = descend(some, 1, descend(some, 3, starts, allowed, start_steps, sign),
+                                allowed, 4, sign);
+        if (!(sign > 0 ? kurtosis_of(others, rough) < by_chance(scene.snapshots())
+                       : has_pauses(others, rough))) {
+            if (std::exchange(sign, -1) < 0)
+                break;
+            continue;
+        }
         // Held apart from the others it is only near its source. Set free, a remnant of a source
         // that is already known returns to that.
-        rough = descend(all, 1, rough, allowed, 2);
-        const cvector polished = descend(all, 1, rough, identity, polish_steps);
+        rough = descend(all, 1, rough, allowed, 2, sign);
+        const cvector polished = descend(all, 1, rough, identity, polish_steps, sign);
         const bool is_new = polished.dot(explained * polished).real() < 0.5;
         const cvector filter = space.whitener.adjoint() * (is_new ? polished : rough);
         const auto [more, width] = footprint_of(scene, space, filter);
         explained += more;
         if (const double kurtosis = kurtosis_of(all, polished);
-            is_new && kurtosis < by_chance(width * scene.snapshots()))
+            is_new && (sign > 0 ? kurtosis < by_chance(width * scene.snapshots())
+                                : has_pauses(all, polished)))
             found.push_back({responses_of(filter, scene.channels()), kurtosis});
     }
     return found;

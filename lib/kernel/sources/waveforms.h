@@ -1,5 +1,5 @@
 // Finds the sources that their waveforms give away. Phase, frequency and quadrature modulation
-// have a lower kurtosis than any mixture that they are in.
+// have a lower kurtosis than any mixture that they are in, and bursts and speech a higher one.
 #pragma once
 
 #include "space_time.h"

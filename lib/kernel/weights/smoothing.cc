@@ -227,8 +227,8 @@ smoothed smooth(const partition& window, const cvector& signature, const cmatrix
         pulls.col(n) = metrics[n].lazyProduct(weights - quiescent);
     });
     weight_series series{terms_for(window, size), {}};
-    const series_fit fit(window, series.terms, signature, metrics,
-                         still_parts(window, raw_weights));
+    const Eigen::ArrayX<bool> is_still = still_parts(window, raw_weights);
+    const series_fit fit(window, series.terms, signature, metrics, is_still);
     const cvector all = fit.coordinates(pulls);
     cvector kept = significant(all, least_term);
     kept.head(size - 1) = all.head(size - 1);
@@ -243,12 +243,15 @@ smoothed smooth(const partition& window, const cvector& signature, const cmatrix
         excesses[n] = error.dot(metrics[n].lazyProduct(error)).real() / precisions[n];
     });
     const double excess = excesses.sum();
-    // The bands' own weights colour the signal, so they are a last resort.
-    if (window.bands > 1)
+    // The bands' own weights colour the signal, so they are a last resort, but for jammers that
+    // switch more often than a polynomial can.
+    constexpr double mostly = 0.5;
+    if (window.bands > 1 && is_still.count() <= mostly * count)
         return {excess > powers.sum() ? raw.series : series, 0};
     const double error = std::max(excess / count - raw.error, 0.0);
     const double noise = window.residual * size / signature.squaredNorm();
-    return error > 2 * raw.error + noise ? raw : smoothed{series, error};
+    const smoothed best = error > 2 * raw.error + noise ? raw : smoothed{series, error};
+    return {best.series, window.bands > 1 ? 0 : best.error};
 }
 
 } // namespace gr::nullsteer::kernel

@@ -18,7 +18,7 @@ METHODS = ("auto", "mvdr", "conventional")
 TRAITS = ("strong jammer", "weak jammer", "blinking", "bursts", "doppler", "ofdm", "tone")
 
 
-def losses(seed: int) -> tuple[list[str], list[float], bool]:
+def losses(seed: int) -> tuple[list[str], list[float], bool, float, bool]:
     scene = path_scene(seed)
     aim = (scene.wires.model(), FREQUENCY_HZ, scene.look_deg)
     results = [nullsteer.beamform(scene.samples, *aim, method=method) for method in METHODS]
@@ -28,12 +28,14 @@ def losses(seed: int) -> tuple[list[str], list[float], bool]:
         [*scene.traits, *["two antennas"] * (len(scene.wires) == 2)],
         [best_db - trained_sinr_db(output, scene.wanted) for output in outputs],
         any(report["warnings"] for report in results[0].reports),
+        sum(each["probability"] for each in results[0].sources if each["kept"]),
+        trained_sinr_db(outputs[0], scene.wanted) > min(0, best_db - 3),
     )
 
 
 def main(count: int = 280, first_seed: int = 1000) -> None:
     with Pool() as pool:
-        traits, rows, warned = zip(
+        traits, rows, warned, probabilities, is_right = zip(
             *pool.map(losses, range(first_seed, first_seed + count)), strict=True
         )
     table = np.array(rows)
@@ -53,7 +55,20 @@ def main(count: int = 280, first_seed: int = 1000) -> None:
     print(
         f"`auto` warns on {solved.sum()} of the {len(solved)} scenes within 3 dB, and on "
         f"{failed.sum()} of the {len(failed)} that lose over 10 dB. "
-        f"It is over 3 dB worse than a plain beam on {harmed:.1%}."
+        f"It is over 3 dB worse than a plain beam on {harmed:.1%}.\n"
+    )
+    grades = np.digitize(probabilities, [1e-9, 0.7, 0.9])
+    print_table(
+        ["Probability of the source that is kept", "Scenes", "Right"],
+        [
+            [name, str(np.sum(grades == grade)), str(np.sum(np.array(is_right)[grades == grade]))]
+            for grade, name in (
+                (3, "0.9 or more"),
+                (2, "0.7 to 0.9"),
+                (1, "Under 0.7"),
+                (0, "None shows"),
+            )
+        ],
     )
 
 

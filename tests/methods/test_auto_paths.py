@@ -93,7 +93,8 @@ def test_a_lone_source_on_uncalibrated_channels_is_kept_or_the_remedy_named(rng,
 def test_a_pair_says_when_its_choice_is_a_guess(rng):
     close = dipole_line(2, 0.25)
     samples, wanted = mixture(rng, close.voltages([60, 78]), [0, 20], 15, COUNT)
-    assert "set the tolerance to 0" in warnings_of(auto(samples, close, 60))
+    guessed = auto(samples, close, 60)
+    assert guessed.reports[0]["warning_codes"] in (["no_signal"], ["off_direction"])
     settled = auto(samples, close, 60, look_tolerance_deg=0)
     assert (sinr_db(settled.output, wanted) > 3, warnings_of(settled)) == (True, "")
 

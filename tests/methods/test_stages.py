@@ -54,16 +54,14 @@ def test_the_odds_are_the_integral(seed):
 
 
 @SEEDS
-def test_a_mode_gives_the_signature_and_the_weights(seed):
+def test_a_signature_and_its_error_give_the_weights(seed):
     rng = np.random.default_rng(seed)
     signatures = noise(rng, 3, 6)
     samples, _ = mixture(rng, signatures, [0, 30, -12], 25, 2000)
-    prior = signatures[0] + 0.3 * noise(rng, 6)
-    arguments = (covariance_of(samples.astype(complex)), 2000, 1, prior / np.linalg.norm(prior))
-    for found, defined in zip(
-        kernel.follow_mode(*arguments), stages.follow_mode(*arguments), strict=True
-    ):
-        assert error_db(found, defined) < -80
+    covariance, known = covariance_of(samples.astype(complex)), signatures[0] + 0.03 * noise(rng, 6)
+    signature = (known / np.linalg.norm(known), 1e-4 * np.eye(6))
+    found = kernel.weights_for_source(covariance, 2000, *signature, np.vdot(known, known).real)
+    assert error_db(found, stages.weights_for_source(covariance, 2000, 1, *signature)) < -80
 
 
 @SEEDS

@@ -1,4 +1,4 @@
-"""Each stage of the extractor in a few lines of NumPy. Samples are (time, channel)."""
+"""The extractor's stages in NumPy, but for those in `finding`. Samples are (time, channel)."""
 
 from itertools import pairwise
 
@@ -32,13 +32,13 @@ def residual(covariances, snapshots):
 
 
 def count_sources(covariance, snapshots):
-    """Stage 2: the modes above Marchenko and Pastur's edge, with room for unequal channels."""
+    """The modes above Marchenko and Pastur's edge, with room for unequal channels."""
     powers, spread = np.linalg.eigvalsh(covariance), np.sqrt(len(covariance) / snapshots)
     return np.sum(powers > 1.5 * powers[0] * ((1 + spread) / (1 - spread)) ** 2)
 
 
 def odds_of_fit(own, weaker, dimensions, channels, least):
-    """Stage 3: the density of this split if the mismatch η is log-uniform, over that by chance."""
+    """The density of this split if the mismatch η is log-uniform, over that by chance."""
     left, most = own + weaker, 1.5 / channels
 
     def odds_at(log_mismatch):
@@ -48,28 +48,29 @@ def odds_of_fit(own, weaker, dimensions, channels, least):
     return left * integrate.quad(odds_at, np.log(least), np.log(most))[0] / np.log(most / least)
 
 
-def follow_mode(covariance, snapshots, mode, prior):
-    """The signature and weights for one part in which that mode, strongest first, is the signal."""
+def weights_for_source(covariance, snapshots, mode, signature, error):
+    """Stage 4, for one part in which that mode, strongest first, is the signal."""
     powers, modes = (each[..., ::-1] for each in np.linalg.eigh(covariance))
-    size, weak = len(powers), slice(mode + 1, None)
+    size, weak, a = len(powers), slice(mode + 1, None), modes.conj().T @ signature
     excess = (powers[weak] - powers[-1] ** 2 / powers[-2]).clip(0)
     gaps = powers[mode] - powers[weak]
-    leakage = (excess**2 / size + powers[mode] * powers[weak] / snapshots) / gaps**2
-    a = modes.conj().T @ prior
-    prior_error = max(np.mean(abs(a[weak]) ** 2), 1e-3)
-    error = 1 / (1 / prior_error + 1 / (leakage + 3e-3 / size))
-    a[weak] *= error / prior_error
-    a /= np.linalg.norm(a)
-
-    found, real = abs(a[weak]) ** 2, leakage * abs(a[mode]) ** 2
-    seen = np.average(found, weights=(real + error + 3e-3 / size) ** -2)
+    usual = (excess**2 / size + powers[mode] * powers[weak] / snapshots) / gaps**2
+    ratios = excess / powers[mode]
+    usual = (usual + 10 * ratios * (4 * ratios / (1 + ratios) ** 2) ** 7).clip(0, 1)
+    usual, found = usual * abs(a[mode]) ** 2, abs(a[weak]) ** 2
+    most = usual * np.where(powers[weak] > 2.5 * powers[-1], 1000, 1)
+    errors = np.diag(modes.conj().T @ error @ modes).real[weak]
+    errors = errors + np.average(
+        (found - most).clip(0), weights=(usual + errors + 3e-3 / size) ** -2
+    )
+    real = (found - 10 * errors).clip(usual, most)
     gains = 1 / powers
-    gains[weak] *= real / np.maximum(real + error + seen, 0.3 * found)
-    return modes @ a, modes @ (gains * a) / np.sum(gains * abs(a) ** 2)
+    gains[weak] *= real / np.maximum(real + errors, 0.3 * found)
+    return modes @ (gains * a) / np.sum(gains * abs(a) ** 2)
 
 
 def smooth(covariances, snapshots, signature, weights):
-    """Stage 4, for 16 bands over noise of unit power. Weights are (band, channel)."""
+    """Stage 5, for 16 bands over noise of unit power. Weights are (band, channel)."""
     quiescent, blocking = (
         signature / np.vdot(signature, signature),
         linalg.null_space([signature.conj()]),
@@ -90,7 +91,7 @@ def smooth(covariances, snapshots, signature, weights):
 
 
 def score(y):
-    """Stage 5: the Fisher information and the score of an output of unit power."""
+    """Stage 6: the Fisher information and the score of an output of unit power."""
     u, r = abs(y) ** 2, abs(y)
     sums, counts = (
         np.convolve(v, np.ones(9), "same")

@@ -134,7 +134,7 @@ scene_sources find_sources(const searched_window& window, double filled, const c
         if (is_changing && basis.cols() == basis.rows() &&
             space.residual > window.divided->residual)
             space = {};
-        else if (uses_waveforms)
+        else if (uses_waveforms && !space.parts.empty())
             space.waveforms = find_waveforms(steady, eigenmodes(space.parts).floor);
         if (basis.cols() == basis.rows() && !space.parts.empty())
             result.densities = steady.densities();

@@ -28,9 +28,15 @@ class status_sink(MessageView):
         box.setSizePolicy(
             QtWidgets.QSizePolicy.Policy.Preferred, QtWidgets.QSizePolicy.Policy.Maximum
         )
-        # Side by side, since a flowgraph's window has little height to spare.
-        halves, form = QtWidgets.QHBoxLayout(box), QtWidgets.QFormLayout()
-        halves.addLayout(form, stretch=1)
+        # Tabs at the side, since a flowgraph's window has little height to spare.
+        tabs, words = QtWidgets.QTabWidget(), QtWidgets.QWidget()
+        tabs.setTabPosition(QtWidgets.QTabWidget.TabPosition.West)
+        tabs.setDocumentMode(True)
+        tabs.setStyleSheet("QTabBar { font-size: 8pt } QTabBar::tab { padding: 3px 2px }")
+        tabs.addTab(words, "State")
+        QtWidgets.QHBoxLayout(box).addWidget(tabs)
+        form = QtWidgets.QFormLayout(words)
+        form.setContentsMargins(4, 0, 0, 0)
         self.labels = {name: QtWidgets.QLabel() for name in ("Method", "Suppression", "Warnings")}
         for name, label in self.labels.items():
             label.setTextFormat(QtCore.Qt.TextFormat.PlainText)
@@ -38,7 +44,14 @@ class status_sink(MessageView):
             form.addRow(name, label)
         self.labels["Sources"] = QtWidgets.QLabel()
         self.labels["Sources"].setTextFormat(QtCore.Qt.TextFormat.RichText)
-        halves.addWidget(self.labels["Sources"], alignment=QtCore.Qt.AlignmentFlag.AlignTop)
+        self.labels["Sources"].setAlignment(QtCore.Qt.AlignmentFlag.AlignTop)
+        # However many sources come, they ask the window for no more room.
+        sources, ignored = QtWidgets.QScrollArea(), QtWidgets.QSizePolicy.Policy.Ignored
+        sources.setWidget(self.labels["Sources"])
+        sources.setWidgetResizable(True)
+        sources.setFrameShape(QtWidgets.QFrame.Shape.NoFrame)
+        sources.setSizePolicy(ignored, ignored)
+        tabs.addTab(sources, "Sources")
         self._grid, self._bars = QtWidgets.QGridLayout(), list[Any]()
         form.addRow("Levels", self._grid)
         self.labels["Method"].setText("waiting for samples")

@@ -10,6 +10,7 @@ constexpr double drift = 0.01;
 // A source that is known in one dimension is like any other, so it yields to those known in more.
 constexpr double each_dimension = 0.02;
 constexpr size_t most_absent = 32;
+constexpr double least_clarity = 0.05;     // under it, noise would be listed
 constexpr double finest_width = 1.0 / 128; // that a search resolves
 
 } // namespace
@@ -108,7 +109,7 @@ source_list source_tracks::list(std::optional<int> kept) const
 {
     source_list all;
     for (const track& each : d_tracks)
-        if (each.is_present() || each.number == kept)
+        if ((each.is_present() && each.clarity > least_clarity) || each.number == kept)
             all.emplace_back(each.listed()).is_kept = each.number == kept;
     return all;
 }

@@ -85,7 +85,7 @@ int passband_failures(size_t channels, const std::vector<cfloat>& in)
 }
 
 // At a rate so low that the windows' spans overlap, and at an unknown one.
-int cue_failures(size_t channels, const std::vector<cfloat>& in)
+int cue_failures(size_t channels, const std::vector<cfloat>& in, std::optional<int> source)
 {
     const double rate_hz = channels % 2 ? 5e4 : 0;
     const long long count = channels;
@@ -98,6 +98,7 @@ int cue_failures(size_t channels, const std::vector<cfloat>& in)
     double power = 0;
     for (const kernel::pipeline_settings& settings : cues) {
         kernel::pipeline adapting(settings);
+        adapting.keep_source(source);
         adapting.freeze_at(in.size() / channels * 7 / 8);
         power += output_power(adapting, in);
         std::vector<double> delays(channels, 0);
@@ -143,10 +144,13 @@ int failures_in(size_t channels, size_t count, trouble kind)
     const std::vector<cfloat> samples = scene(channels, count, kind);
     kernel::aim aim{array_model::ideal_line(channels, 0.5), 299'792'458, direction{90}, {}};
     aim.options.sample_rate_hz = 3e7;
+    // The jammer, which is the strongest
+    const auto source = kind == trouble::upsets ? std::optional(0) : std::nullopt;
     int failures = kind == trouble::steady ? loop_failures(channels, samples) : 0;
     for (const std::string& method : kernel::method_names()) {
         aim.options.method = method;
         kernel::pipeline beamformer({kernel::steering_by(aim)});
+        beamformer.keep_source(source);
         const double power = output_power(beamformer, samples);
         const bool is_still = kind == trouble::steady || kind == trouble::bad_samples;
         const bool must_null =
@@ -163,7 +167,7 @@ int failures_in(size_t channels, size_t count, trouble kind)
     std::vector<double> delays(channels, -700.25);
     delays[1] = 5000;
     aligner.set_mismatch(delays, std::vector<cfloat>(channels, 2.0f));
-    return failures + passband_failures(channels, samples) + cue_failures(channels, samples) +
+    return failures + passband_failures(channels, samples) + cue_failures(channels, samples, source) +
            !std::isfinite(output_power(estimator, samples) + output_power(aligner, samples));
 }
 

@@ -5,7 +5,7 @@ import pytest
 from gnuradio import nullsteer
 from support.auto import CIRCLE, COUNT, auto
 from support.nec import FREQUENCY_HZ, dipole_line
-from support.random_paths import arriving, path_scene, trained_sinr_db
+from support.random_paths import PathScene, arriving, path_scene, trained_sinr_db, window_losses
 from support.signals import bound_db, db, mixture, noise, sinr_db
 from support.waveforms import fm, hiss, qam
 
@@ -53,6 +53,33 @@ def test_a_source_that_is_held_keeps_its_number_when_two_jammers_start(seed):
     best_db = trained_sinr_db(samples[late], wanted[late], reach=0)
     assert sinr_db(result.output[late], wanted[late]) > best_db - 2
     assert {kept_by(report)["number"] for report in result.reports} == {0}
+
+
+def street(rng, count, wanted, jammer_db, doppler):
+    sources = ((8 * wanted, 80), (8 * 10 ** (jammer_db / 20) * hiss(rng, count, 0.8), 220))
+    samples = sum(arriving(rng, CIRCLE, *each, 0.25, 0.05, doppler) for each in sources)
+    return PathScene("", CIRCLE, 80, [], samples + noise(rng, count, 5), wanted)
+
+
+def test_a_signature_that_drifts_is_followed_after_the_stored_searches_are_spent():
+    losses, count = [], 12 * COUNT
+    for rng in map(np.random.default_rng, range(6)):
+        scene = street(rng, count, fm(rng, count, 0.3), 20, doppler=1)
+        result = auto(scene.samples, CIRCLE, 80)
+        losses.append(window_losses(scene, result.output)[4:])
+        assert len({kept_by(report)["number"] for report in result.reports}) == 1
+    assert np.percentile(losses, 90) < 3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_jammer_of_like_power_does_not_take_the_place_of_a_signal_that_pauses(seed):
+    rng, count = np.random.default_rng(seed), 12 * COUNT
+    is_on = np.arange(count) // COUNT % 3 != 2
+    scene = street(rng, count, is_on * qam(rng, count, 0.3), 5, doppler=0)
+    output = auto(scene.samples, CIRCLE, 80).output
+    assert np.nanmax(window_losses(scene, output)) < 3
+    powers = np.mean(abs(output.reshape(-1, COUNT)[:, 256:-256]) ** 2, axis=1)
+    assert db(powers[2::3].max() / powers[0]) < -15
 
 
 @pytest.mark.parametrize("jammer_deg", [30, 100, 180, 210])

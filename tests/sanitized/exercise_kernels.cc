@@ -167,7 +167,8 @@ int failures_in(size_t channels, size_t count, trouble kind)
     std::vector<double> delays(channels, -700.25);
     delays[1] = 5000;
     aligner.set_mismatch(delays, std::vector<cfloat>(channels, 2.0f));
-    return failures + passband_failures(channels, samples) + cue_failures(channels, samples, source) +
+    return failures + passband_failures(channels, samples) +
+           cue_failures(channels, samples, source) +
            !std::isfinite(output_power(estimator, samples) + output_power(aligner, samples));
 }
 

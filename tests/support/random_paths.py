@@ -47,11 +47,14 @@ def through_cables(rng, samples, gain_db=0.5, phase_deg=5, skew=0.04):
     return mismatched(samples, rng.normal(0, skew, count), np.exp(errors))
 
 
-def path_scene(seed):
-    """Levels are over the noise in the wanted signal's band. Sources keep out of the main beam."""
-    rng = np.random.default_rng([seed, 3])
+def path_scene(seed, windows=1, doppler=None, pause=slice(0)):
+    """Levels are over the noise in the wanted signal's band. Sources keep out of the main beam.
+
+    `doppler` is in cycles for each window, and is drawn if it is not given.
+    """
+    rng, count = np.random.default_rng([seed, 3]), windows * SAMPLES
     name = NAMES[seed % len(NAMES)]
-    wires, time = ARRAYS[name], np.arange(SAMPLES)
+    wires, time = ARRAYS[name], np.arange(count)
     look_deg = rng.uniform(35, 145) if name.startswith("line") else rng.uniform(0, 360)
     around = np.arange(360.0)
     units = wires.voltages(np.append(around, look_deg))
@@ -62,13 +65,14 @@ def path_scene(seed):
         "spread": 10 ** rng.uniform(-2, 0),
         "doppler": rng.uniform(0.1, 0.5) * (rng.random() < 0.12),
     }
+    paths["doppler"] = windows * (paths["doppler"] if doppler is None else doppler)
     width, centre, snr_db = 10 ** rng.uniform(-1.3, -0.1), rng.uniform(-1, 1), rng.uniform(5, 25)
     centre *= 0.4 - width / 2
 
     def transmit(kinds, width, centre, is_bursty):
         kind = kinds[rng.integers(len(kinds))]
-        sent = kind(rng, SAMPLES, width)
-        sent = sent * np.exp(2j * np.pi * round(centre * SAMPLES) * time / SAMPLES)
+        sent = kind(rng, count, width)
+        sent = sent * np.exp(2j * np.pi * round(centre * count) * time / count)
         if is_bursty:
             slots = time // int(10 ** rng.uniform(2.3, 3.7))
             sent *= (rng.permutation(slots[-1] + 1) < rng.uniform(0.15, 0.6) * slots[-1])[slots]
@@ -76,6 +80,7 @@ def path_scene(seed):
 
     is_bursty = rng.random() < 0.15
     kind, wanted = transmit(MESSAGES, width, centre, is_bursty)
+    wanted[pause] = 0
     traits = [kind, *["bursts"] * is_bursty, *["doppler"] * bool(paths["doppler"])]
     total = arriving(rng, wires, wanted, look_deg, **paths)
     for _ in range(rng.integers(rng.random() < 0.8, min(max(len(wires) - 2, 1), 3) + 1)):
@@ -86,7 +91,7 @@ def path_scene(seed):
         total += 10 ** (level_db / 20) * arriving(rng, wires, sent, rng.choice(clear), **paths)
         traits += ["weak jammer" if is_weak else "strong jammer", *["blinking"] * int(blinks)]
         traits.append(f"against {kind}")
-    total = total * np.sqrt(width) * 10 ** (snr_db / 20) + noise(rng, SAMPLES, len(wires))
+    total = total * np.sqrt(width) * 10 ** (snr_db / 20) + noise(rng, count, len(wires))
     samples = through_cables(rng, total).astype(np.complex64)
     return PathScene(name, wires, look_deg, traits, samples, wanted)
 
@@ -109,3 +114,18 @@ def trained_sinr_db(signals, wanted, reach=2):
         used = min(stretches * lagged.shape[1] / len(times), 0.99)
         errors.append(left * (1 + used) / (1 - used))
     return db(max(np.sum(abs(wanted[times]) ** 2) / min(errors) - 1, 1e-3))
+
+
+def window_losses(scene, output):
+    """Against a receiver that is trained anew in each window; NaN where the signal is hardly on."""
+    windows = (
+        each.reshape(-1, SAMPLES, *each.shape[1:]) for each in (scene.samples, output, scene.wanted)
+    )
+    return np.array(
+        [
+            trained_sinr_db(samples, wanted) - trained_sinr_db(ours, wanted)
+            if np.mean(wanted != 0) > 0.05
+            else np.nan
+            for samples, ours, wanted in zip(*windows, strict=True)
+        ]
+    )

@@ -69,6 +69,16 @@ rvector energies(planes samples);
 
 double median(std::vector<double> values);
 
+// Of a number, or of each in an array, for an exponent of 1 or more. It is far quicker than pow.
+template <class Base>
+Base to_the_power(const Base& base, Index exponent)
+{
+    if (exponent == 1)
+        return base;
+    const Base even = to_the_power<Base>(base * base, exponent / 2);
+    return exponent % 2 ? Base(even * base) : even;
+}
+
 // A matrix in the form in which it multiplies samples.
 class mixer {
 public:

@@ -18,6 +18,8 @@ public:
         d_left -= is_enough * cost;
         return is_enough;
     }
+    // For work that has proved dearer than was spent on it. Later windows pay the debt.
+    void charge(double cost) { d_left -= cost; }
 
 private:
     double d_each, d_most, d_left;

@@ -9,6 +9,7 @@ constexpr double roughly_aimed = 0.2;
 constexpr std::pair<double, double> sky[] = {{0, 0.45},  {17, 0.1},  {28, 0.07}, {38, 0.07},
                                              {48, 0.06}, {58, 0.05}, {72, 0.05}};
 constexpr Index sky_azimuths = 240;
+constexpr double least_density = 1e-260; // so that each has a logarithm
 
 cmatrix units_round(const manifold& array, double first_deg, Index count)
 {
@@ -71,16 +72,20 @@ direction_fit bearing_table::fit(const signature_estimate& signature) const
     });
     const rmatrix lengths = steering.cwiseAbs2().transpose() * precisions,
                   shared = (steering.adjoint() * (own.asDiagonal() * precisions)).cwiseAbs2();
+    // Each column is scaled to about 1 at its peak, so that no power overflows.
     rmatrix densities(d_sky.cols(), mismatches.size());
+    by_mismatch log_scales;
     for (size_t m = 0; m < mismatches.size(); ++m) {
         const double fitting = 1 - mismatches[m];
-        const Eigen::ArrayXd gain = 1 + fitting * lengths.col(m).array();
-        densities.col(m) =
-            precisions.col(m).array().log().sum() - gain.log() -
-            size * (own.cwiseAbs2().dot(precisions.col(m)) - fitting * shared.col(m).array() / gain)
-                       .log();
+        const Eigen::ArrayXd thinning = (1 + fitting * lengths.col(m).array()).inverse(),
+                             distances = own.cwiseAbs2().dot(precisions.col(m)) -
+                                         fitting * shared.col(m).array() * thinning;
+        const double least = distances.minCoeff();
+        densities.col(m) = thinning * to_the_power<Eigen::ArrayXd>(least / distances, size);
+        log_scales[m] = precisions.col(m).array().log().sum() - size * std::log(least);
     }
-    densities = (densities.array() - densities.maxCoeff()).max(-600).exp();
+    densities *= (log_scales.array() - log_scales.maxCoeff()).exp().matrix().asDiagonal();
+    densities = densities.cwiseMax(least_density);
 
     // The least mismatches have peaks so sharp that they fall between the columns. A line cannot
     // tell elevation from azimuth, so another elevation must fit much better.

@@ -202,13 +202,13 @@ std::optional<chosen_source> direction_cue::aim_at_plane_wave(const source_track
         return {};
     const double misfit = std::max(wave->misfit, least_misfit);
     const Index size = wave->unit.size();
-    const source modelled{{wave->unit, 10 * misfit * cmatrix::Identity(size, size)}, 0, HUGE_VAL};
+    const track modelled{{{wave->unit, 10 * misfit * cmatrix::Identity(size, size)}, 0, HUGE_VAL},
+                         0};
     chosen_source result{wave->has_echo || !wave->is_everywhere
-                             ? follow_source(window, scene, modelled, {}, true)
+                             ? follow_source(window, scene, source_tracks(), modelled, {}, false)
                              : trust_signature(scene, wave->unit, misfit)};
     result.is_separable = !wave->has_echo;
     result.is_modelled = true;
-    result.moved.reset();
     if (wave->has_echo)
         result.note = "an echo of the signal is nulled by its direction";
     double most = 0.5;
@@ -231,7 +231,7 @@ chosen_source direction_cue::aim_at(const source_tracks& tracks, std::optional<i
         result = std::move(*wave);
     } else if ((known = known ? known : tracks.find(d_held))) {
         const cmatrix prior = is_own_choice ? score_of(d_held)->prior : cmatrix();
-        result = {follow_source(window, scene, *known, prior, !is_fresh), known->number};
+        result = {follow_source(window, scene, tracks, *known, prior, !is_fresh), known->number};
     } else {
         result = {trust_signature(scene, look)};
         result.note = "the signal does not show on its own, so the look direction is trusted";

@@ -88,9 +88,10 @@ bool extractor::review_sources(const span& in, const std::vector<Index>& channel
                                const partition& best)
 {
     const cmatrix r = in.covariance(channels, channels);
+    const chosen_source& last = d_latest.first;
+    const bool is_stale = !last.is_separable || !last.number || last.moved || best.is_moving();
     const bool has_searched =
-        d_finder.review({d_partitioner.samples(), in.fresh, r, 0, &best}, d_latest.first.number,
-                        !d_latest.first.is_separable || !d_latest.first.number);
+        d_finder.review({d_partitioner.samples(), in.fresh, r, 0, &best}, last.number, is_stale);
     d_cue.weigh(d_finder);
     return has_searched;
 }

@@ -54,7 +54,7 @@ beam source_keeper::keep(const span& in, const track& asked, planes out)
 {
     const partition window = d_partitioner.search(in.samples, in.around, {})[0];
     const eigenmodes scene(window.parts, in.empty_modes());
-    first_estimate first = follow_source(window, scene, asked, {}, true);
+    first_estimate first = follow_source(window, scene, d_followed, asked, {}, true);
     if (first.moved)
         d_followed.move(asked.number, *first.moved);
     // It comes out at the level that it has on an average antenna.

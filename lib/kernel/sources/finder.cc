@@ -8,7 +8,10 @@ namespace {
 
 constexpr Index most_channels = 16, most_parts = 128;
 // Searches for each window at a KrakenSDR's rate, with waveforms and without; and those in store.
-constexpr double thorough_searches = 1.0 / 96, quick_searches = 1.0 / 6, stored_searches = 3;
+constexpr double thorough_searches = 1.0 / 96, quick_searches = 1.0 / 12, stored_searches = 3;
+// A search is paid for with this many waveforms, and each further one costs a share of it.
+constexpr Index usual_waveforms = 2;
+constexpr double further_waveform = 0.25;
 // A steady scene is searched again after so many windows, and each time after four times as many.
 constexpr double least_patience = 8, most_patience = 512;
 constexpr double changed_power = 2; // of any beam's output
@@ -154,6 +157,7 @@ scene_sources find_sources(const searched_window& window, double filled, const c
         space = by_partition({1, 1, false, {}, {{covariance(samples), filled * samples.count}}},
                              basis, 1);
 
+    result.waveforms = space.waveforms.size();
     drop_copies(space);
     const eigenmodes scene(space.parts);
     auto seen = sight_sources(scene, space.waveforms);
@@ -194,7 +198,7 @@ bool source_finder::has_changed(const cmatrix& covariance) const
            ratios[ratios.size() - rank] * changed_power < 1;
 }
 
-bool source_finder::review(const searched_window& window, std::optional<int> kept, bool is_lost)
+bool source_finder::review(const searched_window& window, std::optional<int> kept, bool is_stale)
 {
     const double windows = d_pace * window.fresh;
     d_thorough.next_window(windows);
@@ -202,11 +206,12 @@ bool source_finder::review(const searched_window& window, std::optional<int> kep
     d_waited += windows;
     const bool is_new = d_searches == 0 || has_changed(window.covariance);
     const bool is_thorough = (is_new || d_waited >= d_patience) && d_thorough.spend(1);
-    if (!is_thorough && !(is_new && is_lost && d_quick.spend(1)))
+    if (!is_thorough && !(is_new && is_stale && d_quick.spend(1)))
         return false;
 
     scene_sources found = find_sources(window, d_filled, d_focus, is_thorough);
-    d_tracks.follow(found.sources);
+    d_thorough.charge(further_waveform * std::max<Index>(found.waveforms - usual_waveforms, 0));
+    d_tracks.follow(found.sources, window.divided && window.divided->is_moving());
     d_tracks.prune(kept);
     d_crowding = found.crowding;
     d_densities = std::move(found.densities);

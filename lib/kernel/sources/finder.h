@@ -20,6 +20,7 @@ struct scene_sources {
     std::vector<source> sources;    // strongest first
     double crowding = 0;            // the share of the window in which one more could not show
     std::vector<moments> densities; // of `space_time`, if they were found in those
+    Index waveforms = 0;            // that were found, copies included
 };
 
 // `filled` is the share of the band, about its centre, that a filter has left. Each column of
@@ -32,8 +33,8 @@ public:
     source_finder(double sample_rate_hz, double filled, cmatrix focus = {});
 
     // Searches if that is due and can be afforded, and says so. `kept` is the source in use, and
-    // `is_lost` says that it does not show, or that there is none.
-    bool review(const searched_window& window, std::optional<int> kept, bool is_lost);
+    // `is_stale` says that there is none, that it does not show, or that it may have moved.
+    bool review(const searched_window& window, std::optional<int> kept, bool is_stale);
 
     const source_tracks& tracks() const { return d_tracks; }
     source_tracks& tracks() { return d_tracks; }

@@ -2,25 +2,15 @@
 
 #include "kernel/base/parallel.h"
 #include "sightings.h"
-#include "tracks.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
 
-constexpr double model_error = 3e-4; // in each mode, for the best of arrays
-constexpr double least_prior_error = 1e-3;
+constexpr double model_error = 3e-4;  // in each mode, for the best of arrays
+constexpr double least_change = 1e-3; // of a signature, that is worth following
 // Log odds. Taking a weak interferer for the signal costs little, and the reverse costs the signal.
 constexpr double odds_to_agree = 2, odds_to_keep = -2;
 constexpr double deepest_fade = 30, steepest_rise = 10; // in power, since the last search
-
-double to_the_power(double base, Index exponent)
-{
-    double result = 1;
-    for (; exponent > 0; exponent /= 2, base *= base)
-        if (exponent % 2)
-            result *= base;
-    return result;
-}
 
 double odds_of_fit(const modes& part, Index mode, const rvector& shares)
 {
@@ -65,29 +55,36 @@ match agreeing_mode(const modes& part, const signature_estimate& signature, doub
 }
 
 // Each part that agrees says that the signature is at right angles to its weaker modes.
-signature_estimate combine(const eigenmodes& scene, const std::vector<match>& matches,
-                           mode_index anchor, const cvector& prior, double prior_error)
+cmatrix precision_of(const eigenmodes& scene, const std::vector<match>& matches)
 {
-    const Index size = prior.size();
+    const Index size = scene.parts[0].size();
     double total = least_loading;
     for (const auto& [mode, weight] : matches)
         total += mode + 1 < size ? weight : 0;
-    const cmatrix precision = sum_in_parallel(matches.size(), 32, [&](size_t first, size_t count) {
+    return sum_in_parallel(matches.size(), 32, [&](size_t first, size_t count) {
         cmatrix sum = cmatrix::Zero(size, size);
         for (size_t n = first; n < first + count; ++n) {
             const modes& part = scene.parts[n];
             const auto [mode, weight] = matches[n];
             for (Index k = mode + 1; k < size; ++k)
                 add_outer(sum, part.vectors.col(k).data(),
-                          weight / (leakage(part, mode, k) + close_mismatch / size));
+                          weight / total / (leakage(part, mode, k) + close_mismatch / size));
         }
         return sum;
     });
-    const cmatrix error =
-        solve_loaded(precision / total, 1 / prior_error, cmatrix::Identity(size, size));
-    // The signature's length is no unknown, so the error along the anchor is taken out.
-    const cvector mode = scene.parts[anchor.part].vectors.col(anchor.mode), along = error * mode;
-    return {(error * prior).normalized(), error - along * along.adjoint() / mode.dot(along).real()};
+}
+
+// Kalman's update, for the observation that the signature is 0 with this precision.
+signature_estimate constrained(const signature_estimate& before, const cmatrix& precision)
+{
+    constexpr double least_error = 1e-6;
+    const cmatrix identity = cmatrix::Identity(precision.rows(), precision.rows()),
+                  known = solve_loaded(before.error, least_error, identity),
+                  error = solve_loaded(known + precision, 0, identity);
+    const cvector mean = (error * (known * before.mean)).normalized();
+    // The signature's length is no unknown.
+    const cmatrix across = identity - mean * mean.adjoint();
+    return {mean, across * error * across};
 }
 
 // The mode that is likeliest to be the source, if any is.
@@ -111,25 +108,37 @@ std::optional<mode_index> find_mode(const eigenmodes& scene, const source& known
                                        [](auto& a, auto& b) { return a.log_odds < b.log_odds; });
     if (best->mode == signature.size())
         return {};
-    return mode_index{size_t(best - matches.begin()), best->mode};
+    // A faint part may fit best by chance, where a strong one shows the same source better.
+    constexpr double nearly_as_likely = 1.4;
+    const auto power = [&](mode_index at) { return scene.parts[at.part].powers[at.mode]; };
+    mode_index anchor{size_t(best - matches.begin()), best->mode};
+    const cvector first = scene.parts[anchor.part].vectors.col(anchor.mode);
+    for (size_t n = 0; n < matches.size(); ++n)
+        if (const auto [mode, log_odds] = matches[n];
+            mode < signature.size() && log_odds > best->log_odds - nearly_as_likely &&
+            power({n, mode}) > power(anchor) &&
+            std::norm(first.dot(scene.parts[n].vectors.col(mode))) > 0.5)
+            anchor = {n, mode};
+    return anchor;
 }
 
-// The anchor says how far the signature is from what was expected, and so which parts agree.
-std::vector<match> agreeing_modes(const eigenmodes& scene, mode_index anchor,
-                                  const cvector& expected)
+// The share of a signature that lies in the modes after this one.
+double left_by(const modes& part, Index mode, const cvector& signature)
 {
-    const Index size = expected.size(), weaker = size - anchor.mode - 1;
-    const modes& anchored = scene.parts[anchor.part];
-    const double prior_error = std::max(
-        weaker ? anchored.shares(expected).tail(weaker).mean() : 0.1 / size, least_prior_error);
-    std::vector<match> matches(scene.parts.size(), {size, 0});
-    matches[anchor.part] = {anchor.mode, 1};
-    const signature_estimate rough = combine(scene, matches, anchor, expected, prior_error);
-    each_in_parallel(matches.size(), tile_samples, [&](size_t n) {
-        matches[n] = agreeing_mode(scene.parts[n], rough, anchored.powers[anchor.mode]);
-    });
-    matches[anchor.part] = {anchor.mode, std::max(matches[anchor.part].log_odds, 1.0)};
-    return matches;
+    return part.shares(signature).tail(part.size() - mode - 1).sum();
+}
+
+// In a pause the likeliest mode is another source's. Then as many other tracks as there are modes
+// down to that one fit them far better.
+bool is_taken(const modes& part, Index mode, const track& known, const source_tracks& tracks)
+{
+    constexpr double far_better = 4;
+    const double own = left_by(part, mode, known.signature.mean);
+    return own > close_mismatch + known.echo_share() &&
+           std::count_if(tracks.all().begin(), tracks.all().end(), [&](const track& other) {
+               return other.is_present() && part.powers[mode] < steepest_rise * other.peak &&
+                      far_better * left_by(part, mode, other.signature.mean) < own;
+           }) > mode;
 }
 
 } // namespace
@@ -166,38 +175,52 @@ rvector errors_in(const modes& part, const cmatrix& error)
         .real();
 }
 
-std::optional<recognition> recognise(const eigenmodes& scene, const source& known,
-                                     const cvector& expected)
+std::optional<recognition> recognise(const eigenmodes& scene, const source_tracks& tracks,
+                                     const track& known, const cvector& expected)
 {
-    // Modes are mixed by more than their usual leakage often enough to mislead a track.
-    constexpr double caution = 5;
     const auto anchor = find_mode(scene, known, expected);
-    if (!anchor)
+    if (!anchor || is_taken(scene.parts[anchor->part], anchor->mode, known, tracks))
         return {};
-    const std::vector<match> matches = agreeing_modes(scene, *anchor, expected);
-    recognition found{*anchor, 0, 0, combine(scene, matches, *anchor, expected, unknown)};
-    found.seen.error *= caution;
+    // The anchor says how far the signature is from what was expected, and so which parts agree.
+    const modes& anchored = scene.parts[anchor->part];
+    const Index size = expected.size(), weaker = size - anchor->mode - 1;
+    const double change = std::max(
+        weaker ? left_by(anchored, anchor->mode, expected) / weaker : 0.1 / size, least_change);
+    std::vector<match> matches(scene.parts.size(), {size, 0});
+    matches[anchor->part] = {anchor->mode, 1};
+    const signature_estimate rough = constrained({expected, change * cmatrix::Identity(size, size)},
+                                                 precision_of(scene, matches));
+    each_in_parallel(matches.size(), tile_samples, [&](size_t n) {
+        matches[n] = agreeing_mode(scene.parts[n], rough, anchored.powers[anchor->mode]);
+    });
+    matches[anchor->part] = {anchor->mode, std::max(matches[anchor->part].log_odds, 1.0)};
+
+    recognition found{*anchor, 0, 0, precision_of(scene, matches)};
     for (size_t n = 0; n < matches.size(); ++n)
-        if (matches[n].mode < expected.size() &&
-            scene.parts[n].powers[matches[n].mode] > found.level)
+        if (matches[n].mode < size && scene.parts[n].powers[matches[n].mode] > found.level)
             std::tie(found.strongest, found.level) =
                 std::pair(n, scene.parts[n].powers[matches[n].mode]);
     return found;
 }
 
-// In a pause the likeliest mode is another source's. That fits to within m in d dimensions with
-// the chance m^(d − 1).
-std::optional<signature_estimate> movement(const source& known, const recognition& found)
+// The change that shows in the dimensions which are measured is expected in the others too.
+std::optional<signature_estimate> movement(const eigenmodes& scene, const source& known,
+                                           const recognition& found, const cmatrix& prior)
 {
-    constexpr double most_chance = 0.02, step = 0.02;
-    const double misfit = 1 - likeness(known.signature, found.seen, least_prior_error),
-                 dimensions =
-                     sure_part(known.signature.error + found.seen.error, step).trace().real();
-    if (misfit > close_mismatch + known.echo_share() &&
-        std::pow(misfit, dimensions - 1) < most_chance && known.peak < deepest_fade * found.level &&
-        found.level < steepest_rise * known.peak)
-        return updated(known.signature, found.seen, 0);
-    return {};
+    constexpr double most_chance = 0.1, caution = 2;
+    const modes& anchored = scene.parts[found.anchor.part];
+    const Index weaker = anchored.size() - found.anchor.mode - 1;
+    const double change = (found.precision * known.signature.mean).squaredNorm() /
+                          (found.precision.squaredNorm() + least_loading),
+                 own = anchored.shares(known.signature.mean)[found.anchor.mode];
+    // A newcomer fits to within m in d dimensions with the chance m^(d − 1).
+    if (weaker * change < least_change + known.echo_share() ||
+        std::pow(weaker * change / (weaker * change + own), weaker) > most_chance ||
+        known.peak > deepest_fade * found.level || found.level > steepest_rise * known.peak)
+        return {};
+    signature_estimate before = known.signature;
+    before.error.diagonal().array() += caution * change;
+    return constrained(prior.size() ? fused(prior, before) : before, found.precision);
 }
 
 Index likeliest_mode(const modes& part, const cvector& signature, double level,

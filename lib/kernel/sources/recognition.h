@@ -2,7 +2,7 @@
 #pragma once
 
 #include "modes.h"
-#include "source.h"
+#include "tracks.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -26,17 +26,18 @@ struct mode_index {
 };
 
 struct recognition {
-    mode_index anchor;       // the mode that is likeliest to be the source
-    size_t strongest;        // of the parts that agree with it
-    double level;            // the source's power there
-    signature_estimate seen; // by those parts alone
+    mode_index anchor; // the mode that is likeliest to be the source
+    size_t strongest;  // of the parts that agree with it
+    double level;      // the source's power there
+    cmatrix precision; // with which they show the signature to be 0, in each dimension
 };
 
 // Nothing if the source does not show. `expected` is its signature, as far as that is known.
-std::optional<recognition> recognise(const eigenmodes& scene, const source& known,
-                                     const cvector& expected);
-// Its signature, if it has moved.
-std::optional<signature_estimate> movement(const source& known, const recognition& found);
+std::optional<recognition> recognise(const eigenmodes& scene, const source_tracks& tracks,
+                                     const track& known, const cvector& expected);
+// Its signature, if it has moved. `prior` is a second moment of that, or empty.
+std::optional<signature_estimate> movement(const eigenmodes& scene, const source& known,
+                                           const recognition& found, const cmatrix& prior);
 
 // The mode of one part that holds a signal of that level, or else the part's size. None does if
 // the noise holds more of the signature than `most_mismatch`.

@@ -6,20 +6,22 @@
 namespace gr::nullsteer::kernel {
 namespace {
 
-// Coarser bands average away what a source's signature does within them. Weights that change with
-// time need twice as many.
+// Coarser bands average away what a source's signature does within them.
 constexpr size_t least_bands = 16;
 constexpr double loud_echoes = 5; // over the noise
 // How many times its variance a component must exceed to be believed: if the signature is of this
 // very band, and if it is pooled, since one band or stretch may be far from that.
 constexpr double band_doubt = 1, pooled_doubt = 10;
+// How many times its usual share a signal may have in a weaker source's mode. Where the scene
+// changes, that mode may be the signal's own motion.
+constexpr double steady_leakage = 1000, moving_leakage = 30;
 
 // w = Σ eₖ·(eₖᴴa)·keptₖ/λₖ. MVDR keeps all. In modes weaker than the signal, what is kept is the
 // share of eₖᴴa that is not error, since MVDR cancels the signal with the rest.
 cvector eigenspace_weights(const modes& part, Index mode, const signature_estimate& signature,
-                           double floor, double doubt)
+                           double floor, double doubt, double most_leakage)
 {
-    constexpr double over_noise = 2.5, most_leakage = 1000, least_error = 0.3;
+    constexpr double over_noise = 2.5, least_error = 0.3;
     const Index size = part.size(), weaker = size - mode - 1;
     const cvector components = part.vectors.adjoint().lazyProduct(signature.mean);
     Eigen::ArrayXd gains = part.powers.cwiseInverse();
@@ -66,28 +68,26 @@ double expected_leak(const modes& part, const cmatrix& error, double level)
 
 } // namespace
 
-first_estimate follow_source(const partition& window, const eigenmodes& scene, const source& known,
-                             const cmatrix& prior, bool may_have_moved)
+first_estimate follow_source(const partition& window, const eigenmodes& scene,
+                             const source_tracks& tracks, const track& known, const cmatrix& prior,
+                             bool may_have_moved)
 {
     const Index size = known.signature.mean.size(), count = scene.parts.size();
     const bool is_steady = window.labels == 1;
-    const bool has_own_bands =
-        window.bands >= (is_steady ? 1 : 2) * least_bands && !known.by_band.empty();
-    const auto with_prior = [&](const signature_estimate& own) {
-        return prior.size() ? fused(prior, own) : own;
-    };
-    signature_estimate whole = with_prior(known.signature);
-    const auto found = recognise(scene, known, whole.mean);
+    signature_estimate whole = prior.size() ? fused(prior, known.signature) : known.signature;
+    const auto found = recognise(scene, tracks, known, whole.mean);
     first_estimate result{
         {}, cmatrix(size, count), found ? found->strongest : count / 2, 0, found.has_value()};
-    if (found && may_have_moved && (result.moved = movement(known, *found)))
-        whole = with_prior(*result.moved);
+    if (found && may_have_moved && (result.moved = movement(scene, known, *found, prior)))
+        whole = *result.moved;
     result.signature = whole.mean;
-    const double level = found ? std::max(found->level, has_own_bands && is_steady ? known.peak : 0)
+    const bool has_own_bands = is_steady && window.bands >= least_bands && !known.by_band.empty(),
+               has_bands = has_own_bands && !result.moved;
+    const double level = found ? std::max(found->level,
+                                          has_own_bands || may_have_moved ? known.peak : 0)
                                : known.peak,
                  mismatch = found && !result.moved ? most_mismatch(scene, *found, known, whole) : 1;
-    const bool has_bands = has_own_bands && !result.moved;
-    result.follows_echoes = has_bands && is_steady && known.echo_share() > close_mismatch &&
+    result.follows_echoes = has_bands && known.echo_share() > close_mismatch &&
                             known.echo_share() * known.peak > loud_echoes * known.noise;
 
     const cmatrix expected = whole.expected(known.scatter);
@@ -103,7 +103,8 @@ first_estimate follow_source(const partition& window, const eigenmodes& scene, c
                                ? found->anchor.mode
                                : likeliest_mode(part, here.mean, level, mismatch);
         const cvector weights =
-            eigenspace_weights(part, mode, here, scene.floor, is_seen ? band_doubt : pooled_doubt);
+            eigenspace_weights(part, mode, here, scene.floor, is_seen ? band_doubt : pooled_doubt,
+                               window.is_moving() ? moving_leakage : steady_leakage);
         const cvector& kept = result.follows_echoes ? here.mean : whole.mean;
         result.weights.col(n) = weights * (kept.dot(whole.mean) / kept.dot(weights));
         interferers[n] = part.sources - (mode < size);

@@ -3,7 +3,7 @@
 
 #include "kernel/weights/smoothing.h"
 #include "modes.h"
-#include "source.h"
+#include "tracks.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -17,14 +17,15 @@ struct first_estimate {
     bool follows_echoes = false;
     // What the signature's error is expected to let through there, and the noise, over the signal.
     double leak = 0, noise = 0;
-    std::optional<signature_estimate> moved{}; // the signature by the data alone, if it is new
+    std::optional<signature_estimate> moved{}; // the signature, if it is new
 };
 
 // `prior` is a second moment of the signature, or empty. It supplies what the data cannot: the
 // components along interferers that are always there. A source that `may_have_moved` since it was
 // found is measured again.
-first_estimate follow_source(const partition& window, const eigenmodes& scene, const source& known,
-                             const cmatrix& prior, bool may_have_moved);
+first_estimate follow_source(const partition& window, const eigenmodes& scene,
+                             const source_tracks& tracks, const track& known, const cmatrix& prior,
+                             bool may_have_moved);
 // MVDR, without what an error of this variance in each mode would use to cancel the signal.
 first_estimate trust_signature(const eigenmodes& scene, const cvector& signature, double error = 0);
 

@@ -4,7 +4,7 @@ namespace gr::nullsteer::kernel {
 namespace {
 
 // The likeness of two signatures that are one source's.
-constexpr double same_source = 0.9;
+constexpr double same_still_source = 0.9, same_moving_source = 0.5;
 // The least variance by which a signature changes on each channel, from one search to the next.
 constexpr double drift = 0.01;
 // A source that is known in one dimension is like any other, so it yields to those known in more.
@@ -13,13 +13,13 @@ constexpr size_t most_absent = 32;
 constexpr double least_clarity = 0.05;     // under it, noise would be listed
 constexpr double finest_width = 1.0 / 128; // that a search resolves
 
-} // namespace
-
-signature_estimate updated(const signature_estimate& known, const signature_estimate& measured,
-                           double least_change)
+// The change that shows in the dimensions which both are sure of is expected in the others too.
+signature_estimate updated(const signature_estimate& known, const signature_estimate& measured)
 {
-    return fused(known.expected(least_change + 1 - likeness(known, measured, drift)), measured);
+    return fused(known.expected(drift + 1 - likeness(known, measured, drift)), measured);
 }
+
+} // namespace
 
 listed_source track::listed() const
 {
@@ -29,7 +29,8 @@ listed_source track::listed() const
         is_present()};
 }
 
-std::vector<size_t> source_tracks::assign(const std::vector<source>& found) const
+std::vector<size_t> source_tracks::assign(const std::vector<source>& found,
+                                          double same_source) const
 {
     const size_t known = d_tracks.size();
     rmatrix likenesses(found.size(), known), ranks = likenesses;
@@ -56,9 +57,10 @@ std::vector<size_t> source_tracks::assign(const std::vector<source>& found) cons
     return places;
 }
 
-std::vector<int> source_tracks::follow(const std::vector<source>& found)
+std::vector<int> source_tracks::follow(const std::vector<source>& found, bool is_moving)
 {
-    const std::vector<size_t> places = assign(found);
+    const std::vector<size_t> places =
+        assign(found, is_moving ? same_moving_source : same_still_source);
     for (track& each : d_tracks)
         ++each.absences;
     std::vector<int> numbers;
@@ -71,7 +73,7 @@ std::vector<int> source_tracks::follow(const std::vector<source>& found)
             next.number = d_next++;
             d_tracks.push_back(next);
         } else {
-            next.signature = updated(d_tracks[places[n]].signature, measured, drift);
+            next.signature = updated(d_tracks[places[n]].signature, measured);
             next.number = d_tracks[places[n]].number;
             d_tracks[places[n]] = next;
         }

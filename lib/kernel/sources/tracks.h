@@ -24,8 +24,8 @@ public:
     {
     }
 
-    // Gives each source's number.
-    std::vector<int> follow(const std::vector<source>& found);
+    // Gives each source's number. In a scene that `is_moving`, less likeness is asked for.
+    std::vector<int> follow(const std::vector<source>& found, bool is_moving = false);
     // One source has been seen to move.
     void move(int number, const signature_estimate& signature);
     // After a step of the channels' gains.
@@ -36,21 +36,16 @@ public:
     // By rising number.
     const std::vector<track>& all() const { return d_tracks; }
     const track* find(std::optional<int> number) const;
-    // Those that are present, and the one that is kept.
+    // Those that are present and stand out of the noise, and the one that is kept.
     source_list list(std::optional<int> kept) const;
 
 private:
-    std::vector<size_t> assign(const std::vector<source>& found) const;
+    std::vector<size_t> assign(const std::vector<source>& found, double same_source) const;
 
     size_t d_most;
     double d_spread;
     std::vector<track> d_tracks;
     int d_next = 0;
 };
-
-// The known signature after this measurement of it. The change that shows in the dimensions which
-// both are sure of is expected in the others too.
-signature_estimate updated(const signature_estimate& known, const signature_estimate& measured,
-                           double least_change);
 
 } // namespace gr::nullsteer::kernel

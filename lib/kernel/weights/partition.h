@@ -12,6 +12,8 @@ struct partition {
     std::vector<run> runs{};      // in samples if there is one band, and otherwise in transforms
     std::vector<moments> parts{}; // band after band; they count independent snapshots
     double residual = 0;          // the mean of the parts' harmonic powers, corrected for chance
+
+    bool is_moving() const { return labels > 1 && !is_by_state; }
 };
 
 } // namespace gr::nullsteer::kernel

@@ -49,8 +49,8 @@ cvector weights_for_source(const cmatrix& covariance, double snapshots, const cv
                            const cmatrix& error, double power)
 {
     const partition whole = bands_of({covariance}, snapshots);
-    return follow_source(whole, eigenmodes(whole.parts), {{signature, error}, power, power}, {},
-                         false)
+    return follow_source(whole, eigenmodes(whole.parts), source_tracks(),
+                         {{{signature, error}, power, power}, 0}, {}, false)
         .weights;
 }
 

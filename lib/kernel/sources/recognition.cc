@@ -109,14 +109,14 @@ std::optional<mode_index> find_mode(const eigenmodes& scene, const source& known
     if (best->mode == signature.size())
         return {};
     // A faint part may fit best by chance, where a strong one shows the same source better.
-    constexpr double nearly_as_likely = 1.4;
+    constexpr double nearly_as_likely = 1.4, over_peak = 1.5;
     const auto power = [&](mode_index at) { return scene.parts[at.part].powers[at.mode]; };
     mode_index anchor{size_t(best - matches.begin()), best->mode};
     const cvector first = scene.parts[anchor.part].vectors.col(anchor.mode);
     for (size_t n = 0; n < matches.size(); ++n)
         if (const auto [mode, log_odds] = matches[n];
             mode < signature.size() && log_odds > best->log_odds - nearly_as_likely &&
-            power({n, mode}) > power(anchor) &&
+            power(anchor) < power({n, mode}) && power({n, mode}) < over_peak * known.peak &&
             std::norm(first.dot(scene.parts[n].vectors.col(mode))) > 0.5)
             anchor = {n, mode};
     return anchor;

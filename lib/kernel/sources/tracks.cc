@@ -9,6 +9,7 @@ constexpr double same_still_source = 0.9, same_moving_source = 0.5;
 constexpr double drift = 0.01;
 // A source that is known in one dimension is like any other, so it yields to those known in more.
 constexpr double each_dimension = 0.02;
+constexpr double same_power = 0.25; // what that is worth, beside a likeness of 1
 constexpr size_t most_absent = 32;
 constexpr double least_clarity = 0.05;     // under it, noise would be listed
 constexpr double finest_width = 1.0 / 128; // that a search resolves
@@ -38,11 +39,13 @@ std::vector<size_t> source_tracks::assign(const std::vector<source>& found,
         for (size_t k = 0; k < known; ++k) {
             const signature_estimate &seen = found[n].signature, &was = d_tracks[k].signature;
             likenesses(n, k) = likeness(seen, was, drift);
-            // Of two tracks that it is equally like, the one with its spectrum.
+            // Of two tracks that it is equally like, the one with its spectrum and power.
+            const auto [weaker, stronger] = std::minmax(found[n].power, d_tracks[k].power);
             ranks(n, k) =
                 1 + likenesses(n, k) * (1 + (likenesses(n, k) > same_source)) +
                 each_dimension * (sure_part(seen.error + was.error, drift).trace().real() -
-                                  std::abs(found[n].turn - d_tracks[k].turn));
+                                  std::abs(found[n].turn - d_tracks[k].turn)) +
+                same_power * std::sqrt(weaker / (stronger + least_loading));
         }
     std::vector<size_t> places(found.size(), SIZE_MAX);
     for (size_t left = places.size(); left > 0 && known > 0; --left) {

@@ -110,6 +110,13 @@ def test_a_jammer_that_switches_leaks_at_no_edge(rng):
     assert -db(errors.mean(1).max()) > bound_db(signatures, [0, 30], 10) - 3
 
 
+def test_a_pair_keeps_the_weaker_of_two_narrow_signals_on_one_frequency(rng):
+    pair, wanted = dipole_line(2), qam(rng, COUNT, 0.125)
+    samples = np.column_stack([wanted, 2 * qam(rng, COUNT, 0.125)]) @ pair.voltages([90, 40])
+    samples += mixture(rng, pair.voltages([90]), [-300], 45, COUNT)[0]
+    assert sinr_db(auto(samples, pair, 90).output, wanted) > 25
+
+
 def test_a_close_choice_names_the_rival(rng):
     line = dipole_line(8)
     sent = np.column_stack([qam(rng, COUNT, 0.4, side=2) for _ in range(2)])

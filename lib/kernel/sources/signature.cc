@@ -8,7 +8,8 @@ namespace {
 
 // Coarser bands average away what a source's signature does within them.
 constexpr size_t least_bands = 16;
-constexpr double loud_echoes = 5; // over the noise
+constexpr double loud_echoes = 5;    // over the noise
+constexpr double real_echoes = 0.02; // a smaller share of the power may be the search's own error
 // How many times its variance a component must exceed to be believed: if the signature is of this
 // very band, and if it is pooled, since one band or stretch may be far from that.
 constexpr double band_doubt = 1, pooled_doubt = 10;
@@ -69,11 +70,14 @@ double expected_leak(const modes& part, const cmatrix& error, double level)
 } // namespace
 
 first_estimate follow_source(const partition& window, const eigenmodes& scene,
-                             const source_tracks& tracks, const track& known, const cmatrix& prior,
+                             const source_tracks& tracks, track known, const cmatrix& prior,
                              bool may_have_moved)
 {
     const Index size = known.signature.mean.size(), count = scene.parts.size();
     const bool is_steady = window.labels == 1;
+    // A band that is wider than the source dilutes its peak.
+    if (is_steady && known.power > 0)
+        known.peak = std::min(known.peak, known.power * window.bands);
     signature_estimate whole = prior.size() ? fused(prior, known.signature) : known.signature;
     const auto found = recognise(scene, tracks, known, whole.mean);
     first_estimate result{
@@ -87,7 +91,7 @@ first_estimate follow_source(const partition& window, const eigenmodes& scene,
                                           has_own_bands || may_have_moved ? known.peak : 0)
                                : known.peak,
                  mismatch = found && !result.moved ? most_mismatch(scene, *found, known, whole) : 1;
-    result.follows_echoes = has_bands && known.echo_share() > close_mismatch &&
+    result.follows_echoes = has_bands && known.echo_share() > real_echoes &&
                             known.echo_share() * known.peak > loud_echoes * known.noise;
 
     const cmatrix expected = whole.expected(known.scatter);

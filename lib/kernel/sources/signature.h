@@ -24,7 +24,7 @@ struct first_estimate {
 // components along interferers that are always there. A source that `may_have_moved` since it was
 // found is measured again.
 first_estimate follow_source(const partition& window, const eigenmodes& scene,
-                             const source_tracks& tracks, const track& known, const cmatrix& prior,
+                             const source_tracks& tracks, track known, const cmatrix& prior,
                              bool may_have_moved);
 // MVDR, without what an error of this variance in each mode would use to cancel the signal.
 first_estimate trust_signature(const eigenmodes& scene, const cvector& signature, double error = 0);

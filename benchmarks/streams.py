@@ -12,16 +12,15 @@ import numpy as np
 from gnuradio import nullsteer
 from hard_scenes import RATE_HZ
 from support.nec import FREQUENCY_HZ
-from support.random_paths import SAMPLES, path_scene, window_losses
+from support.random_paths import path_scene, window_losses
 
 WINDOWS = 10
-PAUSE = slice(int(2.6 * SAMPLES), int(6.4 * SAMPLES))
 CASES = {
-    "Still": (0, slice(0)),
-    "Still, with a pause": (0, PAUSE),
-    "Doppler of 0.7 Hz": (0.02, slice(0)),
-    "Doppler of 4 Hz": (0.1, slice(0)),
-    "Doppler of 15 Hz": (0.4, slice(0)),
+    "Still": (0, (0, 0)),
+    "Still, with a pause": (0, (2.6, 6.4)),
+    "Doppler of 0.7 Hz": (0.02, (0, 0)),
+    "Doppler of 4 Hz": (0.1, (0, 0)),
+    "Doppler of 15 Hz": (0.4, (0, 0)),
 }
 
 

@@ -47,10 +47,11 @@ def through_cables(rng, samples, gain_db=0.5, phase_deg=5, skew=0.04):
     return mismatched(samples, rng.normal(0, skew, count), np.exp(errors))
 
 
-def path_scene(seed, windows=1, doppler=None, pause=slice(0)):
+def path_scene(seed, windows=1, doppler=None, pause=(0, 0)):
     """Levels are over the noise in the wanted signal's band. Sources keep out of the main beam.
 
-    `doppler` is in cycles for each window, and is drawn if it is not given.
+    `doppler` is in cycles for each window, and is drawn if it is not given. The signal is off
+    between the two times of `pause`, which are in windows.
     """
     rng, count = np.random.default_rng([seed, 3]), windows * SAMPLES
     name = NAMES[seed % len(NAMES)]
@@ -80,7 +81,7 @@ def path_scene(seed, windows=1, doppler=None, pause=slice(0)):
 
     is_bursty = rng.random() < 0.15
     kind, wanted = transmit(MESSAGES, width, centre, is_bursty)
-    wanted[pause] = 0
+    wanted[round(pause[0] * SAMPLES) : round(pause[1] * SAMPLES)] = 0
     traits = [kind, *["bursts"] * is_bursty, *["doppler"] * bool(paths["doppler"])]
     total = arriving(rng, wires, wanted, look_deg, **paths)
     for _ in range(rng.integers(rng.random() < 0.8, min(max(len(wires) - 2, 1), 3) + 1)):

@@ -30,9 +30,10 @@ planes sidebands_of(planes samples, double carrier, frame& room)
     const Eigen::ArrayXcf turns = Eigen::ArrayXcf::NullaryExpr(carrier_block, [&](Index time) {
         return cfloat(std::polar(1.0, -2 * M_PI * carrier * time));
     });
-    Eigen::ArrayXcf block;
+    Eigen::ArrayXcf longest(carrier_block);
     in_pieces(samples.count, carrier_block, [&](size_t start, size_t length) {
         const cfloat first(std::polar(1.0, -2 * M_PI * carrier * start));
+        auto block = longest.head(length);
         for (size_t n = 0; n < samples.channels; ++n) {
             block =
                 first * turns.head(length) * Eigen::ArrayXcf::NullaryExpr(length, [&](Index time) {

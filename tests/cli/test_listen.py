@@ -40,7 +40,9 @@ def test_the_street_plays_and_the_switch_shows_the_gain(here):
 
 def test_tune_drag_steer_record_and_repeat_on_the_command_line(here, rng):
     count, rate_hz = 2**18, 128e3
-    sent = [shifted(tone_in_fm(hz, count, rate_hz), 30e3 / rate_hz) for hz in (1000, 625)]
+    # On one carrier, the two would have spectral lines in common, and be one source there.
+    carriers_hz = {1000: 30e3, 625: 30062.5}
+    sent = [shifted(tone_in_fm(hz, count, rate_hz), at / rate_hz) for hz, at in carriers_hz.items()]
     signatures = CIRCLE.voltages([60, 190])
     x = (np.column_stack(sent) * [1, 5]) @ signatures
     x += 0.03 * abs(signatures).mean() * noise(rng, count, 5)

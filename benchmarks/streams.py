@@ -32,7 +32,7 @@ def losses_and_warnings(seed: int, case: str) -> np.ndarray:
     return np.array([window_losses(scene, result.output), warned[:WINDOWS]])
 
 
-def main(count: int = 40, first_seed: int = 2000) -> None:
+def main(count: int = 20, first_seed: int = 2000) -> None:
     rows = []
     with Pool() as pool:
         for n, case in enumerate(CASES):

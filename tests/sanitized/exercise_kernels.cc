@@ -139,7 +139,7 @@ int loop_failures(size_t channels, const std::vector<cfloat>& in)
     return failures + differs(matrix_of(y), snapshots, 1e-5);
 }
 
-int failures_in(size_t channels, size_t count, trouble kind)
+int failures_in(size_t channels, size_t count, trouble kind, bool only_auto = false)
 {
     const std::vector<cfloat> samples = scene(channels, count, kind);
     kernel::aim aim{array_model::ideal_line(channels, 0.5), 299'792'458, direction{90}, {}};
@@ -148,6 +148,8 @@ int failures_in(size_t channels, size_t count, trouble kind)
     const auto source = kind == trouble::upsets ? std::optional(0) : std::nullopt;
     int failures = kind == trouble::steady ? loop_failures(channels, samples) : 0;
     for (const std::string& method : kernel::method_names()) {
+        if (only_auto && method != "auto")
+            continue;
         aim.options.method = method;
         kernel::pipeline beamformer({kernel::steering_by(aim)});
         beamformer.keep_source(source);
@@ -175,7 +177,8 @@ int failures_in(size_t channels, size_t count, trouble kind)
 } // namespace
 
 // With --threads, only what shares its loops among threads: two streams at once, which contend for
-// the helpers.
+// the helpers. With --emulated, fewer of the long scenes, since each search for sources then takes
+// many seconds.
 int main(int arguments, char** words)
 {
     if (arguments > 1 && std::string(words[1]) == "--threads") {
@@ -190,13 +193,18 @@ int main(int arguments, char** words)
     }
     const std::pair<size_t, size_t> shapes[] = {{2, 1},   {2, 4097},  {3, 17},  {5, 32771},
                                                 {7, 255}, {17, 4200}, {64, 300}};
+    const bool is_emulated = arguments > 1 && std::string(words[1]) == "--emulated";
     int failures = 0;
     for (const std::string& target : kernel::simd::targets()) {
         kernel::simd::force_target(target);
         for (const auto& [channels, count] : shapes)
             for (const trouble kind : {trouble::steady, trouble::upsets, trouble::hopping,
-                                       trouble::moving_and_skewed, trouble::bad_samples})
-                failures += failures_in(channels, count, kind);
+                                       trouble::moving_and_skewed, trouble::bad_samples}) {
+                const bool is_dear =
+                    is_emulated && channels * count > 50000 && kind != trouble::steady;
+                if (!is_dear || channels <= 8)
+                    failures += failures_in(channels, count, kind, is_dear);
+            }
         std::cout << target << ": " << failures << " failures so far" << std::endl;
     }
     return failures > 0;

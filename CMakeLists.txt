@@ -3,6 +3,13 @@ project(gr-nullsteer VERSION 1.1.0 LANGUAGES CXX C)
 
 option(NULLSTEER_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 
+# A folder's files share Eigen's templates, so as one unit they take half as long, but more memory.
+cmake_host_system_information(RESULT memory_mib QUERY TOTAL_PHYSICAL_MEMORY)
+if(memory_mib GREATER 3000)
+    option(CMAKE_UNITY_BUILD "Compile each folder as one unit" ON)
+endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()

@@ -14,6 +14,16 @@ endif()
 # Bad samples are scrubbed beforehand, so complex products need no recovery from NaN.
 target_compile_options(nullsteer_kernel PUBLIC $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 
+# Highway includes each of its files again for every target, so those stay apart.
+set_target_properties(nullsteer_kernel PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source ${kernel_sources})
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(folder ${folder} NAME)
+    if(NOT folder STREQUAL simd)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+    endif()
+endforeach()
+
 # It reads its vectors' lanes one by one.
 set_source_files_properties(kernel/simd/eigen.cc PROPERTIES COMPILE_OPTIONS -fno-strict-aliasing)
 

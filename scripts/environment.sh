@@ -50,9 +50,9 @@ install_python_packages() {
     logged "$python" -m pip install -c "$build/constraints.txt" -r "$root/scripts/packages/$1"
 }
 
-# A compiler takes about a gigabyte on this code.
+# A compiler takes up to two gigabytes on this code.
 compile_jobs() {
-    awk -v cores="$(nproc)" '/MemAvailable/ { n = int($2 / 1e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo
+    awk -v cores="$(nproc)" '/MemAvailable/ { n = int($2 / 2e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo
 }
 
 compile() {

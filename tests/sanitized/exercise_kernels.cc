@@ -200,10 +200,11 @@ int main(int arguments, char** words)
         for (const auto& [channels, count] : shapes)
             for (const trouble kind : {trouble::steady, trouble::upsets, trouble::hopping,
                                        trouble::moving_and_skewed, trouble::bad_samples}) {
-                const bool is_dear =
-                    is_emulated && channels * count > 50000 && kind != trouble::steady;
-                if (!is_dear || channels <= 8)
-                    failures += failures_in(channels, count, kind, is_dear);
+                // Many channels spend their time in the search, which is the same on every target.
+                const bool is_repeat = is_emulated || target != kernel::simd::targets().front();
+                if (kind == trouble::steady || channels <= 8 || !is_repeat)
+                    failures += failures_in(channels, count, kind,
+                                            is_emulated && kind != trouble::steady && count > 9999);
             }
         std::cout << target << ": " << failures << " failures so far" << std::endl;
     }

@@ -11,7 +11,7 @@ constexpr double least_quiet_share = 0.15;
 // The quiet's power in any one direction, over what was known.
 constexpr double has_drifted = 1.1, has_come = 1.3, has_gone = 0.75;
 constexpr double empty_mode = 1e-12; // of the mean power
-constexpr int oldest = 16;           // windows
+constexpr int longest_memory = 16;   // windows
 constexpr float narrow_burst = 1.8;
 
 float usual_quiet(Eigen::ArrayXf levels)
@@ -193,7 +193,7 @@ void background::whiten(planes in, surroundings around, bool expects_long_bursts
         d_fresh_starts.next_window();
         const bool is_stale =
             must_learn ||
-            (!is_burst && (changes.maxCoeff() > has_drifted || ++d_known.age > oldest));
+            (!is_burst && (changes.maxCoeff() > has_drifted || ++d_known.age > longest_memory));
         must_learn = must_learn && d_fresh_starts.spend(1);
         if (is_stale && !must_learn)
             learn(quiet);

@@ -9,7 +9,7 @@ using floats = Eigen::Map<Eigen::ArrayXf>;
 
 constexpr int start_steps = 12, most_steps = 40;
 // For each window: in the long run, and in store.
-constexpr double lasting_steps = 3, stored_steps = 50;
+constexpr double lasting_passes = 3, stored_passes = 50;
 constexpr size_t start_snapshots = 2048;
 constexpr double longest_step = 0.4, least_curvature = 0.02;
 // Bands this far under a source's mean hold noise, which the outputs share however they are mixed.
@@ -47,7 +47,7 @@ void add_spectra(const std::vector<cmatrix>& bands, const cmatrix& unmixing, evi
 } // namespace
 
 component_finder::component_finder()
-    : d_steps(lasting_steps * most_snapshots, stored_steps * most_snapshots)
+    : d_steps(lasting_passes * most_snapshots, stored_passes * most_snapshots)
 {
 }
 

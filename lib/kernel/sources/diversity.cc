@@ -10,7 +10,7 @@ constexpr size_t most_stretches = 512, least_stretch = 16;
 constexpr double worthwhile = 1.05;
 constexpr double second_source = 4; // over the noise
 
-struct track {
+struct pursuit {
     std::vector<cvector> directions; // for each stretch
     double kept = 0, strongest = 0, second = 0;
 };
@@ -25,13 +25,13 @@ double power_along(const cmatrix& covariance, const cvector& direction)
 
 // Each stretch's principal direction, from `reach` stretches on each side. The power that is kept
 // is cross-validated, so that following the noise gains nothing.
-track follow(const std::vector<moments>& stretches, Index reach, cvector direction)
+pursuit follow(const std::vector<moments>& stretches, Index reach, cvector direction)
 {
     const Index count = stretches.size();
     const auto sum_of = [&](Index n) { return stretches[n].snapshots * stretches[n].covariance; };
     cmatrix sum = cmatrix::Zero(direction.size(), direction.size()), others;
     double snapshots = 0;
-    track result;
+    pursuit result;
     result.directions.reserve(count);
     for (Index n = -reach; n < count; ++n) {
         for (const auto& [edge, sign] : {std::pair(n + reach, 1.0), {n - reach - 1, -1.0}})
@@ -68,14 +68,14 @@ diversity_combiner::outcome diversity_combiner::combine(planes samples, const cm
     const std::vector<run> runs =
         stretches({0, count}, std::clamp<size_t>(count / least_stretch, 1, most_stretches));
 
-    track best{{},
-               worthwhile * steady.powers[0],
-               steady.powers[0],
-               steady.size() > 1 ? steady.powers[1] : 0};
+    pursuit best{{},
+                 worthwhile * steady.powers[0],
+                 steady.powers[0],
+                 steady.size() > 1 ? steady.powers[1] : 0};
     if (best.kept < steady.powers.sum() - (steady.size() - 1) && runs.size() > 2) {
         const std::vector<moments> parts = moments_of(white, runs, runs.size());
         for (const Index reach : {64, 16, 4, 1})
-            if (track tried = follow(parts, reach, steady.vectors.col(0)); tried.kept > best.kept)
+            if (pursuit tried = follow(parts, reach, steady.vectors.col(0)); tried.kept > best.kept)
                 best = std::move(tried);
     }
 

@@ -7,12 +7,12 @@ namespace {
 
 using floats = Eigen::Map<Eigen::ArrayXf>;
 
-constexpr Index taps = 9, most_sources = 8;
+constexpr Index taps = 9, most_waveforms = 8;
 // A source's delayed copies are the same source, as far as two filters can be apart.
 constexpr Index copies = 2 * taps - 1;
-constexpr size_t most_snapshots = 16384;
-constexpr int start_steps = 8, polish_steps = 8;
-constexpr double over_noise = 1.5;
+constexpr size_t searched_snapshots = 16384;
+constexpr int trial_steps = 8, polish_steps = 8;
+constexpr double least_level = 1.5; // over the noise
 // A click this many times the mean power would outweigh all the other snapshots.
 constexpr float click = 8;
 
@@ -22,12 +22,13 @@ struct white_taps {
     white_taps(const space_time& scene, double floor)
     {
         const eigensystem rising = decompose(covariance = scene.stacked(taps));
-        const Index size = (rising.values.array() > over_noise * floor).count();
+        const Index size = (rising.values.array() > least_level * floor).count();
         whitener = rising.values.tail(size).cwiseSqrt().cwiseInverse().asDiagonal() *
                    rising.vectors.rightCols(size).adjoint();
         if (size == 0)
             return;
-        const planes z = samples.reshape(size, std::min<size_t>(most_snapshots, scene.snapshots()));
+        const planes z =
+            samples.reshape(size, std::min<size_t>(searched_snapshots, scene.snapshots()));
         scene.sample(whitener, z);
         const auto row = [&](Index n) { return floats(z.data + n * z.pitch, z.count); };
         Eigen::ArrayXf powers = Eigen::ArrayXf::Zero(z.count);
@@ -164,13 +165,13 @@ std::vector<waveform> find_waveforms(const space_time& scene, double floor)
     cmatrix explained = cmatrix::Zero(size, size);
     std::vector<waveform> found;
     double sign = 1; // steady envelopes first, and then sources that pause
-    for (Index round = 0; round < std::min(scene.channels() + 3, most_sources); ++round) {
+    for (Index round = 0; round < std::min(scene.channels() + 3, most_waveforms); ++round) {
         const eigensystem taken = decompose(explained);
         const cmatrix free = taken.vectors.leftCols((taken.values.array() < 0.5).count()),
                       allowed = free * free.adjoint();
         if (free.cols() == 0)
             break;
-        cvector rough = descend(some, 1, descend(some, 3, starts, allowed, start_steps, sign),
+        cvector rough = descend(some, 1, descend(some, 3, starts, allowed, trial_steps, sign),
                                 allowed, 4, sign);
         if (!(sign > 0 ? kurtosis_of(others, rough) < by_chance(scene.snapshots())
                        : has_pauses(others, rough))) {

@@ -5,8 +5,8 @@
 namespace gr::nullsteer::kernel {
 namespace {
 
-constexpr std::ptrdiff_t half_length =
-    16; // enough for a passband, whose delays alone have fractions
+// Enough for a passband, whose delays alone have fractions.
+constexpr std::ptrdiff_t half_length = 16;
 
 } // namespace
 

@@ -125,6 +125,7 @@ def test_a_long_runs_table_is_short_and_has_the_sources_that_matter(capsys):
     *rows, more = table_in(capsys.readouterr().out)
     marks = {row["source"]: row.get("mark") for row in rows}
     assert (marks["0"], marks["1"], marks["4999"], len(rows)) == (None, "kept earlier", "kept", 12)
+    assert list(marks.values())[3:] == ["heard earlier"] * 9
     assert more["source"].startswith("and 4,988 more")
     with pytest.raises(InputError, match="numbered up to 4999"):
         seen.require_asked("long")

@@ -23,6 +23,7 @@ class SeenSources:
         self._latest: dict[int, dict[str, Any]] = {}
         self._samples_heard: Counter[int] = Counter()
         self._samples_kept: Counter[int] = Counter()
+        self._listed_last: set[int] = set()
         self._kept_last: set[int] = set()
         self._forgotten = self._highest = 0
 
@@ -34,10 +35,10 @@ class SeenSources:
             self._samples_kept[number] += status["samples"] * source["kept"]
             self._has_seen_asked |= number == self.asked
             self._highest = max(self._highest, number)
+        self._listed_last = {source["number"] for source in status["sources"]}
         self._kept_last = {source["number"] for source in status["sources"] if source["kept"]}
         if len(self._latest) > 2 * _MOST_REMEMBERED:
-            listed = {source["number"] for source in status["sources"]}
-            for number in set(self._by_importance()[_MOST_REMEMBERED:]) - listed:
+            for number in set(self._by_importance()[_MOST_REMEMBERED:]) - self._listed_last:
                 del self._latest[number], self._samples_heard[number], self._samples_kept[number]
                 self._forgotten += 1
 
@@ -56,7 +57,8 @@ class SeenSources:
         raise InputError(f"{name} has no source {self.asked}; {remedy}")
 
     def echo(self, angles: str) -> None:
-        shown = sorted(self._by_importance()[:_MOST_SHOWN])
+        shown = self._by_importance()[:_MOST_SHOWN]
+        shown.sort(key=lambda number: (number not in self._listed_last, number))
         echo_sources([self._latest[n] | {"mark": self._mark(n)} for n in shown], angles)
         if more := self._forgotten + len(self._latest) - len(shown):
             click.echo(f"and {more:,} more, kept or heard for less time")
@@ -71,7 +73,9 @@ class SeenSources:
     def _mark(self, number: int) -> str:
         if number in self._kept_last:
             return "kept"
-        return "kept earlier" if self._samples_kept[number] else ""
+        if self._samples_kept[number]:
+            return "kept earlier"
+        return "" if number in self._listed_last else "heard earlier"
 
 
 def echo_sources(sources: list[dict[str, Any]], angles: str) -> None:

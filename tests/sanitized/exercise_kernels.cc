@@ -18,6 +18,13 @@ using kernel::cfloat;
 
 enum class trouble { steady, hopping, moving_and_skewed, bad_samples, upsets };
 
+// Every method and cue begins with the same search for sources, which is slow under a sanitizer. So
+// they take turns at the large scenes.
+struct turns {
+    size_t one_in, counted = 0;
+    bool is_due() { return counted++ % one_in == 0; }
+};
+
 // A unit signal at broadside and a jammer 30 dB above it, on a half-wave line.
 std::vector<cfloat> scene(size_t channels, size_t count, trouble kind)
 {
@@ -85,7 +92,8 @@ int passband_failures(size_t channels, const std::vector<cfloat>& in)
 }
 
 // At a rate so low that the windows' spans overlap, and at an unknown one.
-int cue_failures(size_t channels, const std::vector<cfloat>& in, std::optional<int> source)
+int cue_failures(size_t channels, const std::vector<cfloat>& in, std::optional<int> source,
+                 turns& turn)
 {
     const double rate_hz = channels % 2 ? 5e4 : 0;
     const long long count = channels;
@@ -97,6 +105,8 @@ int cue_failures(size_t channels, const std::vector<cfloat>& in, std::optional<i
         {{"separate", count, rate_hz}}};
     double power = 0;
     for (const kernel::pipeline_settings& settings : cues) {
+        if (!turn.is_due())
+            continue;
         kernel::pipeline adapting(settings);
         adapting.keep_source(source);
         adapting.freeze_at(in.size() / channels * 7 / 8);
@@ -139,7 +149,7 @@ int loop_failures(size_t channels, const std::vector<cfloat>& in)
     return failures + differs(matrix_of(y), snapshots, 1e-5);
 }
 
-int failures_in(size_t channels, size_t count, trouble kind, bool only_auto = false)
+int failures_in(size_t channels, size_t count, trouble kind, turns& turn)
 {
     const std::vector<cfloat> samples = scene(channels, count, kind);
     kernel::aim aim{array_model::ideal_line(channels, 0.5), 299'792'458, direction{90}, {}};
@@ -148,7 +158,7 @@ int failures_in(size_t channels, size_t count, trouble kind, bool only_auto = fa
     const auto source = kind == trouble::upsets ? std::optional(0) : std::nullopt;
     int failures = kind == trouble::steady ? loop_failures(channels, samples) : 0;
     for (const std::string& method : kernel::method_names()) {
-        if (only_auto && method != "auto")
+        if (!turn.is_due() && !(method == "auto" && channels <= 8))
             continue;
         aim.options.method = method;
         kernel::pipeline beamformer({kernel::steering_by(aim)});
@@ -170,42 +180,37 @@ int failures_in(size_t channels, size_t count, trouble kind, bool only_auto = fa
     delays[1] = 5000;
     aligner.set_mismatch(delays, std::vector<cfloat>(channels, 2.0f));
     return failures + passband_failures(channels, samples) +
-           cue_failures(channels, samples, source) +
+           cue_failures(channels, samples, source, turn) +
            !std::isfinite(output_power(estimator, samples) + output_power(aligner, samples));
 }
 
 } // namespace
 
 // With --threads, only what shares its loops among threads: two streams at once, which contend for
-// the helpers. With --emulated, fewer of the long scenes, since each search for sources then takes
-// many seconds.
+// the helpers.
 int main(int arguments, char** words)
 {
     if (arguments > 1 && std::string(words[1]) == "--threads") {
-        int hopping = 0, moving = 0;
-        std::thread other([&] { hopping = failures_in(5, 32771, trouble::hopping); });
-        moving = failures_in(5, 32771, trouble::moving_and_skewed);
+        turns own{3}, others{3, 1};
+        int hopping = 0;
+        std::thread other([&] { hopping = failures_in(5, 32771, trouble::hopping, others); });
+        int failures = failures_in(5, 32771, trouble::moving_and_skewed, own);
         other.join();
-        const int failures = hopping + moving + failures_in(5, 70001, trouble::steady) +
-                             failures_in(4, 70001, trouble::upsets);
+        failures += hopping + failures_in(5, 70001, trouble::steady, own);
+        failures += failures_in(4, 70001, trouble::upsets, own);
         std::cout << kernel::thread_count() << " threads: " << failures << " failures" << std::endl;
         return failures > 0;
     }
-    const std::pair<size_t, size_t> shapes[] = {{2, 1},   {2, 4097},  {3, 17},  {5, 32771},
-                                                {7, 255}, {17, 4200}, {64, 300}};
-    const bool is_emulated = arguments > 1 && std::string(words[1]) == "--emulated";
+    std::tuple<size_t, size_t, turns> shapes[] = {{2, 1, {1}},     {2, 4097, {1}}, {3, 17, {1}},
+                                                  {5, 32771, {4}}, {7, 255, {1}},  {17, 4200, {13}},
+                                                  {64, 300, {13}}};
     int failures = 0;
     for (const std::string& target : kernel::simd::targets()) {
         kernel::simd::force_target(target);
-        for (const auto& [channels, count] : shapes)
+        for (auto& [channels, count, turn] : shapes)
             for (const trouble kind : {trouble::steady, trouble::upsets, trouble::hopping,
-                                       trouble::moving_and_skewed, trouble::bad_samples}) {
-                // Many channels spend their time in the search, which is the same on every target.
-                const bool is_repeat = is_emulated || target != kernel::simd::targets().front();
-                if (kind == trouble::steady || channels <= 8 || !is_repeat)
-                    failures += failures_in(channels, count, kind,
-                                            is_emulated && kind != trouble::steady && count > 9999);
-            }
+                                       trouble::moving_and_skewed, trouble::bad_samples})
+                failures += failures_in(channels, count, kind, turn);
         std::cout << target << ": " << failures << " failures so far" << std::endl;
     }
     return failures > 0;

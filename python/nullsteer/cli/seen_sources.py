@@ -24,7 +24,6 @@ class SeenSources:
         self._samples_heard: Counter[int] = Counter()
         self._samples_kept: Counter[int] = Counter()
         self._listed_last: set[int] = set()
-        self._kept_last: set[int] = set()
         self._forgotten = self._highest = 0
 
     def add(self, status: dict[str, Any]) -> None:
@@ -36,7 +35,6 @@ class SeenSources:
             self._has_seen_asked |= number == self.asked
             self._highest = max(self._highest, number)
         self._listed_last = {source["number"] for source in status["sources"]}
-        self._kept_last = {source["number"] for source in status["sources"] if source["kept"]}
         if len(self._latest) > 2 * _MOST_REMEMBERED:
             for number in set(self._by_importance()[_MOST_REMEMBERED:]) - self._listed_last:
                 del self._latest[number], self._samples_heard[number], self._samples_kept[number]
@@ -65,13 +63,15 @@ class SeenSources:
 
     def _by_importance(self) -> list[int]:
         def importance(number: int) -> tuple[bool, int, int]:
-            is_kept = number in self._kept_last
-            return is_kept, self._samples_kept[number], self._samples_heard[number]
+            return self._is_kept(number), self._samples_kept[number], self._samples_heard[number]
 
         return sorted(self._latest, key=importance, reverse=True)
 
+    def _is_kept(self, number: int) -> bool:
+        return number in self._listed_last and self._latest[number]["kept"]
+
     def _mark(self, number: int) -> str:
-        if number in self._kept_last:
+        if self._is_kept(number):
             return "kept"
         if self._samples_kept[number]:
             return "kept earlier"

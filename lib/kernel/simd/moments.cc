@@ -161,11 +161,46 @@ void cross_sum(const planes* x, const planes* y, size_t count, cdouble* sum)
             (n + 1 < x->channels ? cross_rows<2> : cross_rows<1>)(x, y, count, n, column, sum);
 }
 
+void add_products(const planes* frames, size_t count, float* sums)
+{
+    const float_tag tag;
+    const size_t length = frames->count;
+    for (size_t time = 0; time < length; time += float_lanes) {
+        float* to = sums + time;
+        for (size_t n = 0; n < frames->channels; ++n, to += length) {
+            const size_t own = 2 * n * frames->pitch + time, pitch = frames->pitch;
+            const auto at = [&](size_t frame, size_t first) HWY_ATTR {
+                const float* const from = frames[frame].data + first;
+                return cfloats{hn::LoadU(tag, from), hn::LoadU(tag, from + pitch)};
+            };
+            for (size_t k = 0; k < n; ++k, to += 2 * length) {
+                cfloats sum{hn::LoadU(tag, to), hn::LoadU(tag, to + length)};
+                for (size_t frame = 0; frame < count; ++frame)
+                    sum = sum + at(frame, own) * conjugate(at(frame, 2 * k * pitch + time));
+                hn::StoreU(sum.re, tag, to);
+                hn::StoreU(sum.im, tag, to + length);
+            }
+            floats power = hn::LoadU(tag, to);
+            for (size_t frame = 0; frame < count; ++frame) {
+                const cfloats x = at(frame, own);
+                power = power + mul_add(x.re, x.re, x.im * x.im);
+            }
+            hn::StoreU(power, tag, to);
+        }
+    }
+}
+
 } // namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::nullsteer::kernel::simd {
+
+HWY_EXPORT(add_products);
+void add_products(const planes* frames, size_t count, float* sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_products)(frames, count, sums);
+}
 
 HWY_EXPORT(energy);
 double energy(planes in, size_t channel) { return HWY_DYNAMIC_DISPATCH(energy)(in, channel); }

@@ -62,6 +62,21 @@ void analyse(const spectral_tables& tables, planes in, size_t channel, planes sp
 // The way back, from the same rows.
 void synthesise(const spectral_tables& tables, planes spectra, size_t channel, planes out);
 
+constexpr size_t max_bins = 16384;
+
+// One long transform, as short ones down the columns of a matrix and then along its rows.
+struct long_tables {
+    explicit long_tables(size_t bins);
+    spectral_tables down, along;
+    std::vector<float> window;
+    frame turns;
+};
+
+// Of one channel under a sine window, from the lowest frequency up.
+void analyse_long(const long_tables& tables, planes in, planes spectrum);
+// The way back, which is added to `out`.
+void synthesise_long(const long_tables& tables, planes spectrum, planes out);
+
 constexpr size_t power_block = 16;
 // With u = r² = |y|², q = 1/(r + least_radius) and l for each block from `locals`, the sums of
 // u·(1, r, q, l), u·r·(r, q, l), u·q·(q, l), u·l², r, q − r·q²/2 and l.
@@ -75,6 +90,8 @@ constexpr size_t max_states = 32; // one bit each
 
 // The N² real rows of x·xᴴ: for each channel n, the two parts of xₙ·xₖ* for each k < n, then |xₙ|².
 void products(planes in, planes out);
+// Adds them up over so many frames. Row r of the sums begins at r·count, in whole vectors.
+void add_products(const planes* frames, size_t count, float* sums);
 
 // In each piece of a window, the cheapest path so far that ends in each state.
 struct viterbi_paths {

@@ -1,4 +1,5 @@
-// Short-time Fourier transforms with half overlap. Each lane is one transform.
+// Short-time Fourier transforms with half overlap. Each lane is one transform, or a part of a long
+// one.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/simd/spectra.cc"
 #include <hwy/foreach_target.h>
@@ -136,6 +137,68 @@ void synthesise(const spectral_tables& tables, planes spectra, size_t channel, p
     }
 }
 
+// Bailey's four steps. Calls read(n) and write(k, value) for whole vectors.
+template <class Read, class Write>
+HWY_INLINE void long_transform(const long_tables& tables, Read read, Write write)
+{
+    constexpr size_t batch = transforms_at_once, pitch = 2 * batch;
+    const size_t rows = tables.down.window.size(), columns = tables.along.window.size();
+    const planes turns = tables.turns.view();
+    // For each batch of rows, a point for each column.
+    point* const turned = reinterpret_cast<point*>(scratch<float>(2 * rows * columns));
+    point x[max_bands / 4], square[batch];
+    for (size_t column = 0; column < columns; column += batch) {
+        transform(tables.down, x, [&](size_t n, size_t lane) HWY_ATTR {
+            return read(n * columns + column + lane);
+        });
+        for (size_t row = 0; row < rows; row += batch) {
+            for (size_t n = 0; n < batch; ++n) {
+                const point& from = x[tables.down.reversed[row + n]];
+                const size_t first = column * rows + (row + n) * batch;
+                for (size_t lane = 0; lane < batch; lane += float_lanes)
+                    square[n].set(lane, from.at(lane) * load_floats(turns, 0, first + lane));
+            }
+            float* const to = turned[row / batch * columns + column].parts;
+            transpose(square->parts, pitch, batch, batch, to, pitch);
+            transpose(square->parts + batch, pitch, batch, batch, to + batch, pitch);
+        }
+    }
+    for (size_t row = 0; row < rows; row += batch) {
+        point* const y = turned + row / batch * columns;
+        transform(tables.along, y, [&](size_t n, size_t lane) HWY_ATTR { return y[n].at(lane); });
+        for (size_t n = 0; n < columns; ++n)
+            for (size_t lane = 0; lane < batch; lane += float_lanes)
+                write(tables.along.reversed[n] * rows + row + lane, y[n].at(lane));
+    }
+}
+
+void analyse_long(const long_tables& tables, planes in, planes spectrum)
+{
+    const float* const window = tables.window.data();
+    const size_t half = tables.window.size() / 2;
+    long_transform(
+        tables,
+        [=](size_t n)
+            HWY_ATTR { return load_floats(in, 0, n) * hn::LoadU(float_tag(), window + n); },
+        [=](size_t k, cfloats value) HWY_ATTR { store_whole(value, spectrum, 0, k ^ half); });
+}
+
+void synthesise_long(const long_tables& tables, planes spectrum, planes out)
+{
+    const float* const window = tables.window.data();
+    const size_t half = tables.window.size() / 2;
+    long_transform(
+        tables,
+        [=](size_t k) HWY_ATTR {
+            const cfloats value = load_floats(spectrum, 0, k ^ half);
+            return cfloats{value.im, value.re};
+        },
+        [=](size_t n, cfloats value) HWY_ATTR {
+            const floats gain = hn::LoadU(float_tag(), window + n) * hn::Set(float_tag(), 0.5f);
+            store_whole(load_floats(out, 0, n) + cfloats{value.im, value.re} * gain, out, 0, n);
+        });
+}
+
 } // namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -153,6 +216,30 @@ spectral_tables::spectral_tables(size_t bands, windows kind)
         twiddles[n] = std::polar(1.0, -2 * M_PI * n / bands);
         reversed[n] = reversed[n / 2] / 2 + n % 2 * bands / 2;
     }
+}
+
+long_tables::long_tables(size_t bins)
+    : down(size_t(1) << std::ilogb(bins) / 2, spectral_tables::windows::sine),
+      along(bins / down.window.size(), spectral_tables::windows::sine), window(bins), turns(1, bins)
+{
+    const size_t rows = down.window.size(), batch = transforms_at_once;
+    for (size_t n = 0; n < bins; ++n) {
+        window[n] = std::sqrt(2.0 / bins) * std::sin(M_PI * (n + 0.5) / bins);
+        const size_t row = n / batch % rows, column = n / batch / rows * batch + n % batch;
+        turns.view().set(0, n, cfloat(std::polar(1.0, -2 * M_PI * row * column / bins)));
+    }
+}
+
+HWY_EXPORT(analyse_long);
+void analyse_long(const long_tables& tables, planes in, planes spectrum)
+{
+    HWY_DYNAMIC_DISPATCH(analyse_long)(tables, in, spectrum);
+}
+
+HWY_EXPORT(synthesise_long);
+void synthesise_long(const long_tables& tables, planes spectrum, planes out)
+{
+    HWY_DYNAMIC_DISPATCH(synthesise_long)(tables, spectrum, out);
 }
 
 HWY_EXPORT(analyse);

@@ -17,7 +17,9 @@ cvector tap_response(Index taps, double cycles_per_sample)
 
 bool beam::is_flat() const
 {
-    return weights.cols() == 1 || (!has_taps && (weights.colwise() - weights.col(0)).isZero(0));
+    const Index half = weights.cols() / 2;
+    return has_taps ? weights.leftCols(half).isZero(0) && weights.rightCols(half).isZero(0)
+                    : (weights.colwise() - weights.col(0)).isZero(0);
 }
 
 cvector beam::at(double cycles_per_sample) const
@@ -48,12 +50,30 @@ void beam::validate(size_t channels) const
         require(count % 2 && margin() <= simd::max_bands, "there are ", count,
                 " taps; it must be an odd number, up to ", simd::max_bands / 2 + 1);
     else
-        require(count > 0 && (count & (count - 1)) == 0 && count <= simd::max_bands, "there are ",
-                count, " bands; it must be a power of two, up to ", simd::max_bands);
+        require(count > 0 && (count & (count - 1)) == 0 && count <= simd::max_bins, "there are ",
+                count, " bands; it must be a power of two, up to ", simd::max_bins);
+}
+
+void beam_applier::apply_bins(const std::vector<beam>& beams, planes in, surroundings around,
+                              planes out)
+{
+    const size_t bins = beams[0].weights.cols();
+    if (!d_bins || d_bins->count() != bins)
+        d_bins.emplace(bins);
+    d_bins->split(in, around);
+    const planes weights = d_spectra.reshape(in.channels, bins);
+    for (size_t n = 0; n < beams.size(); ++n) {
+        for (size_t bin = 0; bin < bins; ++bin)
+            for (size_t channel = 0; channel < in.channels; ++channel)
+                weights.set(channel, bin, cfloat(beams[n].weights(channel, bin)));
+        d_bins->join(weights, weights, out.rows(n, 1));
+    }
 }
 
 void beam_applier::apply(const std::vector<beam>& beams, planes in, surroundings around, planes out)
 {
+    if (beams[0].has_bins())
+        return apply_bins(beams, in, around, out);
     const bool has_taps = beams[0].has_taps,
                are_flat = std::all_of(beams.begin(), beams.end(), std::mem_fn(&beam::is_flat));
     const size_t bands = are_flat ? 1 : beams[0].margin(),
@@ -70,7 +90,7 @@ void beam_applier::apply(const std::vector<beam>& beams, planes in, surroundings
     for (size_t n = 0; n < beams.size(); ++n)
         by_band.middleRows(n * in.channels, in.channels) =
             has_taps && !are_flat ? cmatrix(beams[n].weights * d_tap_responses)
-                                  : beams[n].weights.leftCols(bands);
+                                  : beams[n].weights.middleCols(taps / 2, bands);
     const auto mixer_for = [&](size_t band) {
         return mixer(by_band.col(band).reshaped(in.channels, beams.size()).adjoint());
     };

@@ -1,6 +1,7 @@
 // Weights as a value: whichever cue made them, they can be applied, reported, held and stored.
 #pragma once
 
+#include "kernel/base/long_spectra.h"
 #include "kernel/base/sub_bands.h"
 
 #include <optional>
@@ -17,6 +18,8 @@ struct beam {
     bool has_taps = false;
 
     bool is_flat() const;
+    // Whether its bands are the bins of `long_spectra`, each signal in them with its own weights.
+    bool has_bins() const { return !has_taps && size_t(weights.cols()) > simd::max_bands; }
     cvector at(double cycles_per_sample) const;
     // Samples that applying it reads on each side.
     size_t margin() const;
@@ -30,6 +33,9 @@ public:
     void apply(const std::vector<beam>& beams, planes in, surroundings around, planes out);
 
 private:
+    void apply_bins(const std::vector<beam>& beams, planes in, surroundings around, planes out);
+
+    std::optional<long_spectra> d_bins;
     std::optional<sub_bands> d_bank;
     cmatrix d_tap_responses; // a column for each band; empty if the bank is for weights by band
     frame d_spectra;

@@ -1,6 +1,38 @@
 #include "leak_check.h"
 
 namespace gr::nullsteer::kernel {
+namespace {
+
+const warning stale{"stale",
+                    "the fixed weights let another source through; it is new, or it or the "
+                    "receiver's phases have changed"};
+
+// Where every signal is wanted, a leak is wide: most bands hold far more than the noise.
+bool leaks_widely(const beam& used, planes in, planes out)
+{
+    constexpr size_t bands = 64;
+    constexpr double most_over_noise = 4, least_share = 0.75;
+    const Index size = in.channels, each = used.weights.cols() / bands;
+    const frame room(size + 1, in.count);
+    copy(in, room.view().rows(0, size));
+    copy(out, room.view().rows(size, 1));
+    sub_bands bank(bands);
+    bank.split(room.view().during(bands, in.count - 18 * bands), {bands, bands});
+    std::vector<Index> heard;
+    for (Index n = 0; n < size; ++n)
+        if (!used.weights.row(n).isZero(0))
+            heard.push_back(n);
+    size_t loud = 0;
+    for (size_t band = 0; band < bands && !heard.empty(); ++band) {
+        const cmatrix r = bank.statistics(band).covariance;
+        const double noise_gain = used.weights.middleCols(band * each, each).squaredNorm() / each;
+        loud += r(size, size).real() >
+                most_over_noise * noise_gain * heard.size() * harmonic_power(r(heard, heard));
+    }
+    return loud > least_share * bands;
+}
+
+} // namespace
 
 // What a sidelobe canceller would take out, with only the modes that are too strong to be the
 // signal's own spill past its signature.
@@ -11,6 +43,10 @@ warning_list check_for_leaks(const std::vector<beam>& beams, planes in, planes o
     if (count < std::max(tile_samples, 16 * in.channels))
         return {};
     const planes x = in.during(start, count), y = out.during(start, count);
+    if (beams[0].has_bins())
+        return count == sampled_snapshots / 2 && leaks_widely(beams[0], x, y.rows(0, 1))
+                   ? warning_list{stale}
+                   : warning_list();
     const cmatrix r = covariance(x), shared = cross_sum(x, y) / double(count);
     const rvector powers = energies(y) / double(count);
     for (size_t n = 0; n < beams.size(); ++n) {
@@ -24,8 +60,7 @@ warning_list check_for_leaks(const std::vector<beam>& beams, planes in, planes o
         if ((values.array() > most_spill * powers[n] * signature.squaredNorm())
                 .select(removable, 0)
                 .sum() > most_removable * powers[n])
-            return {{"stale", "the fixed weights let another source through; it is new, or it or "
-                              "the receiver's phases have changed"}};
+            return {stale};
     }
     return {};
 }

@@ -55,3 +55,30 @@ def test_a_jammer_that_comes_on_later_is_nulled_among_many_short_bursts(rng):
     late = np.arange(1000, count - 400, 3000)[-10:, None] + np.arange(400)
     output = nullsteer.combine_bursts(x, 2.4e6).output
     assert min(sinr_db(output[burst], sent[burst]) for burst in late) > 15
+
+
+@pytest.mark.parametrize(("rate_hz", "duty"), [(25e3, 0.5), (25e3, 0.15), (1e6, 0.3)])
+def test_hash_that_pulses_with_the_mains_is_no_burst(rng, rate_hz, duty):
+    talk = slice(COUNT // 2, COUNT - 10_000)
+    sent = keyed(fm(rng, COUNT, 0.4), [talk.start], talk.stop - talk.start)
+    pulses = hiss(rng, COUNT, 1) * (np.arange(COUNT) * 100 / rate_hz % 1 < duty)
+    x = uncalibrated(rng, [(sent, 100, 20), (pulses, 250, 30)])
+    result = nullsteer.combine_bursts(x, rate_hz)
+    assert sinr_db(result.output[talk], sent[talk]) > 20
+    assert "pulses" in result.reports[-1]["reason"]
+
+
+@pytest.mark.parametrize("period", [700, 5000])
+def test_the_flyback_of_a_sweeping_jammer_is_no_burst(rng, period):
+    starts = np.array([20_000, 90_000, 150_000, 220_000])
+    sent = keyed(fsk(rng, COUNT, 0.2), starts, 6000)
+    sweep = np.exp(1.2j * np.pi * np.cumsum(np.arange(COUNT) % period / period - 0.5))
+    output = nullsteer.combine_bursts(uncalibrated(rng, [(sent, 100, 15), (sweep, 250, 45)])).output
+    assert min(sinr_db(output[n : n + 6000], sent[n : n + 6000]) for n in starts) > 17
+
+
+def test_wide_bursts_at_random_times_are_no_jammer(rng):
+    starts = np.sort(rng.choice(np.arange(2000, COUNT - 400, 400), 150, replace=False))
+    sent = keyed(hiss(rng, COUNT, 1), starts, 290)
+    output = nullsteer.combine_bursts(uncalibrated(rng, [(sent, 100, 20)])).output
+    assert min(sinr_db(output[n : n + 290], sent[n : n + 290]) for n in starts) > 18

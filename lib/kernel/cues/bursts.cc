@@ -2,7 +2,7 @@
 // burst is then combined along its own principal direction.
 #include "cue.h"
 #include "kernel/base/require.h"
-#include "kernel/sources/background.h"
+#include "kernel/sources/quiet.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -14,6 +14,11 @@ constexpr double longest_burst_s = 30, usual_rate_hz = 2.4e6;
 // A stretch whose transmitter loses this share on the present direction has another.
 constexpr double most_loss = 0.1;
 constexpr double longest_click = 3 * stretch, remembered_snapshots = 4096;
+
+double rate_of(const cue_settings& settings)
+{
+    return settings.sample_rate_hz > 0 ? std::min(settings.sample_rate_hz, 1e12) : usual_rate_hz;
+}
 
 class burst_cue : public cue {
 public:
@@ -34,7 +39,7 @@ private:
     bool expects_long_bursts() const;
 
     const size_t d_longest_allowed; // in samples, as are the lengths below
-    background d_background;
+    quiet_air d_quiet;
     frame d_white;
     transmission d_latest;
     cvector d_lasting; // the direction of the last that was more than a click
@@ -44,14 +49,12 @@ private:
 
 burst_cue::burst_cue(const cue_settings& settings)
     : cue(window_sizes(settings.sample_rate_hz)),
-      d_longest_allowed(longest_burst_s * (settings.sample_rate_hz > 0
-                                               ? std::min(settings.sample_rate_hz, 1e12)
-                                               : usual_rate_hz)),
-      d_background(needs.window < needs.span || settings.channels > 16 ? 16 : 128)
+      d_longest_allowed(longest_burst_s * rate_of(settings)),
+      d_quiet(needs.window < needs.span || settings.channels > 16 ? 16 : 128, rate_of(settings))
 {
     d_lasting = cvector::Unit(settings.channels, 0);
-    needs.margin = look_ahead + d_background.margin();
-    needs.shape.weights.resize(0, d_background.margin());
+    needs.margin = look_ahead + d_quiet.margin();
+    needs.shape.weights.resize(0, d_quiet.margin());
 }
 
 // What outlasts any burst is always on. Many short bursts show that long ones are not wanted.
@@ -73,7 +76,7 @@ void burst_cue::note_burst(bool is_on)
 
 std::vector<burst_cue::transmission> burst_cue::find_transmissions(planes white, size_t due)
 {
-    const double size = white.channels, independent = stretch * d_background.occupancy();
+    const double size = white.channels, independent = stretch * d_quiet.occupancy();
     // Marchenko and Pastur's edge, with room for the tail beyond it.
     const double loudest_noise = 1.25 * std::pow(1 + std::sqrt((size + 2) / independent), 2);
     std::vector<transmission> found{d_latest};
@@ -123,15 +126,17 @@ estimate burst_cue::process(const span& in, planes out)
     const size_t size = in.samples.channels, ahead = std::min(in.around.after, look_ahead);
     const planes all = d_white.reshape(size, in.samples.count + ahead),
                  white = all.during(in.past(), in.fresh + ahead);
-    const bool has_outstayed = d_lasted >= d_longest_allowed;
-    d_background.whiten(in.samples.during(0, all.count),
-                        {in.around.before, in.around.after - ahead}, expects_long_bursts(), all);
+    const bool has_outstayed = d_lasted >= d_longest_allowed, had_pulses = d_quiet.has_pulses();
+    d_quiet.whiten(in.samples.during(0, all.count), {in.around.before, in.around.after - ahead},
+                   {in.past(), in.fresh, 0}, expects_long_bursts(), all);
+    if (d_quiet.has_pulses() && !had_pulses)
+        d_bursts = 0; // they were its pulses
     std::vector<transmission> found = find_transmissions(white, in.fresh);
     if (found[0].direction.size() == 0 && found.size() > 1)
         found.erase(found.begin());
 
     // The gap between two transmissions is shared out, and each goes on in the phase of the last.
-    const double level = std::sqrt(d_background.floor() * d_background.occupancy());
+    const double level = std::sqrt(d_quiet.floor() * d_quiet.occupancy());
     bool has_sounded = false, is_changing = false;
     cvector direction = d_latest.direction.size() ? d_latest.direction : cvector::Unit(size, 0);
     for (size_t n = 0, start = 0; start < in.fresh; ++n) {
@@ -155,13 +160,14 @@ estimate burst_cue::process(const span& in, planes out)
     const double kept = std::min(remembered_snapshots / (d_latest.heard.snapshots + 1), 1.0);
     d_latest.heard = {kept * d_latest.heard.covariance, kept * d_latest.heard.snapshots};
 
-    estimate result{{{d_background.weights_for(d_lasting * level),
-                      d_background.signature_of(d_lasting / level)}},
-                    "bursts",
-                    d_bursts + d_lasted > 0
-                        ? "what is always on is nulled, and each burst has its own weights"
-                        : "what is always on is nulled; no burst has shown yet",
-                    std::min<int>(d_background.sources(), size - 1)};
+    estimate result{
+        {{d_quiet.weights_for(d_lasting * level), d_quiet.signature_of(d_lasting / level)}},
+        "bursts",
+        d_bursts + d_lasted > 0 ? "what is always on is nulled, and each burst has its own weights"
+                                : "what is always on is nulled; no burst has shown yet",
+        std::min<int>(std::max<int>(d_quiet.sources(), d_quiet.has_pulses()), size - 1)};
+    if (d_quiet.has_pulses())
+        result.reason += "; something wide that pulses or sweeps regularly is nulled too";
     result.is_changing = is_changing;
     if (has_outstayed)
         result.warnings.push_back(

@@ -1,211 +1,180 @@
 #include "background.h"
 
-#include "kernel/base/parallel.h"
-#include "kernel/condition/steps.h"
 #include "modes.h"
+#include "smooth_covariances.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
 
-constexpr double least_quiet_share = 0.15;
-// The quiet's power in any one direction, over what was known.
-constexpr double has_drifted = 1.1, has_come = 1.3, has_gone = 0.75;
-constexpr double empty_mode = 1e-12; // of the mean power
-constexpr int longest_memory = 16;   // windows
-constexpr float narrow_burst = 1.8;
+// A wide source this many times stronger than it was known to be is another.
+constexpr double news_level = 3;
+// With such a leak, or such a change of the floor, half of what is remembered goes.
+constexpr double telling_leak = 0.3, telling_change = 0.25;
 
-float usual_quiet(Eigen::ArrayXf levels)
+background_band described(cmatrix covariance, const eigensystem& rising)
 {
-    const auto place = levels.begin() + Index(least_quiet_share * levels.size());
-    std::nth_element(levels.begin(), place, levels.end());
-    return *place;
+    const Eigen::ArrayXd precisions =
+        rising.values.array().max(relative_loading * rising.values.sum() + least_loading).inverse();
+    const cmatrix scaled = rising.vectors * precisions.sqrt().matrix().asDiagonal();
+    background_band band{std::move(covariance),
+                         scaled.lazyProduct(rising.vectors.adjoint()),
+                         {},
+                         precisions.sum() / precisions.square().sum()};
+    // An antenna that is only noisier than the others is no source. What the others cannot predict
+    // of each is twice the noise on a pair.
+    const rvector unshared = scaled.rowwise().squaredNorm().cwiseInverse();
+    std::vector<Index> shared;
+    for (Index n = 1; n < precisions.size(); ++n)
+        if (rising.values[n] > clear_of_noise / 2 * rising.vectors.col(n).cwiseAbs2().dot(unshared))
+            shared.push_back(n);
+    band.sources = rising.vectors(Eigen::all, shared);
+    band.strongest = rising.values.maxCoeff() / band.floor;
+    return band;
+}
+
+// A signal's skirts are too weak to show in one window, but in time they raise their bands over the
+// others. Left in, they would be whitened, and the signal would lose its shape.
+std::vector<moments> without_skirts(std::vector<moments> heard, const rvector& volumes, Index wide)
+{
+    constexpr double telling_volume = 0.08;
+    rvector highest = volumes;
+    for (size_t n = 0; n < heard.size(); ++n)
+        highest[n] += 3 * std::sqrt(heard[n].covariance.rows() / heard[n].snapshots);
+    const rvector excess = volumes - lower_envelope(highest, wide);
+    for (size_t n = 0; n < heard.size(); ++n)
+        heard[n].snapshots /= 1 + to_the_power(std::max(excess[n], 0.0) / telling_volume, 4);
+    return heard;
+}
+
+// A strong signal's own skirts make it wide. So in its passband, a wide source is learned only
+// where it is no stronger than beside it.
+void spare_signal(std::vector<sifted_band>& sifted, const background::passband& own)
+{
+    std::vector<double> beside;
+    for (Index n = 0; n < Index(sifted.size()); ++n)
+        if ((n < own.first || n >= own.end) && sifted[n].snapshots > 0)
+            beside.push_back(sifted[n].wide.squaredNorm());
+    const double limit = beside.empty() ? 0 : 2 * median(beside);
+    for (Index n = own.first; n < own.end; ++n)
+        sifted[n].purity *= sifted[n].wide.squaredNorm() <= limit;
 }
 
 } // namespace
 
-// R^(−1/2) is the whitener that changes least from band to band. A filter's skirts stay as they
-// are, so the floor is that of the louder bands.
-void background::learn(const std::vector<run>& quiet)
+// Whitening magnifies the errors of a strong source's signature.
+bool background_band::explains(const cvector& direction) const
 {
-    std::vector<moments> bands(d_bank.count());
-    each_in_parallel(bands.size(), d_bank.band(0).count, [&](size_t band) {
-        prefetch(d_bank.band(band));
-        bands[band] = moments_of(d_bank.band(band), quiet, 1)[0];
-        bands[band].snapshots = std::max(bands[band].snapshots, 1.0);
-    });
-    // Dead or copied channels, and a filter's stop band, leave modes with nothing in them.
-    double least = least_loading;
-    for (const moments& band : bands)
-        least += empty_mode * band.covariance.trace().real() / bands.size();
-    std::vector<modes> parts;
-    std::vector<double> floors;
-    for (eigensystem& system : decompose(bands)) {
-        const Index empty = (system.values.array() <= least).count();
-        const modes& band = parts.emplace_back(std::move(system), bands[0].snapshots, empty);
-        floors.push_back(empty < band.size() ? band.floor : least / empty_mode);
-    }
-    std::sort(floors.begin(), floors.end());
-    d_known = {{}, floors[floors.size() * 7 / 8], 0, 0};
-    for (const modes& band : parts) {
-        const double level =
-            (band.powers[0] > least) * std::min(2 * band.floor / d_known.floor, 1.0);
-        const rvector gains =
-            (band.powers.array() > least).select((level / band.powers.array()).sqrt(), 0);
-        const cmatrix scaled_vectors = band.vectors * gains.asDiagonal();
-        d_known.whiteners.push_back(scaled_vectors.lazyProduct(band.vectors.adjoint()));
-        d_known.occupancy += level / bands.size();
-        d_known.sources = std::max<int>(d_known.sources, band.clear_sources(d_known.floor));
-    }
-    d_known.occupancy = std::max(d_known.occupancy, 1.0 / bands.size());
-    for (cmatrix& whitener : d_known.whiteners)
-        whitener /= std::sqrt(d_known.occupancy);
-    apply();
+    return 1 - sources.adjoint().lazyProduct(direction).squaredNorm() <
+           std::clamp(2e-3 * strongest, 0.03, 0.1);
 }
 
-cmatrix background::weights_for(const cvector& direction) const
+double wide_share(double band_hz)
 {
-    cmatrix weights(direction.size(), d_bank.count());
-    for (size_t band = 0; band < d_bank.count(); ++band)
-        weights.col(band) = d_known.whiteners[band].lazyProduct(direction);
-    return weights;
+    constexpr double broadcast_hz = 500e3; // with its skirts, or its digital sidebands
+    return band_hz < 0.6 * broadcast_hz ? 1.0 / 3 : std::min(broadcast_hz / band_hz, 0.7);
 }
 
-cvector background::signature_of(const cvector& direction) const
+background::background(Index wide, double memory, std::optional<passband> bridged)
+    : d_wide(wide), d_memory(memory), d_bridged(bridged)
 {
-    return solve_loaded(d_known.whiteners[d_bank.count() / 2], 0, direction);
 }
 
-void background::apply()
+// A few bands say little, so they are averaged with some that hold no surprise.
+background::surprise background::surprise_of(const knowledge& known,
+                                             const std::vector<sifted_band>& sifted) const
 {
-    const planes first = d_bank.band(0),
-                 white = d_white.reshape(d_bank.count() * first.channels, first.count);
-    each_in_parallel(d_bank.count(), first.count, [&](size_t band) {
-        const planes own = white.rows(band * first.channels, first.channels);
-        prefetch(own);
-        mixer(d_known.whiteners[band]).apply(d_bank.band(band), own);
-    });
-}
-
-// A covariance's determinant rises by a burst's whole ratio to the noise, whatever else is on.
-std::vector<run> background::quietest_stretches() const
-{
-    const auto [first, end] = d_bank.whole();
-    const size_t channels = d_bank.band(0).channels;
-    const std::vector<run> all =
-        stretches({first, end}, std::clamp<size_t>((end - first) / (2 * channels), 1, 24));
-    Eigen::ArrayXf volumes = Eigen::ArrayXf::Zero(all.size());
-    for (size_t band = 0; band < d_bank.count() && all.size() > 1; ++band) {
-        const std::vector<moments> parts = moments_of(d_bank.band(band), all, all.size());
-        for (size_t n = 0; n < all.size(); ++n)
-            volumes[n] -=
-                inverse_root(parts[n].covariance).diagonal().cwiseAbs2().array().log().sum();
-    }
-    const double limit = usual_quiet(volumes) +
-                         5 * std::sqrt(double(d_bank.count() * channels) / (all[0].length + 1));
-    std::vector<run> runs;
-    for (const run& each : all)
-        if (!(volumes[each.label] > limit))
-            runs.push_back({each.start, each.length, 0});
-    return runs;
-}
-
-// A wide burst shows in one transform's power, and a narrow one in one band's over many.
-std::vector<run> background::quiet_runs(double occupancy) const
-{
-    const planes white = d_white.view();
-    const auto [first, end] = d_bank.whole();
-    const size_t channels = white.channels / d_bank.count();
-    Eigen::ArrayXXf powers = Eigen::ArrayXXf::Zero(end - first, d_bank.count());
-    each_in_parallel(d_bank.count(), white.count, [&, first = first](size_t band) {
-        const planes own = white.rows(band * channels, channels).during(first, powers.rows());
-        prefetch(own);
-        for (size_t n = 0; n < channels; ++n)
-            powers.col(band) += Eigen::Map<Eigen::ArrayXf>(own.re(n), own.count).square() +
-                                Eigen::Map<Eigen::ArrayXf>(own.im(n), own.count).square();
-    });
-    const Eigen::ArrayXf totals = powers.rowwise().sum();
-    Eigen::ArrayXf is_quiet =
-        (totals <= usual_quiet(totals) * (1 + 6 / std::sqrt(occupancy * white.channels)))
-            .cast<float>();
-
-    constexpr Index many = 16;
-    Eigen::ArrayXf peaks(powers.rows() / many);
-    for (Index n = 0; n < peaks.size(); ++n) {
-        const auto counted = is_quiet.segment(n * many, many);
-        peaks[n] =
-            (counted.matrix().transpose() * powers.matrix().middleRows(n * many, many)).maxCoeff() /
-            counted.sum();
-    }
-    peaks = peaks.isNaN().select(HUGE_VALF, peaks);
-    const float limit = peaks.size() ? narrow_burst * usual_quiet(peaks) : 0;
-    for (Index n = 0; n < peaks.size(); ++n)
-        is_quiet.segment(n * many, many) *= peaks[n] <= limit;
-
-    std::vector<run> runs;
-    for (Index n = 0; n < is_quiet.size(); ++n) {
-        if (!is_quiet[n])
+    double weight = d_wide / 8.0, log_level = 0, log_leak = 0;
+    std::vector<double> rises;
+    for (size_t n = 0; n < sifted.size(); ++n) {
+        const auto& [covariance, wide, floor, purity, snapshots, volume] = sifted[n];
+        rises.push_back(std::log(floor / known.floors[n]));
+        if (wide.cols() == 0)
             continue;
-        if (runs.empty() || runs.back().start + runs.back().length < first + n)
-            runs.push_back({first + n, 0, 0});
-        ++runs.back().length;
+        const background_band& band = known.bands[n];
+        double level = 1, leak = 0;
+        for (const auto& source : wide.colwise()) {
+            const double white = band.whitener.lazyProduct(source).squaredNorm(),
+                         along = std::pow(source.squaredNorm(), 2) /
+                                 source.dot(band.covariance.lazyProduct(source)).real();
+            level = std::max(level, white);
+            leak += std::max(white - along - wide.rows() / snapshots, 0.0);
+        }
+        weight += purity;
+        log_level += purity * std::log(level);
+        log_leak += purity * std::log1p(leak);
     }
-    return runs;
+    // About a passband, a rise may only mean that stations have filled the last free bands.
+    return {std::exp(log_level / weight), std::expm1(log_leak / weight),
+            std::min(median(rises), d_bridged ? 0 : HUGE_VAL)};
 }
 
-// Over all bands, from enough of these runs to know it within a few per cent.
-cmatrix background::whitened_covariance(const std::vector<run>& runs) const
+bool background::update(std::vector<moments> window)
 {
-    const size_t bands = d_bank.count(), channels = d_white.view().channels / bands;
-    size_t total = 0;
-    for (const run& each : runs)
-        total += each.length;
-    const size_t step = std::max<size_t>(total * bands / (4096 * channels), 1);
-    std::vector<size_t> times;
-    size_t seen = 0;
-    for (const run& each : runs)
-        for (size_t time = each.start; time < each.start + each.length; ++time)
-            if (seen++ % step == 0)
-                times.push_back(time);
-    const frame picked(channels, times.size() * bands);
-    for (size_t band = 0; band < bands; ++band)
-        for (size_t n = 0; n < channels; ++n)
-            for (size_t k = 0; k < times.size(); ++k)
-                picked.view().set(n, band * times.size() + k,
-                                  d_white.view().at(band * channels + n, times[k]));
-    return covariance(picked.view());
+    std::optional<double> ceiling;
+    if (d_bridged)
+        ceiling =
+            d_now.floors.size() ? d_now.floors.maxCoeff() * d_bridged->fastest_rise : HUGE_VAL;
+    std::vector<sifted_band> sifted = sift(std::move(window), d_wide, ceiling);
+    if (d_bridged)
+        spare_signal(sifted, *d_bridged);
+    // A crash of static is nulled in its own window, and is then as if it had never been.
+    const bool was_brief =
+        !d_before_news.bands.empty() && surprise_of(d_before_news, sifted).level < news_level;
+    if (was_brief)
+        d_now = std::move(d_before_news);
+    d_before_news = {};
+
+    double kept = 0;
+    if (!d_now.bands.empty()) {
+        const auto [level, leak, rise] = surprise_of(d_now, sifted);
+        if (level > news_level)
+            d_before_news = d_now;
+        else
+            kept = d_memory / (1 + std::pow(leak / telling_leak, 4) +
+                               std::pow(rise / telling_change, 4) * std::exp(std::abs(rise)));
+    }
+    d_now.heard.resize(sifted.size());
+    d_now.floors.resize(sifted.size());
+    d_now.volumes.resize(sifted.size());
+    for (size_t n = 0; n < sifted.size(); ++n) {
+        moments& heard = d_now.heard[n];
+        const double old = kept * heard.snapshots,
+                     fresh = sifted[n].purity * sifted[n].snapshots + least_loading;
+        heard.snapshots = old + fresh;
+        if (old > 0)
+            heard.covariance += (sifted[n].covariance - heard.covariance) * (fresh / (old + fresh));
+        else
+            heard.covariance = sifted[n].covariance;
+        d_now.volumes[n] = old > 0
+                               ? (old * d_now.volumes[n] + fresh * sifted[n].volume) / (old + fresh)
+                               : sifted[n].volume;
+        d_now.floors[n] = sifted[n].floor;
+    }
+
+    std::vector<moments> smoothed = (d_bridged ? polynomial_covariances : smooth_covariances)(
+        without_skirts(d_now.heard, d_now.volumes, d_wide));
+    const std::vector<eigensystem> systems = decompose(smoothed);
+    d_now.bands.resize(sifted.size());
+    for (size_t n = 0; n < sifted.size(); ++n)
+        d_now.bands[n] = described(std::move(smoothed[n].covariance), systems[n]);
+    return was_brief || kept < 0.01;
 }
 
-void background::whiten(planes in, surroundings around, bool expects_long_bursts, planes white)
+double background::snapshots() const
 {
-    d_bank.split(in, around);
-    const auto [first, end] = d_bank.whole();
-    const bool can_learn = end - first >= 8 * in.channels;
-    bool must_learn = d_known.whiteners.empty();
-    if (!must_learn)
-        apply();
-    if (!must_learn && can_learn) {
-        const std::vector<run> quiet = quiet_runs(d_known.occupancy);
-        const Eigen::ArrayXd changes = decompose(whitened_covariance(quiet)).values;
-        const bool has_lost = (changes > 1e-9 && changes < has_gone).any();
-        const bool is_burst = changes.maxCoeff() > has_come && !has_lost &&
-                              !is_gain_step(changes) && expects_long_bursts;
-        must_learn = has_lost || (changes.maxCoeff() > has_come && !is_burst);
-        d_fresh_starts.next_window();
-        const bool is_stale =
-            must_learn ||
-            (!is_burst && (changes.maxCoeff() > has_drifted || ++d_known.age > longest_memory));
-        must_learn = must_learn && d_fresh_starts.spend(1);
-        if (is_stale && !must_learn)
-            learn(quiet);
-    }
-    if (must_learn) {
-        learn(quietest_stretches());
-        for (int round = 0; round < 2 && can_learn; ++round)
-            learn(quiet_runs(d_known.occupancy));
-    }
+    double sum = 0;
+    for (const moments& band : d_now.heard)
+        sum += band.snapshots;
+    return sum;
+}
 
-    d_bank.join(d_white.view(), white);
-    silence_transients(white, around, d_bank.count() / 2);
+int background::sources() const
+{
+    std::vector<int> counts;
+    for (const background_band& band : bands())
+        counts.push_back(band.sources.cols());
+    std::sort(counts.rbegin(), counts.rend());
+    return counts.empty() ? 0 : counts[std::min<size_t>(d_wide, counts.size()) / 2];
 }
 
 } // namespace gr::nullsteer::kernel

@@ -1,48 +1,67 @@
-// Learns what is always on, band by band, from the quiet between bursts, and whitens it.
+// What is wide and steady: the noise, hash and jammers, as they are under and between the signals.
+// See docs/band.md.
 #pragma once
 
-#include "kernel/base/budget.h"
-#include "kernel/base/runs.h"
-#include "kernel/base/sub_bands.h"
+#include "wide_modes.h"
+
+#include <optional>
 
 namespace gr::nullsteer::kernel {
 
+struct background_band {
+    cmatrix covariance;
+    cmatrix whitener;     // R^(−1/2), which changes least from band to band
+    cmatrix sources;      // orthonormal: the modes of interference that the antennas share
+    double floor;         // the power of the quietest modes
+    double strongest = 1; // over the floor
+
+    // Whether a whitened direction of unit length is that of its sources, as their harmonics' is.
+    bool explains(const cvector& direction) const;
+};
+
+// The share of a band this wide that no signal fills: a third, or more if it can hold broadcast FM.
+double wide_share(double band_hz);
+
 class background {
 public:
-    explicit background(size_t bands) : d_bank(bands) {}
-
-    size_t margin() const { return d_bank.margin(); }
-    // `white` gets noise of unit power. If the whole span holds one more source than before, that
-    // is a long burst if `expects_long_bursts`.
-    void whiten(planes in, surroundings around, bool expects_long_bursts, planes white);
-    // A column for each band: the weights that take this direction out of the white samples.
-    cmatrix weights_for(const cvector& direction) const;
-    // The signature that has this direction at 0 Hz.
-    cvector signature_of(const cvector& direction) const;
-
-    double floor() const { return d_known.floor; }
-    int sources() const { return d_known.sources; }
-    // The share of the band that the noise fills.
-    double occupancy() const { return d_known.occupancy; }
-
-private:
-    struct model {
-        std::vector<cmatrix> whiteners;
-        double floor = 0, occupancy = 1;
-        int sources = 0, age = 0;
+    // Where only the background in a passband is wanted.
+    struct passband {
+        Index first, end;    // its bands
+        double fastest_rise; // of the floor in a window, since signals can fill every band
     };
 
-    void learn(const std::vector<run>& quiet);
-    void apply();
-    std::vector<run> quietest_stretches() const;
-    // Of the transforms as they were last whitened.
-    std::vector<run> quiet_runs(double occupancy) const;
-    cmatrix whitened_covariance(const std::vector<run>& runs) const;
+    // What spans `wide` bands is no signal. Each window keeps the share `memory` of those before.
+    background(Index wide, double memory, std::optional<passband> bridged = {});
 
-    sub_bands d_bank;
-    frame d_white; // the rows of each band in turn
-    model d_known;
-    budget d_fresh_starts{1.0 / 16, 4}; // a scene that never settles is only followed
+    // Takes a window's bands, as `sift` does. Says whether it has had to start afresh.
+    bool update(std::vector<moments> window);
+    void forget() { d_now = d_before_news = {}; }
+
+    // Empty until there has been a window.
+    const std::vector<background_band>& bands() const { return d_now.bands; }
+    // The most that a stretch of bands has.
+    int sources() const;
+    // How many it is worth, in all bands together.
+    double snapshots() const;
+
+private:
+    struct knowledge {
+        std::vector<moments> heard; // in each band, while it was pure
+        rvector floors, volumes;
+        std::vector<background_band> bands;
+    };
+    struct surprise {
+        double level = 1; // of the wide sources, over what was known
+        double leak = 0;  // what they put through the known nulls, over the noise
+        double floor = 0; // the logarithm of its rise
+    };
+
+    surprise surprise_of(const knowledge& known, const std::vector<sifted_band>& sifted) const;
+
+    const Index d_wide;
+    const double d_memory;
+    const std::optional<passband> d_bridged;
+    knowledge d_now, d_before_news;
 };
 
 } // namespace gr::nullsteer::kernel

@@ -197,9 +197,10 @@ kernel::whole_weights parse_weights(const pmt::pmt_t& message, size_t output)
     kernel::whole_weights whole{{complex_values(pmt::is_pair(own) ? pmt::cdr(own) : own)}};
     kernel::cmatrix& weights = whole.shape.weights;
     const size_t channels = weights.rows();
-    whole.shape.has_taps = !pmt::is_null(entry("tap_weights"));
+    const bool is_one_set = pmt::eq(entry_of(common, "is_one_set"), pmt::PMT_T);
+    whole.shape.has_taps = !is_one_set && !pmt::is_null(entry("tap_weights"));
     if (const pmt::pmt_t all = entry(whole.shape.has_taps ? "tap_weights" : "band_weights");
-        !pmt::is_null(all)) {
+        !is_one_set && !pmt::is_null(all)) {
         const kernel::cvector values = complex_values(all);
         kernel::require(channels > 0 && values.size() % channels == 0,
                         "the bands or taps are not for ", channels, " channels");
@@ -255,7 +256,8 @@ pmt::pmt_t weights(const kernel::status& status, const kernel::pipeline& source,
         .add("sample_rate_hz", band ? band->sample_rate_hz : source.cue().sample_rate_hz)
         .add("delays_samples", real_vector(status.delays))
         .add("is_changing", pmt::from_bool(status.is_changing))
-        .add("needs_bands", pmt::from_bool(status.needs_bands));
+        .add("needs_bands", pmt::from_bool(status.needs_bands))
+        .add("is_one_set", pmt::from_bool(status.is_one_set));
     if (band)
         entries.add("offset_hz", band->offset_hz)
             .add("width_hz", band->width_hz)

@@ -118,6 +118,12 @@ contrast_combiner::sptr contrast_combiner::make(int channels, int sides, double 
         "contrast_combiner", {{"frequency", channels, sample_rate_hz}, {}, sides, true}, false);
 }
 
+band_combiner::sptr band_combiner::make(int channels, double sample_rate_hz, bool interleaved)
+{
+    return make_blind<band_combiner>("band_combiner", {{"whole-band", channels, sample_rate_hz}},
+                                     interleaved);
+}
+
 burst_combiner::sptr burst_combiner::make(int channels, double sample_rate_hz, bool interleaved)
 {
     return make_blind<burst_combiner>("burst_combiner", {{"bursts", channels, sample_rate_hz}},

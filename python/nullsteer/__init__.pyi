@@ -27,6 +27,7 @@ from .io.array_file import make_array as make_array
 from .kernels import align as align
 from .kernels import beamform as beamform
 from .kernels import cancel_sensed as cancel_sensed
+from .kernels import combine_band as combine_band
 from .kernels import combine_bursts as combine_bursts
 from .kernels import combine_passband as combine_passband
 from .kernels import d3ls_weights as d3ls_weights
@@ -38,6 +39,7 @@ from .model.angles import to_sector as to_sector
 from .model.array import Array as Array
 from .model.weights import Weights as Weights
 from .model.wires import Wire as Wire
+from .native import band_combiner as band_combiner
 from .native import beamformer as beamformer
 from .native import burst_combiner as burst_combiner
 from .native import channel_aligner as channel_aligner

@@ -14,7 +14,7 @@ from .errors import ArgumentError, InputError, notices_of, warn
 from .io.array_file import AnyArray, as_array
 from .io.text import shown
 from .model.geometry import Complexes
-from .model.weights import Weights
+from .model.weights import Weights, history_of
 
 
 class Beamformed(NamedTuple):
@@ -123,7 +123,13 @@ def combine_passband(
 ) -> Beamformed:
     """What lives in a passband, without what also shows beside it. It is decimated too."""
     band = (width_hz, offset_hz, decimation, 0.0, False)
-    return _by_cue("frequency", samples, sample_rate_hz, source, band=band)
+    given = as_snapshots(samples)
+    return run_plan(given, _plan("frequency", given, sample_rate_hz, source, band=band), False)
+
+
+def combine_band(samples: ArrayLike, sample_rate_hz: float) -> Beamformed:
+    """Every signal in the band, each combined by itself, without what is wide and steady."""
+    return _by_cue("whole-band", samples, sample_rate_hz, None)
 
 
 def combine_bursts(
@@ -166,9 +172,9 @@ def separate_quietly(
     count = sources or max(map(len, signatures), default=0) // channels
     if source is not None:
         count = 1
-    reports = []
-    for (status, message), own in zip(messages, signatures, strict=True):
-        whole = Weights.of_message(message).of_outputs(count)
+    reports, history = [], history_of([message for _, message in messages])
+    for (status, _), every, own in zip(messages, history, signatures, strict=True):
+        whole = every.of_outputs(count)
         more = {"signatures": own.reshape(-1, channels)[:count], "weights": whole.one_set}
         reports.append(status | more | {"whole_weights": whole})
     return Beamformed(output[:, :count], reports)
@@ -178,9 +184,8 @@ def run_plan(given: Complexes, plan: Any, by_band: bool = True) -> Beamformed:
     """Unless `by_band`, one set stands for the bands' weights where it would do within 3 dB."""
     output, messages = plan.run(given)
     by_band = by_band or any(context["needs_bands"] for _, (context, _) in messages)
-    reports = []
-    for status, message in messages:
-        whole = Weights.of_message(message)
+    reports, history = [], history_of([message for _, message in messages])
+    for (status, _), whole in zip(messages, history, strict=True):
         array = np.asarray(whole) if by_band else whole.one_set[0]
         reports.append(status | {"weights": array, "whole_weights": whole})
     _warn_of(reports)

@@ -15,6 +15,7 @@ except ImportError as error:
 from . import _native
 
 module = _native
+band_combiner = _native.band_combiner
 beamformer = _native.beamformer
 burst_combiner = _native.burst_combiner
 channel_aligner = _native.channel_aligner

@@ -36,6 +36,8 @@ def jammed(here, rng):
     [
         "--bursts",
         "--sense 0",
+        "--whole-band",
+        "--offset 100k --width 30k --whole-band",
         "--offset 100k --width 30k",
         "--offset 100k --width 30k --bursts",
         "--offset 100k --width 30k --sense 0",

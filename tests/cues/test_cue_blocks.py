@@ -1,4 +1,4 @@
-"""The blocks in flowgraphs, and what all four must survive."""
+"""The blocks in flowgraphs, and what each must survive."""
 
 import numpy as np
 import pytest
@@ -12,6 +12,10 @@ CUES = {
     "frequency": (
         lambda **ports: nullsteer.passband_combiner(3, RATE, 20e3, decimation=1, **ports),
         lambda x: nullsteer.combine_passband(x, RATE, 20e3, decimation=1),
+    ),
+    "whole-band": (
+        lambda **ports: nullsteer.band_combiner(3, RATE, **ports),
+        lambda x: nullsteer.combine_band(x, RATE),
     ),
     "bursts": (
         lambda **ports: nullsteer.burst_combiner(3, RATE, **ports),

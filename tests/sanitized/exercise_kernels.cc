@@ -100,6 +100,7 @@ int cue_failures(size_t channels, const std::vector<cfloat>& in, std::optional<i
     const kernel::pipeline_settings cues[] = {
         {{"frequency", count},
          kernel::band{channels % 2 ? 5e4 : 1e7, channels % 2 ? 1e4 : 2e6, 1e3, 2}},
+        {{"whole-band", count, channels % 2 ? 5e4 : 2e5}},
         {{"bursts", count, rate_hz}},
         {{"sense", count, rate_hz, {}, {1}}},
         {{"separate", count, rate_hz}}};
@@ -143,6 +144,12 @@ int loop_failures(size_t channels, const std::vector<cfloat>& in)
     failures += differs(matrix_of(y), r * snapshots, 1e-4);
     for (const auto& [values, vectors] : decompose(std::vector<moments>(3, {r})))
         failures += differs(r * vectors, vectors * values.asDiagonal(), 1e-12);
+    long_spectra spectra(1024);
+    const frame ones(1, spectra.count());
+    std::fill_n(ones.view().re(0), spectra.count(), 1);
+    spectra.split(x, {}, {1});
+    spectra.join(ones.view(), ones.view(), y.rows(0, 1));
+    failures += differs(matrix_of(y.rows(0, 1)), snapshots.row(1), 1e-5);
     sub_bands bank(margin);
     bank.split(x, {});
     bank.join(bank.band(0).rows(0, margin * channels), y);
@@ -191,7 +198,7 @@ int failures_in(size_t channels, size_t count, trouble kind, turns& turn)
 int main(int arguments, char** words)
 {
     if (arguments > 1 && std::string(words[1]) == "--threads") {
-        turns own{3}, others{3, 1};
+        turns own{5}, others{5, 1};
         int hopping = 0;
         std::thread other([&] { hopping = failures_in(5, 32771, trouble::hopping, others); });
         int failures = failures_in(5, 32771, trouble::moving_and_skewed, own);
@@ -202,7 +209,7 @@ int main(int arguments, char** words)
         return failures > 0;
     }
     std::tuple<size_t, size_t, turns> shapes[] = {{2, 1, {1}},     {2, 4097, {1}}, {3, 17, {1}},
-                                                  {5, 32771, {4}}, {7, 255, {1}},  {17, 4200, {13}},
+                                                  {5, 32771, {5}}, {7, 255, {1}},  {17, 4200, {13}},
                                                   {64, 300, {13}}};
     int failures = 0;
     for (const std::string& target : kernel::simd::targets()) {

@@ -38,6 +38,14 @@ public:
     static sptr make(int channels, int sides, double sample_rate_hz = 0);
 };
 
+//! Nulls what is wide and steady, and combines the antennas for each signal in the band. It needs
+//! the sample rate. It keeps every signal, so it lists no sources to choose from.
+class NULLSTEER_API band_combiner : virtual public blind_block {
+public:
+    using sptr = std::shared_ptr<band_combiner>;
+    static sptr make(int channels, double sample_rate_hz, bool interleaved = false);
+};
+
 //! Nulls what is always on, and combines each burst for its own direction.
 class NULLSTEER_API burst_combiner : virtual public blind_block {
 public:

@@ -21,7 +21,8 @@ struct cue_settings {
     std::vector<long long> sense{};
     long long sources = 0;
     std::vector<beam> stored{};
-    double filled = 1; // the share of the band, about its centre, that a passband leaves
+    double filled = 1;           // the share of the band, about its centre, that a passband leaves
+    std::vector<double> sides{}; // their centres in cycles per sample, if those are known
 };
 
 // The snapshots behind one window's weights, conditioned. The output is due for the last `fresh`.
@@ -50,6 +51,16 @@ struct span {
     {
         return std::count_if(faults.begin(), faults.end(),
                              [](auto& fault) { return fault.is_redundant; });
+    }
+    // The channels that are neither dead nor copies, and at least one.
+    std::vector<Index> live() const
+    {
+        std::vector<Index> found;
+        for (Index n = 0; n < Index(samples.channels); ++n)
+            if (std::none_of(faults.begin(), faults.end(),
+                             [&](auto& fault) { return fault.is_redundant && fault.channel == n; }))
+                found.push_back(n);
+        return found.empty() ? std::vector<Index>{0} : found;
     }
 };
 
@@ -82,7 +93,8 @@ public:
         size_t margin = 0;
         size_t least_snapshots = window / 8; // with fewer, the last weights are held
         size_t outputs = 1;
-        beam shape{cmatrix(0, 1)}; // of every beam; one column may stand for all bands
+        beam shape{cmatrix(0, 1)};   // of every beam; one column may stand for all bands
+        bool is_mostly_flat = false; // it uses its bands or taps only among echoes
         std::optional<persistence> continuity{};
         bool sides = false;
         bool finds_sources = false; // and lists them, and keeps the one that is asked for

@@ -44,7 +44,7 @@ void adapter::restart_cue(std::unique_ptr<cue> fresh)
         d_steps.emplace(needs().window, needs().span, d_channels, has_past);
     d_keeper.reset();
     if (!needs().finds_sources)
-        d_keeper = std::make_unique<source_keeper>(d_settings, needs().shape);
+        d_keeper = std::make_unique<source_keeper>(d_settings, needs());
     d_factors.assign(outputs(), 0);
     d_next_inspection = 0;
     d_is_provisional = false;
@@ -354,6 +354,8 @@ void adapter::conclude_window()
     news.needs_bands = news.beams[0].margin() > 0 &&
                        power_of(news.beams[0].at(news.beams[0].centre)) > 2 * news.recent_power &&
                        !news.beams[0].is_flat();
+    news.is_one_set = needs().is_mostly_flat && std::all_of(news.beams.begin(), news.beams.end(),
+                                                            std::mem_fn(&beam::is_flat));
     if ((news.is_frozen = d_has_learned && d_frozen_from < d_position)) {
         news.reason = "the weights are frozen";
         append(news.warnings, std::exchange(d_leaks, {}));

@@ -10,6 +10,7 @@ using cue_maker = std::unique_ptr<cue>(const cue_settings&);
 #define NULLSTEER_CUES(ROW)                                                                        \
     ROW("direction", make_direction_cue)                                                           \
     ROW("frequency", make_frequency_cue)                                                           \
+    ROW("whole-band", make_whole_band_cue)                                                         \
     ROW("bursts", make_burst_cue)                                                                  \
     ROW("sense", make_sense_cue)                                                                   \
     ROW("separate", make_separate_cue)                                                             \

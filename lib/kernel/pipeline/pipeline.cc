@@ -15,6 +15,9 @@ cue_settings at_low_rate(cue_settings cue, const std::optional<band>& passband)
     if (passband) {
         cue.sample_rate_hz = passband->sample_rate_hz / passband->decimation;
         cue.filled = std::min(passband->width_hz / cue.sample_rate_hz, 1.0);
+        cue.sides.clear();
+        for (const band& side : passband->sides())
+            cue.sides.push_back((side.offset_hz - passband->offset_hz) / cue.sample_rate_hz);
     }
     return cue;
 }
@@ -54,12 +57,13 @@ pipeline::pipeline(const pipeline_settings& settings)
     set_harmless_delay();
 }
 
-// A delay within the reach of a cue's taps is harmless at the input's rate only.
+// A delay within the reach of a sense antenna's taps is harmless at the input's rate only.
 void pipeline::set_harmless_delay()
 {
     const cue::requirements& needs = d_windows.needs();
     const double own =
-        needs.harmless_delay * (needs.shape.has_taps ? 1 : decimation_of(d_settings));
+        needs.harmless_delay *
+        (needs.shape.has_taps && !needs.apart.empty() ? 1 : decimation_of(d_settings));
     d_conditioner.tolerate(d_settings.is_decimated ? HUGE_VAL
                                                    : std::max(own, d_settings.harmless_delay));
 }

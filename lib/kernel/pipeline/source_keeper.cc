@@ -5,13 +5,16 @@
 namespace gr::nullsteer::kernel {
 namespace {
 
-size_t bands_of(const beam& shape) { return shape.has_taps ? 1 : shape.weights.cols(); }
+size_t bands_of(const cue::requirements& needs)
+{
+    return needs.shape.has_taps || needs.is_mostly_flat ? 1 : needs.shape.weights.cols();
+}
 
 } // namespace
 
-source_keeper::source_keeper(const cue_settings& settings, const beam& shape)
-    : d_shape(shape), d_finder(settings.sample_rate_hz, settings.filled),
-      d_partitioner(bands_of(shape)),
+source_keeper::source_keeper(const cue_settings& settings, const cue::requirements& needs)
+    : d_shape(needs.shape), d_finder(settings.sample_rate_hz, settings.filled),
+      d_partitioner(bands_of(needs)),
       d_refiner(d_partitioner.bank().count(),
                 window_sizes(settings.sample_rate_hz).relative_duration)
 {

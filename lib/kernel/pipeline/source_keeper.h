@@ -11,7 +11,7 @@ namespace gr::nullsteer::kernel {
 class source_keeper {
 public:
     // Its beams have the cue's `shape`.
-    source_keeper(const cue_settings& settings, const beam& shape);
+    source_keeper(const cue_settings& settings, const cue::requirements& needs);
 
     void review(const span& in);
     const source_finder& finder() const { return d_finder; }

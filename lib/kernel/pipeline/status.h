@@ -16,6 +16,7 @@ struct status : estimate {
     double plain_beam_power = 0, recent_power = 0;
     bool is_frozen = false;
     bool needs_bands = false; // no one set of the first beam's would do within 3 dB as well
+    bool is_one_set = false;  // the cue has not used its bands or taps
     cvector biases{};    // what a DC offset leaves in each beam's output; empty if there is none
     delay_list delays{}; // in input samples
 };

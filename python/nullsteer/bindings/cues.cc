@@ -133,6 +133,16 @@ void bind_cues(py::module_& module)
     adaptive_class<contrast_combiner>(module, "contrast_combiner",
                                       "A passband's channels and its sides' in, its signal out.")
         .def(py::init(&contrast_combiner::make), "channels"_a, "sides"_a, "sample_rate_hz"_a = 0.0);
+    py::class_<band_combiner, gr::block, gr::basic_block, band_combiner::sptr> whole_band(
+        module, "band_combiner", "N channels in; out, every signal of the band without the hash.");
+    def_freezing(whole_band)
+        .def(py::init([](int channels, double sample_rate_hz, bool interleaved, bool is_frozen) {
+                 return starting_with(is_frozen, choosing_block::own_choice,
+                                      band_combiner::make(channels, sample_rate_hz, interleaved));
+             }),
+             "channels"_a, "sample_rate_hz"_a, "interleaved"_a = false, "frozen"_a = false)
+        .def(
+            "latency", [](const band_combiner& block) { return block.latency(); }, without_gil());
     adaptive_class<burst_combiner>(module, "burst_combiner", "N channels in, the bursts out.")
         .def(with_start(&burst_combiner::make), "channels"_a, "sample_rate_hz"_a = 0.0,
              "interleaved"_a = false, "frozen"_a = false, "source"_a = -1);

@@ -1,5 +1,6 @@
 // The extractor's stages one by one, so that the tests can hold each to its definition.
 #include "bindings.h"
+#include "kernel/sources/background.h"
 #include "kernel/sources/finder.h"
 #include "kernel/sources/partitioner.h"
 #include "kernel/sources/recognition.h"
@@ -90,6 +91,20 @@ py::tuple eigensystems(const py::array_t<cdouble, py::array::c_style | py::array
     return py::make_tuple(values, vectors);
 }
 
+// Each band's whitener, and its number of wide sources.
+py::tuple background_of(const std::vector<cmatrix>& covariances, double snapshots, double rate_hz)
+{
+    background learned(std::ceil(wide_share(rate_hz) * covariances.size()), 0);
+    learned.update(bands_of(covariances, snapshots).parts);
+    std::vector<cmatrix> found;
+    std::vector<Index> sources;
+    for (const background_band& band : learned.bands()) {
+        found.push_back(band.whitener);
+        sources.push_back(band.sources.cols());
+    }
+    return py::make_tuple(found, sources);
+}
+
 py::tuple score(const Eigen::VectorXcf& output)
 {
     const frame pair = frame_of(output, 2, 0);
@@ -103,6 +118,7 @@ py::tuple score(const Eigen::VectorXcf& output)
 
 void bind_stages(py::module_& module)
 {
+    module.def("background", &background_of);
     py::module_ stages = module.def_submodule("stages");
     stages.def("best_partition", &best_partition);
     stages.def("eigensystems", &eigensystems);

@@ -25,6 +25,7 @@ from .inputs import Input, crossing_samples
 from .passband import Passband, Stream, adapt, array_for, select
 
 CUES = """say which signal you want, with one of these:
+  --whole-band            you want them all, without the hash or jammer that covers them
   --tune HZ --width HZ    it lives on this frequency, and the interference is wider
   --bursts                it comes in bursts, and the interference is always on
   --sense N[,N]           these antennas hear the interference, but not the signal
@@ -41,6 +42,7 @@ _KERNELS = {"look": "direction", "tune": "frequency"}
 @dataclass(frozen=True)
 class Cue:
     look: tuple[tuple[float, float], ...] = ()
+    whole_band: bool = False
     bursts: bool = False
     sense: tuple[int, ...] | None = None
     weights: Path | None = None
@@ -55,13 +57,21 @@ class Cue:
     def kind(self, passband: Passband | None, has_array: bool) -> str:
         """The flag that leads, after a check that the others agree with it."""
         is_aimed = (self.look or self.method != "auto") and not self.weights
-        given = {"look": is_aimed, "bursts": self.bursts, "sense": self.sense}
-        named = [name for name, value in {**given, "weights": self.weights}.items() if value]
+        given = {
+            "look": is_aimed,
+            "whole-band": self.whole_band,
+            "bursts": self.bursts,
+            "sense": self.sense,
+            "weights": self.weights,
+        }
+        named = [name for name, value in given.items() if value]
         if len(named) > 1:
             first = "method" if named[0] == "look" and not self.look else named[0]
             raise InputError(f"--{first} and --{named[1]} both choose the signal; give only one")
         if self.weights and self.source is not None:
             raise InputError("--source and --weights both choose the signal; give only one")
+        if self.whole_band and self.source is not None:
+            raise InputError("--whole-band keeps every signal, so --source has none to choose")
         if not named and not passband:
             raise InputError(CUES)
         kind = named[0] if named else "tune"
@@ -87,6 +97,7 @@ class Combined:
     channels: Any  # the block with the channels that went into it, before any passband
     array: Array | None = None  # if the output has a pattern
     fixed_weights: Complexes | None = None
+    cleaner: Any = None  # the block that adapts, if a passband comes after it
 
 
 def cue_flags(verb: Callable[..., None]) -> Callable[..., None]:
@@ -97,6 +108,9 @@ def cue_flags(verb: Callable[..., None]) -> Callable[..., None]:
         type=options.DIRECTION,
         multiple=True,
         help="Direction of the wanted signal. Each further one adds an output channel.",
+    )
+    @click.option(
+        "--whole-band", is_flag=True, help="Keep every signal, and null what is wide and steady."
     )
     @click.option("--bursts", is_flag=True, help="Keep bursts, and null what is always on.")
     @click.option("--sense", type=options.CHANNELS, help="Channels that hear only interference.")
@@ -155,6 +169,8 @@ def combine(
 ) -> Combined:
     """Adds the cue's blocks to the input's flowgraph."""
     require_several_channels(given)
+    if cue.whole_band:
+        given.rate_for("--whole-band")
     aligned = given.aligned(array)
     modelled = array_for(array, given, passband) if array and kind in ("look", "weights") else None
     if cue.weights:
@@ -178,6 +194,10 @@ def combine(
             _steer(plan, cue, antennas, frequency_hz, rate_hz, angles)
         return plan
 
+    # Within a passband, the signal that fills it would be what is wide.
+    if cue.whole_band and passband:
+        cleaner = adapt(given, aligned, None, plan_for).block
+        return Combined(select(given, cleaner, passband, 1), aligned, cleaner=cleaner)
     return Combined(adapt(given, aligned, passband, plan_for), aligned, modelled)
 
 

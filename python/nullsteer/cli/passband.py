@@ -106,12 +106,15 @@ def _checked(
     return Passband(tune_hz, offset_hz or 0.0, width_hz, decimation)
 
 
-def select(given: Input, channels: Any, passband: Passband | None) -> Stream:
-    """The passband of `channels`, which is the input's source or its aligner; with None, all."""
+def select(given: Input, channels: Any, passband: Passband | None, count: int = 0) -> Stream:
+    """The passband of a block with `count` channels, or as many as the input; with None, all."""
     if passband is None:
         return Stream(channels, given.sample_rate_hz, given.frequency_hz, given.length)
     block = native.passband(
-        given.channels, given.rate_for("a passband"), *_tuning(given, passband), interleaved=True
+        count or given.channels,
+        given.rate_for("a passband"),
+        *_tuning(given, passband),
+        interleaved=True,
     )
     given.listen(block, "warning", warn)
     return _stream(given, channels, block, passband, block.decimation())

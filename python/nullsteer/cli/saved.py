@@ -16,7 +16,7 @@ from ..errors import InputError, warn
 from ..io.saved_weights import SavedWeights, require_json_name, write_saved
 from ..io.text import about, hertz
 from ..model.array import Array
-from ..model.weights import Weights
+from ..model.weights import Weights, history_of
 from ..weights import require_fit, stored_plan
 from . import options
 from .inputs import Input, crossing_samples
@@ -45,7 +45,7 @@ class Keeping:
             return []
         if not message:
             raise InputError(f"{given.name} gave no weights, so {self.path} is not written")
-        weights = Weights.of_message(message).of_outputs(outputs)
+        weights = history_of([message])[0].of_outputs(outputs)
         if not (given.frequency_hz and weights.frequency_hz):
             frequency_hz = given.frequency_hz + _offset(weights) if given.frequency_hz else 0.0
             weights = replace(weights, frequency_hz=frequency_hz)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -83,3 +84,11 @@ class Weights:
             common.get("offset", 0),
             np.array([own["bias"] for own, _ in outputs if "bias" in own], complex),
         )
+
+
+def history_of(messages: Sequence[tuple[dict[str, Any], Any]]) -> list[Weights]:
+    """In one shape, without the bands or taps of a cue that has never used them."""
+    history = [Weights.of_message(message) for message in messages]
+    if all(context.get("is_one_set") for context, _ in messages):
+        return [replace(each, values=each.one_set[:, None], has_taps=False) for each in history]
+    return history

@@ -18,7 +18,7 @@ from ..sources import InputFlags
 from ..summary import Summary
 from ..tables import echo_table
 
-_SPECTRUM_LENGTH = 512
+_SPECTRUM_LENGTH, _WATERFALL_LENGTH = 512, 1024
 
 
 @click.command()
@@ -48,9 +48,9 @@ def command(
 ) -> None:
     """Turn a multichannel INPUT into one clean stream.
 
-    Say which signal you want: by its frequency (--tune and --width), its --bursts, the --sense
-    antennas that do not hear it, or its direction (--look and --array). The report lists the
-    sources, and --source keeps another of them.
+    Ask for the --whole-band, or say which signal you want: by its frequency (--tune and --width),
+    its --bursts, the --sense antennas that do not hear it, or its direction (--look and --array).
+    The report then lists the sources, and --source keeps another of them.
     """
     kind = cue.kind(passband, has_array=array_path is not None)
     array = options.array_if_given(array_path, calibration)
@@ -73,12 +73,13 @@ def command(
 
     summary = Summary("a plain beam" if kind == "look" and cue.look else "channel 0")
     if combined.fixed_weights is None:
-        summary.follow(given, stream.block)
+        summary.follow(given, combined.cleaner or stream.block)
         summary.expect_source(cue.source, given, output)
     else:
         summary.weights = ({"frequency_hz": stream.frequency_hz}, combined.fixed_weights)
         raw = given.watch(given.source, 4096)
-    before, after = (Excerpts(width, _SPECTRUM_LENGTH, 256) for width in (given.channels, 1))
+    length = _WATERFALL_LENGTH if cue.whole_band else _SPECTRUM_LENGTH
+    before, after = (Excerpts(width, length, 256) for width in (given.channels, 1))
     if plot:
         given.graph.connect(select(given, combined.channels, passband).block, before)
         given.graph.connect(stream.block, after)
@@ -92,7 +93,12 @@ def command(
     echo_table([("output", delivered), *kept, *stream.rows(), *summary.rows()])
     summary.sources.echo(angles)
 
-    if plot and len(after.snapshots()):
+    if plot and len(after.snapshots()) and cue.whole_band:
+        from ...plots.waterfalls import save_waterfalls
+
+        pair = (before.snapshots()[:, 0], after.snapshots()[:, 0])
+        save_waterfalls(plot, pair, length, after.position, stream.sample_rate_hz or 1)
+    elif plot and len(after.snapshots()):
         from ...plots.run import save_run
 
         stretches = (before.snapshots(), after.snapshots()[:, 0])

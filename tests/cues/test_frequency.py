@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 from gnuradio import nullsteer
+from support import band
 from support.cues import fading, most_contrast, shifted, uncalibrated
 from support.nec import dipole_line
-from support.signals import db, noise, sinr_db
-from support.waveforms import am, fm, hiss, ofdm, ssb
+from support.signals import db, mismatched, noise, sinr_db
+from support.waveforms import am, chirp, fm, hiss, ofdm, ssb
 
 COUNT, RATE, WIDTH, OFFSET = 2**18, 240e3, 12e3, 50e3
 
@@ -71,3 +72,50 @@ def test_of_two_signals_it_keeps_the_stronger_and_points_to_separate(rng):
 def test_a_passband_that_fills_the_input_says_that_it_cannot_null(rng):
     result = nullsteer.combine_passband(noise(rng, 9000, 2), RATE, 0.8 * RATE)
     assert any("no band beside" in warning for warning in warnings_of(result))
+
+
+@pytest.mark.parametrize("channels", [2, 4])
+def test_neighbours_on_both_sides_do_not_take_the_null(rng, channels):
+    losses = []
+    for x, wanted in (band.among_neighbours(rng, channels) for _ in range(8)):
+        output = nullsteer.combine_passband(x, band.RATE_HZ, 3000, wanted.offset_hz).output
+        losses.append(band.loss_in_passband_db(x, output, wanted))
+    assert np.median(losses) < 1.5
+    assert max(losses) < 8
+
+
+@pytest.mark.parametrize("harmonic_hz", [1e3, 14e3])
+@pytest.mark.parametrize("pause", [slice(0, 150_000), slice(60_000, None)])
+def test_the_null_holds_in_a_pause_with_the_jammers_own_harmonic(rng, harmonic_hz, pause):
+    sent = on_channel(fm, rng)
+    sent[pause] = 0
+    supply = 30 * noise(rng, COUNT) + shifted(np.full(COUNT, 50), (OFFSET + harmonic_hz) / RATE)
+    x = np.outer(3 * sent, [1, 1]) + np.outer(supply, [1, 1j]) + noise(rng, COUNT, 2)
+    output = nullsteer.combine_passband(x, RATE, WIDTH, OFFSET).output
+    quiet = output[-5000:-200] if pause.stop is None else output[200:12000]
+    assert db(quiet.var() / narrow(noise(rng, COUNT)).var()) < 6
+
+
+def test_a_signal_is_not_taken_for_its_own_wide_skirts(rng):
+    sent = on_channel(am, rng) + 0.01 * noise(rng, COUNT)
+    x = np.outer(1000 * sent, [1, 1j]) + noise(rng, COUNT, 2)
+    assert sinr_db(nullsteer.combine_passband(x, RATE, WIDTH, OFFSET).output, narrow(sent)) > 50
+
+
+@pytest.mark.parametrize("kind", [hiss, chirp])
+def test_a_pair_nulls_a_jammer_whose_echo_turns_it_across_the_passband(rng, kind):
+    sent, jammer = on_channel(fm, rng), 1000 * kind(rng, COUNT, 0.9)
+    x = np.outer(3 * sent, [1, 1]) + mismatched(np.outer(jammer, [1, -1]), [0, 0.7], 1)
+    x += noise(rng, COUNT, 2)
+    result = nullsteer.combine_passband(x, RATE, WIDTH, OFFSET)
+    one_set = sinr_db(narrow(x) @ np.linalg.lstsq(narrow(x), narrow(sent), None)[0], narrow(sent))
+    assert sinr_db(result.output[100:-100], narrow(sent)[100:-100]) > max(one_set + 10, 20)
+    again = nullsteer.apply_weights(x, result.history[-1]).output
+    assert sinr_db(again[100:-100], narrow(sent)[100:-100]) > 18
+    assert result.weights.ndim == 2
+
+
+def test_where_one_set_of_weights_serves_it_is_given(rng):
+    x = np.outer(on_channel(fm, rng), [1, 1]) + np.outer(30 * noise(rng, COUNT), [1, -1])
+    result = nullsteer.combine_passband(x + noise(rng, COUNT, 2), RATE, WIDTH, OFFSET)
+    assert result.weights.shape == np.shape(result.history[-1]) == (2,)

@@ -1,7 +1,7 @@
 // The signal lives in a passband, and the interference also shows beside it.
-#include "cue.h"
 #include "kernel/sources/diversity.h"
 #include "kernel/sources/modes.h"
+#include "passband_background.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -9,50 +9,97 @@ namespace {
 // Powers in the passband over those beside it.
 constexpr double only_beside = 0.25, stands_out = 1.5, second_signal = 4;
 
+// Where no background can be learned, as when the sides' frequencies are not known.
+whitened_span as_it_came(const span& in)
+{
+    const Index size = in.samples.channels;
+    whitened_span result{in.samples, cmatrix::Identity(size, size)(in.live(), Eigen::all),
+                         covariance(in.samples)(in.live(), in.live())};
+    for (const planes& samples : in.sides)
+        if (const cmatrix side = covariance(samples);
+            side.trace().real() > 0 && Index(samples.count) > 2 * size)
+            result.sides.push_back(side(in.live(), in.live()));
+    return result;
+}
+
+// Whitens what else shows beside the passband, such as a neighbour's splatter, and counts it.
+std::pair<cmatrix, int> whitener_of_sides(const whitened_span& heard, double snapshots)
+{
+    const Index size = heard.inside.rows();
+    const modes present({heard.inside, snapshots});
+    // With one dimension left, no neighbour can be told from the signal.
+    const bool is_full =
+        heard.sources > 0 && size - heard.sources < 2 && present.powers[1] < second_signal;
+    if (is_full || heard.sides.empty())
+        return {cmatrix::Identity(size, size) / (is_full ? 1 : std::sqrt(present.floor)), 0};
+
+    const double loading = 100 * relative_loading * heard.inside.trace().real();
+    cmatrix beside = loading * cmatrix::Identity(size, size);
+    for (const cmatrix& side : heard.sides)
+        beside += side / double(heard.sides.size());
+    const modes outside({beside, snapshots});
+    cmatrix whitener = whitener_of(beside);
+    const rvector contrasts = decompose(whitener * heard.inside * whitener.adjoint()).values;
+    const double floor = heard.sources ? 1 : std::min(present.floor, outside.floor);
+    // A neighbour that stays outside needs no null. So the weights keep to the span U of the
+    // passband's sources, and of each side's R they heed (Uᴴ·R⁻¹·U)⁻¹, which lies wholly in it.
+    if (contrasts[0] < only_beside) {
+        const Index count = std::max<Index>((present.powers.array() > 3 * floor).count(), 1);
+        const cmatrix sources = present.vectors.leftCols(count);
+        cmatrix within = cmatrix::Zero(count, count);
+        for (const cmatrix& side : heard.sides)
+            within += solve_loaded(sources.adjoint() * solve_loaded(side, loading, sources), 0,
+                                   cmatrix::Identity(count, count)) /
+                      double(heard.sides.size());
+        whitener = whitener_of(within) * sources.adjoint();
+    }
+    const Index shared = (contrasts.array() >= only_beside).count();
+    return {whitener, std::max<Index>(outside.clear_sources(floor) - (size - shared), 0)};
+}
+
 class frequency_cue : public cue {
 public:
-    explicit frequency_cue(const window_sizes& sizes) : cue(sizes), d_diversity(sizes)
-    {
-        needs.sides = true;
-        needs.continuity = {slow_drift, 1};
-    }
+    explicit frequency_cue(const cue_settings& settings);
 
     estimate process(const span& in, planes out) override;
+    void follow_step(const cvector&) override
+    {
+        if (d_background)
+            d_background->forget();
+    }
 
 private:
+    std::optional<passband_background> d_background;
     diversity_combiner d_diversity;
 };
 
+frequency_cue::frequency_cue(const cue_settings& settings)
+    : cue(window_sizes(settings.sample_rate_hz)), d_diversity(window_sizes(settings.sample_rate_hz))
+{
+    needs.sides = true;
+    needs.continuity = {slow_drift, 1};
+    if (settings.sides.empty() || passband_background::bands_for(settings) == 1)
+        return;
+    d_background.emplace(settings);
+    needs.shape.weights.resize(0, passband_background::bands_for(settings));
+    needs.margin = needs.shape.margin();
+    needs.is_mostly_flat = true;
+}
+
 estimate frequency_cue::process(const span& in, planes out)
 {
-    const Index size = in.samples.channels;
-    const double count = in.samples.count;
-    const cmatrix inside = covariance(in.samples);
-    const modes present({inside, count}, in.empty_modes());
-    cmatrix beside = cmatrix::Zero(size, size);
-    double sides = 0;
-    for (const planes& samples : in.sides) {
-        const cmatrix side = covariance(samples);
-        beside += side;
-        sides += side.trace().real() > 0;
-    }
-    const bool has_sides = sides > 0 && count > 2 * size;
-    beside = has_sides ? cmatrix(beside / sides) : present.floor * cmatrix::Identity(size, size);
-    beside.diagonal().array() += 100 * relative_loading * inside.trace().real();
-    const modes background({beside, count}, in.empty_modes());
+    const size_t count = in.samples.count;
+    std::optional<whitened_span> white;
+    if (d_background && count >= 4 * in.samples.channels * needs.margin)
+        white = d_background->whiten(in);
+    const whitened_span heard = white ? *white : as_it_came(in);
+    const auto [whitener, others] = whitener_of_sides(heard, count);
+    auto found =
+        d_diversity.combine(heard.samples, whitener * heard.whitener, out, heard.sources > 0);
+    if (white)
+        found.last.weights = d_background->unfocused(found.last.weights);
 
-    // A neighbour that stays outside needs no null, so the weights keep to the passband's sources.
-    cmatrix whitener = whitener_of(beside);
-    const rvector contrasts = decompose(whitener * inside * whitener.adjoint()).values;
-    const double floor = std::min(present.floor, background.floor);
-    if (contrasts[in.empty_modes()] < only_beside) {
-        const cmatrix sources = present.vectors.leftCols(
-            std::max<Index>((present.powers.array() > 3 * floor).count(), 1));
-        whitener *= sources * sources.adjoint();
-    }
-    const auto found = d_diversity.combine(in.samples, whitener, out);
-
-    const int interferers = std::min(background.clear_sources(floor), size - 1);
+    const int interferers = std::min<int>(heard.sources + others, in.samples.channels - 1);
     estimate result{
         {found.last},
         "frequency",
@@ -61,13 +108,17 @@ estimate frequency_cue::process(const span& in, planes out)
         interferers,
         {},
         found.is_fading};
+    if (found.last.margin() > 0) {
+        silence_transients(out, {in.around.before + in.past(), in.around.after}, needs.margin / 2);
+        result.reason += ", in bands, since it has echoes";
+    }
     if (found.is_fading)
         result.reason += "; the weights follow the signal's fading";
     if (found.level < stands_out)
         result.reason += "; no signal stands out in the passband";
     if (count < tile_samples)
         return result;
-    if (!has_sides)
+    if (heard.sides.empty())
         result.warnings.push_back({"no_sides",
                                    "the input holds no band beside the passband, so nothing is "
                                    "nulled; narrow the passband"});
@@ -86,7 +137,7 @@ estimate frequency_cue::process(const span& in, planes out)
 
 std::unique_ptr<cue> make_frequency_cue(const cue_settings& settings)
 {
-    return std::make_unique<frequency_cue>(window_sizes(settings.sample_rate_hz));
+    return std::make_unique<frequency_cue>(settings);
 }
 
 } // namespace gr::nullsteer::kernel

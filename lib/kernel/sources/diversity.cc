@@ -58,7 +58,7 @@ pursuit follow(const std::vector<moments>& stretches, Index reach, cvector direc
 } // namespace
 
 diversity_combiner::outcome diversity_combiner::combine(planes samples, const cmatrix& whitener,
-                                                        planes out)
+                                                        planes out, bool may_leak)
 {
     const size_t count = samples.count, past = count - out.count;
     const planes white = d_white.reshape(whitener.rows(), count), all = d_output.reshape(1, count);
@@ -96,7 +96,7 @@ diversity_combiner::outcome diversity_combiner::combine(planes samples, const cm
     } else {
         weight_series weights{{}, has_paused ? known : last};
         d_partitioner.apply(weights, whole, all);
-        if (best.second > second_source)
+        if (steady.size() > 1 && (best.second > second_source || (may_leak && !has_paused)))
             d_refiner.refine({d_partitioner, whole, last, 1}, weights, all);
         last = weights.coefficients;
     }

@@ -20,7 +20,8 @@ public:
     }
 
     // `whitener` brings the noise to unit power on every row. `out` is for the last of the samples.
-    outcome combine(planes samples, const cmatrix& whitener, planes out);
+    // If it `may_leak`, its nulls are refined even where no second source shows.
+    outcome combine(planes samples, const cmatrix& whitener, planes out, bool may_leak = false);
 
 private:
     partitioner d_partitioner{1};

@@ -1,0 +1,188 @@
+#include "passband_background.h"
+
+#include "kernel/base/parallel.h"
+
+namespace gr::nullsteer::kernel {
+namespace {
+
+// What spans this share of the passband and its sides is more than a signal and one neighbour.
+constexpr double wide_span = 0.7;
+constexpr double remembered_s = 1.5, floor_rise_per_s = 2;
+constexpr double noise_widths = 1.11;  // of a passband's filter
+constexpr double least_snapshots = 10; // for each channel
+// Focusing must lower what comes through the nulls by this factor.
+constexpr double worth_focusing = 1.1;
+// A source of the background that is this much stronger all over the passband is the signal, and
+// what lies beside it are its skirts.
+constexpr double over_its_skirts = 4;
+
+Index reach_of(const cue_settings& settings, size_t bands)
+{
+    return std::floor(settings.filled * bands / 2 - 0.5);
+}
+
+std::vector<Index> centres_of(const cue_settings& settings, size_t bands)
+{
+    std::vector<Index> centres;
+    for (const double cycles : settings.sides)
+        centres.push_back(std::lround(cycles * bands));
+    return centres;
+}
+
+double window_s_of(const cue_settings& settings)
+{
+    return window_sizes(settings.sample_rate_hz).window / settings.sample_rate_hz;
+}
+
+cmatrix mean_of(const std::vector<cmatrix>& covariances)
+{
+    cmatrix sum = covariances[0];
+    for (size_t n = 1; n < covariances.size(); ++n)
+        sum += covariances[n];
+    return sum / double(covariances.size());
+}
+
+// A matrix that turns down what comes from the background's sources, so that it cannot pass for the
+// signal. A harmonic raises their mean over the bands, and not their median.
+cmatrix without_harmonics(const std::vector<cmatrix>& bands, const cmatrix& inside,
+                          const background_band& known)
+{
+    const auto [powers, vectors] = decompose(inside);
+    rvector gains = rvector::Ones(powers.size());
+    for (Index n = 0; n < powers.size(); ++n) {
+        if (!known.explains(vectors.col(n)))
+            continue;
+        std::vector<double> levels;
+        for (const cmatrix& band : bands)
+            levels.push_back(vectors.col(n).dot(band.lazyProduct(vectors.col(n))).real());
+        if (median(levels) < over_its_skirts)
+            gains[n] = std::sqrt(std::clamp(powers[0], 1e-3, 1.0) / std::max(powers[n], 1.0));
+    }
+    return vectors * gains.asDiagonal() * vectors.adjoint();
+}
+
+} // namespace
+
+size_t passband_background::bands_for(const cue_settings& settings)
+{
+    const double affordable =
+                     window_sizes(settings.sample_rate_hz).window / (12.0 * settings.channels),
+                 most = std::min({affordable, 64 / settings.filled, double(simd::max_bands)});
+    const size_t bands = size_t(1) << std::ilogb(std::max(most, 1.0));
+    return reach_of(settings, bands) > 0 ? bands : 1;
+}
+
+passband_background::passband_background(const cue_settings& settings)
+    : d_bank(bands_for(settings)), d_reach(reach_of(settings, d_bank.count())),
+      d_occupancy(std::min(noise_widths * settings.filled, 1.0)),
+      d_centres(centres_of(settings, d_bank.count())),
+      d_lowest(std::min<Index>(d_centres.front(), 0) - d_reach),
+      d_count(std::max<Index>(d_centres.back(), 0) + d_reach + 1 - d_lowest),
+      d_background(std::ceil(wide_span * d_count), std::exp(-window_s_of(settings) / remembered_s),
+                   background::passband{-d_reach - d_lowest, d_reach + 1 - d_lowest,
+                                        std::pow(floor_rise_per_s, window_s_of(settings))})
+{
+}
+
+// The background is learned from the latest window alone, so that it sees short pauses.
+passband_background::heard_bands passband_background::measure(planes samples, const span& in)
+{
+    d_bank.split(samples, in.around);
+    const size_t first = d_bank.whole().first, end = d_bank.whole().second,
+                 recent = std::max(2 * in.fresh / d_bank.count(), 12 * in.samples.channels),
+                 start = end - std::min(recent, end - first), count = 2 * d_reach + 1;
+    heard_bands heard{std::vector<moments>(count), std::vector<cmatrix>(count)};
+    each_in_parallel(count, end, [&](size_t n) {
+        const planes band = d_bank.band(d_bank.count() / 2 - d_reach + n);
+        heard.whole[n] = covariance(band.during(start, end - start))(d_live, d_live);
+        heard.latest[n] = {heard.whole[n], sub_bands::independent_share * (end - start)};
+        if (start > first)
+            heard.whole[n] +=
+                (covariance(band.during(first, start - first))(d_live, d_live) - heard.whole[n]) *
+                (double(start - first) / (end - first));
+    });
+    return heard;
+}
+
+std::vector<cmatrix> passband_background::whitened(const heard_bands& heard, Index centre,
+                                                   bool by_band) const
+{
+    std::vector<cmatrix> white;
+    for (const cmatrix& band : heard.whole) {
+        const cmatrix& w = known(by_band ? centre - d_reach + Index(white.size()) : 0).whitener;
+        white.push_back(w * band * w);
+    }
+    return white;
+}
+
+bool passband_background::turns() const
+{
+    std::vector<cmatrix> bands;
+    double left = 0;
+    for (Index band = -d_reach; band <= d_reach; ++band)
+        left += harmonic_power(bands.emplace_back(known(band).covariance));
+    return harmonic_power(mean_of(bands)) > worth_focusing * left / bands.size();
+}
+
+// The bank holds the passband.
+planes passband_background::focus(const span& in)
+{
+    const Index size = in.samples.channels, bands = d_bank.count();
+    const cmatrix colouring = known(0).covariance * known(0).whitener;
+    const planes spectra = d_spectra.reshape(bands * size, d_bank.band(0).count),
+                 focused = d_focused.reshape(size, in.samples.count);
+    d_focusing.assign(bands, cmatrix::Zero(size, size));
+    each_in_parallel(bands, spectra.count, [&](Index band) {
+        const Index nearest = std::clamp(band - bands / 2, d_lowest, d_lowest + d_count - 1);
+        d_focusing[band](d_live, d_live) = colouring * known(nearest).whitener;
+        mixer(d_focusing[band]).apply(d_bank.band(band), spectra.rows(band * size, size));
+    });
+    d_bank.join(spectra, focused);
+    return focused;
+}
+
+std::optional<whitened_span> passband_background::whiten(const span& in)
+{
+    if (std::exchange(d_live, in.live()) != in.live())
+        forget();
+    const Index size = d_live.size();
+    std::vector<heard_bands> sets;
+    std::vector<moments> window(d_count, {cmatrix::Zero(size, size), 0});
+    const size_t sides = std::min(d_centres.size(), in.sides.size());
+    for (size_t n = 0; n <= sides; ++n) {
+        sets.push_back(measure(n < sides ? in.sides[n] : in.samples, in));
+        std::copy(sets[n].latest.begin(), sets[n].latest.end(),
+                  window.begin() + (n < sides ? d_centres[n] : 0) - d_reach - d_lowest);
+    }
+    d_background.update(std::move(window));
+    // A pair cannot do without it, so any guess is better.
+    if (size > 2 && d_background.snapshots() < least_snapshots * size)
+        return std::nullopt;
+
+    const bool by_band = turns();
+    const std::vector<cmatrix> inside = whitened(sets.back(), 0, by_band);
+    const cmatrix one = cmatrix::Identity(size, size), mean = mean_of(inside),
+                  gains = without_harmonics(inside, mean, known(0));
+    std::vector<cmatrix> beside;
+    for (size_t n = 0; n < sides; ++n)
+        beside.push_back(one +
+                         gains * (mean_of(whitened(sets[n], d_centres[n], by_band)) - one) * gains);
+
+    d_focusing.clear();
+    whitened_span result{by_band ? focus(in) : in.samples, cmatrix::Zero(size, in.samples.channels),
+                         gains * mean * gains, beside, int(known(0).sources.cols())};
+    result.whitener(Eigen::all, d_live) = gains * known(0).whitener / std::sqrt(d_occupancy);
+    return result;
+}
+
+cmatrix passband_background::unfocused(const cvector& weights) const
+{
+    if (d_focusing.empty())
+        return weights;
+    cmatrix by_band(weights.size(), d_focusing.size());
+    for (size_t band = 0; band < d_focusing.size(); ++band)
+        by_band.col(band) = d_focusing[band].adjoint() * weights;
+    return by_band;
+}
+
+} // namespace gr::nullsteer::kernel

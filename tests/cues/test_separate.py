@@ -3,7 +3,7 @@ import pytest
 from gnuradio import nullsteer
 from support.auto import warnings_of
 from support.cues import independent_components, shifted, uncalibrated
-from support.signals import db, noise, sinr_db
+from support.signals import db, mismatched, noise, sinr_db
 from support.waveforms import am, fm, fsk, hiss, qam, ssb
 
 COUNT = 2**17
@@ -89,3 +89,14 @@ def test_two_am_stations_on_one_channel_are_two_sources(rng, first_hz, apart_hz)
     x = sent * [50, 160] @ np.exp(1j * np.radians([[0, 40], [0, 170]])) + noise(rng, count, 2)
     output, heard = nullsteer.separate(x, sample_rate_hz=rate_hz).output, slice(24000, None)
     assert min(best(output[heard], each[heard]) for each in sent.T) > 20  # once both have spoken
+
+
+@pytest.mark.parametrize("level_db", [40, 55])
+def test_a_pair_parts_a_weak_source_from_a_strong_one_with_an_echo(rng, level_db):
+    weak, strong = fm(rng, COUNT, 0.3), 10 ** (level_db / 20) * qam(rng, COUNT, 0.3)
+    x = np.outer(10 * weak, [1, 1]) + mismatched(np.outer(strong, [1, -1]), [0, 0.2], 1)
+    x += noise(rng, COUNT, 2)
+    result = nullsteer.separate(x)
+    assert sinr_db(x @ np.linalg.lstsq(x, weak, None)[0], weak) < 12
+    assert best(result.output[50:-50], weak[50:-50]) > 19
+    assert best(nullsteer.apply_weights(x, result.history[-1]).output[50:-50], weak[50:-50]) > 19

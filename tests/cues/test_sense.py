@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from gnuradio import nullsteer
+from support.band import RATE_HZ, sinrs_db, station
 from support.cues import least_squares_cancelled
 from support.signals import mismatched, noise, sinr_db
-from support.waveforms import am, hiss
+from support.waveforms import am, fm, hiss, ssb
 
 COUNT = 2**17
 
@@ -42,3 +43,18 @@ def test_a_sense_antenna_that_hears_nothing_does_no_harm(rng):
 def test_wrong_channels_are_refused(rng, sense, cause):
     with pytest.raises(nullsteer.InputError, match=cause):
         nullsteer.cancel_sensed(noise(rng, 99, 2), sense)
+
+
+@pytest.mark.parametrize("hash_db", [15, 30])
+def test_stations_that_the_sense_antenna_hears_faintly_are_spared(rng, hash_db):
+    stations = [station(rng, COUNT, kind, hz, 45, 1500) for kind, hz in ((am, 7e3), (ssb, -12e3))]
+    sent, hash_ = sum(each.sent for each in stations), 10 ** (hash_db / 20) * hiss(rng, COUNT, 0.85)
+    x = np.column_stack([sent + echoed(rng, hash_, [1.5]), 0.1 * sent + 3 * hash_])
+    x += noise(rng, COUNT, 2)
+    assert sinrs_db(x, nullsteer.cancel_sensed(x, 1, RATE_HZ).output, stations)[0].min() > 40
+
+
+def test_a_narrow_interferer_is_cancelled_beside_such_a_station(rng):
+    wanted, whistle = station(rng, COUNT, am, 7e3, 40), station(rng, COUNT, fm, -9e3, 45).sent
+    x = np.outer(wanted.sent, [1, 0.1]) + np.outer(whistle, [1, 2j]) + noise(rng, COUNT, 2)
+    assert sinr_db(nullsteer.cancel_sensed(x, 1, RATE_HZ).output, wanted.sent) > 22

@@ -3,7 +3,9 @@
 #include "cue.h"
 #include "kernel/base/parallel.h"
 #include "kernel/base/require.h"
+#include "kernel/sources/background.h"
 #include "kernel/sources/diversity.h"
+#include "kernel/sources/faint_stations.h"
 #include "kernel/sources/modes.h"
 
 #include <unsupported/Eigen/FFT>
@@ -57,6 +59,7 @@ private:
     void subtract_filtered(const span& in, const std::vector<beam>& filters, planes cleaned);
 
     std::vector<Index> d_sense, d_main;
+    Index d_wide; // bands
     sub_bands d_bank;
     beam_applier d_filtering;
     frame d_heard, d_cleaned;
@@ -81,6 +84,8 @@ sense_cue::sense_cue(const cue_settings& settings)
     require(!d_main.empty(), "every channel is a sense antenna; leave one that hears the signal");
     const Index reach = std::min<Index>(
         {longest_reach, shared_reach / Index(d_sense.size()), Index(d_bank.count() / 16)});
+    d_wide = std::ceil(wide_share(settings.filled * settings.sample_rate_hz) * settings.filled *
+                       d_bank.count());
     needs.margin = d_bank.margin();
     needs.shape = {cmatrix(0, 2 * reach + 1), {}, 0, true};
     needs.continuity = {slow_drift, 1};
@@ -107,6 +112,16 @@ std::vector<beam> sense_cue::fit_filters() const
             spectra.col(band) = covariance(x)(d_sense, Eigen::all).reshaped();
         band_powers.col(band) = energies(x)(d_main) / count;
     });
+    cmatrix among(senses * senses, bands);
+    for (Index n = 0; n < senses; ++n)
+        among.middleRows(n * senses, senses) = spectra.middleRows(d_sense[n] * senses, senses);
+    for (Index n = 0; n < mains; ++n) {
+        auto cross = spectra.middleRows(d_main[n] * senses, senses);
+        sensed_bands heard{among, cross, band_powers.row(n)};
+        bridge_stations(heard, d_wide, count);
+        cross = heard.cross;
+        band_powers.row(n) = heard.powers;
+    }
     const rvector powers = band_powers.rowwise().mean();
     const double snapshots = bands * d_bank.statistics(0).snapshots / 2;
     const cmatrix lagged = correlations_of(spectra);

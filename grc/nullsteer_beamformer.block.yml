@@ -50,6 +50,12 @@ parameters:
   default: '[]'
   category: Advanced
   hide: part
+- id: more_looks_el_deg
+  label: Their Elevations (°)
+  dtype: real_vector
+  default: '[]'
+  category: Advanced
+  hide: part
 - id: look_tolerance_deg
   label: Look Tolerance (°)
   dtype: real
@@ -146,6 +152,8 @@ asserts:
 - ${ 2 <= len(array) <= 64 }
 - ${ frequency_hz > 0 }
 - ${ -90 <= look_el_deg <= 90 }
+- ${ len(more_looks_el_deg) in (0, len(more_looks)) }
+- ${ all(-90 <= each <= 90 for each in more_looks_el_deg) }
 - ${ block >= 0 }
 - ${ source >= -1 }
 
@@ -157,7 +165,7 @@ templates:
         method=${method}, block=${block}, form=${form}, taps=${taps}, constraint_offsets_deg=${constraint_offsets_deg},
         sample_rate_hz=${sample_rate_hz}, look_tolerance_deg=${look_tolerance_deg}, bands=${bands},
         nulls=[nullsteer.to_azimuth(a, ${angles}) for a in ${nulls} if ${method} == 'lcmv'],
-        more_looks=[nullsteer.to_azimuth(a, ${angles}) for a in ${more_looks}],
+        more_looks=[(nullsteer.to_azimuth(a, ${angles}), e) for a, e in zip(${more_looks}, list(${more_looks_el_deg}) or [0] * 64)],
         report_interval=${report_interval})
   callbacks:
   - set_array(${array})
@@ -167,7 +175,7 @@ templates:
     set_options(**{'method': ${method}, 'block': ${block}, 'form': ${form}, 'taps': ${taps}, 'constraint_offsets_deg': ${constraint_offsets_deg},
         'sample_rate_hz': ${sample_rate_hz}, 'look_tolerance_deg': ${look_tolerance_deg}, 'bands': ${bands},
         'nulls': [nullsteer.to_azimuth(a, ${angles}) for a in ${nulls} if ${method} == 'lcmv'],
-        'more_looks': [nullsteer.to_azimuth(a, ${angles}) for a in ${more_looks}]})
+        'more_looks': [(nullsteer.to_azimuth(a, ${angles}), e) for a, e in zip(${more_looks}, list(${more_looks_el_deg}) or [0] * 64)]})
   - set_frozen(${frozen})
   - set_source(${source})
 
@@ -183,7 +191,8 @@ documentation: >-
   Angles says how Look Direction is meant; messages always hold azimuth, counter-clockwise from
   +x. Block is the number of snapshots behind one set of weights; 0 leaves it to the method. The
   automatic method seeks the signal within Look Tolerance of the look direction. Power inversion
-  needs no direction. Each of More Looks adds an output.
+  needs no direction. Each of More Looks adds an output. Their Elevations has one entry for each of
+  them, or none if all are on the horizon.
 
 
   Array is an Antenna Array block, and Frequency is the signal's on the air. Look Elevation is up

@@ -24,13 +24,15 @@ public:
         needs.outputs = d_beams.size();
         needs.finds_sources = true; // of which it wants none
         needs.margin = needs.shape.margin();
-        needs.harmless_delay = needs.shape.has_taps * (needs.shape.weights.cols() / 2);
         // A channel that is not used cannot be at fault, and a sense antenna may hear nothing.
         for (Index n = 0; n < settings.channels; ++n)
             if (std::all_of(d_beams.begin(), d_beams.end(), [&](const beam& each) {
                     return each.signature.size() && each.signature[n] == 0.0;
                 }))
                 needs.apart.push_back(n);
+        // Only sense antennas' taps were learned on channels that were left unaligned.
+        if (needs.shape.has_taps && !needs.apart.empty())
+            needs.harmless_delay = needs.shape.weights.cols() / 2;
     }
 
     estimate process(const span& in, planes out) override

@@ -1,72 +1,67 @@
 #include "least_power.h"
 
 #include "kernel/base/require.h"
-#include "kernel/sources/modes.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
 
-// Loading stops the weights from chasing the noise, and spares sources weaker than itself.
 constexpr double lcmv_loading_over_noise = 3;
 // Satellites together come near the noise, and must stay well under the loading.
 constexpr double inversion_loading_over_noise = 10;
 
-// Too few snapshots leave eigenvalues at zero; the smallest of the others stands in for the floor.
-double floor_of(const moments& data)
-{
-    return modes(data, std::max<Index>(data.covariance.rows() - data.snapshots, 0)).floor;
-}
-
 } // namespace
 
 lcmv::lcmv(const aim& aim)
-    : covariance_method(aim, "least output power under the constraints"),
-      d_azimuths(constrained_azimuths(aim.azimuth_deg(), aim.options))
+    : covariance_method(aim, "least output power under the constraints", lcmv_loading_over_noise),
+      d_nulls(aim.options.nulls)
 {
-    const manifold array = aim.array();
-    d_signature = array.steering(d_azimuths[0]);
-    const cvector look = d_signature.normalized();
-    const size_t constraints = d_azimuths.size() + aim.options.nulls.size();
-    require(constraints <= array.channels(), array.channels(), " elements cannot meet ",
-            constraints, " constraints; give fewer nulls or offsets");
-    for (const direction& null : aim.options.nulls) {
+    for (const kernel::aim& each : each_look(aim)) {
+        output& own = d_outputs[d_azimuths.size()];
+        const auto& azimuths =
+            d_azimuths.emplace_back(constrained_azimuths(each.azimuth_deg(), aim.options));
+        own.signature = own.array.centre().steering(azimuths[0]);
+    }
+    const size_t channels = d_outputs[0].signature.size(),
+                 constraints = d_azimuths[0].size() + d_nulls.size();
+    require(constraints <= channels, channels, " elements cannot meet ", constraints,
+            " constraints; give fewer nulls or offsets");
+    for (const direction& null : d_nulls) {
         require_direction(null);
         kernel::aim towards = aim;
         towards.look = null;
         const cvector signature = towards.array().steering(null.azimuth_deg).normalized();
-        require(std::norm(look.dot(signature)) < 1 - 1e-6, "the array cannot tell the null at ",
-                null.azimuth_deg, "° from the look direction");
+        for (const output& each : d_outputs)
+            require(std::norm(each.signature.normalized().dot(signature)) < 1 - 1e-6,
+                    "the array cannot tell the null at ", null.azimuth_deg,
+                    "° from the look direction");
         d_null_arrays.emplace_back(towards, aim.options.bands > 1);
     }
 }
 
-cvector lcmv::weights_for(const moments& data, double offset)
+linear_constraints lcmv::constraints_for(size_t look, double offset) const
 {
-    const manifold array = d_array.at(offset);
-    const Index looks = d_azimuths.size(), count = looks + d_null_arrays.size();
-    cmatrix constraints(array.channels(), count);
-    for (Index n = 0; n < looks; ++n)
-        constraints.col(n) = array.steering(d_azimuths[n]);
-    for (Index n = looks; n < count; ++n) {
-        const double azimuth_deg = d_aim.options.nulls[n - looks].azimuth_deg;
-        constraints.col(n) =
-            d_array.reduced(d_null_arrays[n - looks].at(offset).steering(azimuth_deg));
-    }
-    cvector gains = constraints.adjoint() * constraints.col(0) / constraints.col(0).squaredNorm();
-    gains.tail(count - looks).setZero();
-    return least_power(data.covariance, lcmv_loading_over_noise * floor_of(data), constraints,
-                       gains);
+    const banded_array& own = d_outputs[look].array;
+    const manifold array = own.at(offset);
+    const Index held = d_azimuths[look].size(), count = held + d_nulls.size();
+    cmatrix columns(array.channels(), count);
+    for (Index n = 0; n < held; ++n)
+        columns.col(n) = array.steering(d_azimuths[look][n]);
+    for (size_t n = 0; n < d_nulls.size(); ++n)
+        columns.col(held + n) =
+            own.reduced(d_null_arrays[n].at(offset).steering(d_nulls[n].azimuth_deg));
+    cvector gains = columns.adjoint() * columns.col(0) / columns.col(0).squaredNorm();
+    gains.tail(count - held).setZero();
+    return {columns, gains};
 }
 
 power_inversion::power_inversion(const aim& aim)
-    : covariance_method(aim, "everything above the noise is nulled")
+    : covariance_method(aim, "everything above the noise is nulled", inversion_loading_over_noise)
 {
 }
 
-cvector power_inversion::weights_for(const moments& data, double)
+linear_constraints power_inversion::constraints_for(size_t look, double) const
 {
-    return least_power(data.covariance, inversion_loading_over_noise * floor_of(data),
-                       cvector::Unit(data.covariance.rows(), 0), cvector::Ones(1));
+    return {cvector::Unit(d_outputs[look].array.live().size(), 0), cvector::Ones(1)};
 }
 
 } // namespace gr::nullsteer::kernel

@@ -12,9 +12,10 @@ public:
     explicit lcmv(const aim& aim);
 
 private:
-    cvector weights_for(const moments& data, double offset) override;
+    linear_constraints constraints_for(size_t look, double offset) const override;
 
-    std::vector<double> d_azimuths;          // the look direction, then its constraints
+    std::vector<std::vector<double>> d_azimuths; // each look direction, then its constraints
+    const std::vector<direction> d_nulls;
     std::vector<banded_array> d_null_arrays; // the model at each null's elevation
 };
 
@@ -24,7 +25,7 @@ public:
     explicit power_inversion(const aim& aim);
 
 private:
-    cvector weights_for(const moments& data, double offset) override;
+    linear_constraints constraints_for(size_t look, double offset) const override;
 };
 
 } // namespace gr::nullsteer::kernel

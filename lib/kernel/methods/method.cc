@@ -71,7 +71,8 @@ warning_list unused_options(const beamformer_options& options, int traits)
     return found;
 }
 
-// The chosen method, once for each look. The first is the one that is described.
+// The chosen method, once for each look unless it serves them all. The first is the one that is
+// described.
 class steered : public cue {
 public:
     explicit steered(const aim& aim);
@@ -107,12 +108,9 @@ steered::steered(const aim& aim) : cue(0)
             "the array's model has no response in the look direction");
     require(aim.options.more_looks.size() < max_channels, "there can be at most ", max_channels,
             " looks");
-    d_looks.push_back(method.make(aim));
-    for (const direction& other : aim.options.more_looks) {
-        require_direction(other);
-        d_looks.push_back(
-            method.make({aim.model, aim.frequency_hz, other, aim.options, aim.filled}));
-    }
+    const std::vector<kernel::aim> aims = each_look(aim);
+    for (size_t n = 0; n < aims.size(); n += d_looks.back()->needs.outputs)
+        d_looks.push_back(method.make(aims[n]));
     d_takes_phasors = method.traits & phasors;
     d_trusts_model = method.traits & trusts_model;
     d_has_look = aim.look.has_value();
@@ -125,7 +123,7 @@ steered::steered(const aim& aim) : cue(0)
         d_warnings.push_back({"calibration", array.caution()});
 
     needs = d_looks[0]->needs;
-    needs.outputs = d_looks.size();
+    needs.outputs = aims.size();
     needs.plain_beam = look / look.squaredNorm();
     // What a wave takes to cross the array.
     needs.harmless_delay =
@@ -134,7 +132,7 @@ steered::steered(const aim& aim) : cue(0)
 
 estimate steered::process(const span& in, planes out)
 {
-    estimate result = d_looks[0]->process(in, out.rows(0, 1));
+    estimate result = d_looks[0]->process(in, out.rows(0, d_looks[0]->needs.outputs));
     for (size_t n = 1; n < d_looks.size(); ++n)
         for (beam& more : d_looks[n]->process(in.unasked(), out.rows(n, 1)).beams)
             result.beams.push_back(std::move(more));
@@ -189,6 +187,16 @@ std::unique_ptr<cue> make_direction_cue(const cue_settings& settings)
     at_rate.filled = settings.filled;
     at_rate.array().require_channels(settings.channels);
     return std::make_unique<steered>(at_rate);
+}
+
+std::vector<aim> each_look(const aim& first)
+{
+    std::vector<aim> aims{first};
+    for (const direction& other : first.options.more_looks) {
+        require_direction(other);
+        aims.emplace_back(first).look = other;
+    }
+    return aims;
 }
 
 std::vector<double> constrained_azimuths(double look_deg, const d3ls_options& options)

@@ -62,6 +62,18 @@ def test_a_busy_band_gives_every_signal(here, doa, busy):
     assert (said, (here / "a.png").exists()) == ("", True)
 
 
+def test_stations_under_wide_hash_are_listed_with_it(doa, rng):
+    truth = {-200e3: 130, 40e3: 300, 210e3: 40}
+    stations = [(shifted(fm(rng, COUNT, 0.02), hz / 1e6), az, 5) for hz, az in truth.items()]
+    sources, said = doa(heard(rng, *stations, (noise(rng, COUNT), 200, 30)))
+    hash_, *found = sources
+    found.sort(key=lambda source: source["frequency_hz"])
+    assert column([hash_, *found]) == pytest.approx([200, *truth.values()], abs=1)
+    offsets = np.array(column(found, "frequency_hz")) - FREQUENCY_HZ
+    assert offsets == pytest.approx([*truth], abs=2000)
+    assert (hash_["bandwidth_hz"] > 9e5, said) == (True, "")
+
+
 def test_a_passband_gives_the_weak_one_alone(doa, busy):
     sources, _ = doa(busy[0], "--offset", "100k", "--width", "12.5k")
     band = {"sample_rate_hz": 1e6, "width_hz": 12.5e3, "offset_hz": 100e3}

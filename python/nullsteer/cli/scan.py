@@ -27,7 +27,6 @@ from ..model.geometry import Complexes
 from .inputs import Input, crossing_samples
 from .passband import Passband, array_for, moments_for, select
 
-_COMB_HZ = 2500.0  # a signal that carries a tone is a comb of lines up to this far apart
 _LEAST_STEP = 64  # samples
 
 
@@ -85,9 +84,8 @@ class Scan:
         if moments.transforms:
             by_band = moments.by_band(with_dc=dc_is_wave(self._finder, moments))
             parting = partial(signatures_in, excerpts.snapshots())
-            comb = _COMB_HZ / (stream.sample_rate_hz or np.inf)
             signals, doubts = find_signals(
-                self._finder, *by_band, moments.transforms, parting, comb
+                self._finder, *by_band, moments.transforms, parting, stream.sample_rate_hz
             )
             if signals:
                 sightings = [Sighting(s.bearing, self._band(s.low, s.high)) for s in signals]

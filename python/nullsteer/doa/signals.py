@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from .. import native
 from ..errors import Notice
 from ..model.geometry import Complexes, Reals
 from ..model.pattern import decibels
@@ -19,6 +20,7 @@ from .survey import survey
 
 _SAME_SIGNAL = 0.7  # the share of a band's strongest mode that lies in its neighbours' span
 _WIDEST_GAP = 4  # bands
+_COMB_HZ = 2500.0  # a signal that carries a tone is a comb of lines up to this far apart
 _CROWDED = Notice(
     "as many sources as antennas share a frequency, so its bearings are blends; "
     "if they take turns, --every or --bursts parts them",
@@ -39,17 +41,14 @@ def find_signals(
     covariances: Complexes,
     transforms: int,
     separation: Callable[[float, float], Complexes],
-    comb_cycles: float,
+    sample_rate_hz: float | None,
 ) -> tuple[list[Signal], list[Notice]]:
-    """Strongest first, and any warnings. `separation` parts the sources between two frequencies.
-
-    Lines from one direction that are at most `comb_cycles` apart are one signal's.
-    """
+    """Strongest first, and any warnings. `separation` parts the sources between two frequencies."""
     step, pieces, warnings = cycles[1] - cycles[0], [], []
     kept = covariances[:, finder.kept][:, :, finder.kept]
     floors = np.linalg.eigvalsh(kept)[:, 0].clip(0)
     over_noise = 10 * np.quantile(floors, 0.75)
-    for run in _runs(kept, transforms):
+    for run in _stations_and_rest(kept, transforms, sample_rate_hz):
         # Neighbouring bands and transforms overlap.
         snapshots = max(transforms * (run.stop - run.start) // 2, transforms)
         parting = partial(separation, cycles[run.start] - step, cycles[run.stop - 1] + step)
@@ -64,14 +63,30 @@ def find_signals(
             warnings.append((found.sources[0].power_db, _CROWDED))
         warnings += [(found.sources[0].power_db, each) for each in found.warnings]
     loudest = [*{warning.code: warning for _, warning in sorted(warnings)}.values()]
-    return _joined(pieces, max(_WIDEST_GAP * step, comb_cycles)), loudest
+    return _joined(pieces, max(_WIDEST_GAP * step, _COMB_HZ / (sample_rate_hz or np.inf))), loudest
+
+
+def _stations_and_rest(
+    covariances: Complexes, transforms: int, sample_rate_hz: float | None
+) -> Iterator[slice]:
+    """Wide hash leads in every band, so the stations under it are sought where it is whitened."""
+    whiteners, sources = native.module.background(covariances, transforms, sample_rate_hz or 0)
+    white = np.array(whiteners) @ covariances @ np.array(whiteners)
+    stations = (
+        [run for run in _runs(white, transforms) if all(sources[run])] if any(sources) else []
+    )
+    yield from stations
+    edges = [0, *(edge for run in stations for edge in (run.start, run.stop)), len(covariances)]
+    for start, stop in zip(edges[::2], edges[1::2], strict=True):
+        for run in _runs(covariances[start:stop], transforms):
+            yield slice(start + run.start, start + run.stop)
 
 
 def _runs(covariances: Complexes, transforms: int) -> Iterator[slice]:
     """Stretches of bands that hold something, cut where another source takes the lead."""
     white = np.eye(covariances.shape[1], dtype=complex)
     # Far under the strongest band there are only rounding errors.
-    least = 1e-12 * np.trace(covariances, axis1=1, axis2=2).real.max()
+    least = 1e-12 * np.trace(covariances, axis1=1, axis2=2).real.max(initial=0)
     start = last = 0
     lead, span = 0.0, None
     for band, covariance in enumerate(covariances):

@@ -23,6 +23,10 @@ def test_the_demo_shows_that_nulling_and_compensation_are_both_needed(tmp_path):
     assert uncompensated < both - 10
     assert both > 17
     assert (tmp_path / "new/demo.png").stat().st_size > 10000
+    assert (tmp_path / "new/band.png").stat().st_size > 10000
+    assert int(re.search(r"(\d+) dB lower", printed)[1]) > 28
+    (command,) = (line for line in printed.splitlines() if "--whole-band" in line)
+    assert "1 at most" in cli(*shlex.split(command)[1:], cwd=tmp_path).stdout
 
 
 def test_the_demos_street_is_heard_and_its_commands_work(here):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import shlex
 from functools import partial
 from pathlib import Path
@@ -27,6 +26,7 @@ from ..passband import Passband, adapt, select
 from ..sources import InputFlags
 from ..street import SCENE, write_street
 from ..tables import echo_table
+from .program import program
 
 _PASSBAND = Passband(None, WANTED_OFFSET_HZ, MODES["fm"].width_hz, None)
 
@@ -53,12 +53,7 @@ def show_street(folder: Path) -> None:
         ("separate", SHARED_OFFSET_HZ, "both.wav"),
     ):
         tuning = f"--tune {(SCENE.frequency_hz + offset_hz) / 1e6:g}M --demodulate fm"
-        click.echo(f"  {_program()} {verb} {shlex.quote(str(recording))} {tuning} --output {name}")
-
-
-def _program() -> str:
-    """As the user typed it, which from a checkout is a script's path."""
-    return shlex.quote(os.environ.get("NULLSTEER_PROGRAM", "nullsteer"))
+        click.echo(f"  {program()} {verb} {shlex.quote(str(recording))} {tuning} --output {name}")
 
 
 def _hear(recording: Path, truth: Complexes, name: str, path: Path, is_nulled: bool) -> Heard:

@@ -115,3 +115,13 @@ def test_the_beamformers_menu_has_every_method():
         each for each in FILES["nullsteer_beamformer"]["parameters"] if each["id"] == "method"
     )
     assert field["options"] == native.module.method_names()
+
+
+@pytest.mark.parametrize(("typed", "elevations"), [([], [0, 0]), ([30, 60], [30, 60])])
+def test_the_beamformers_further_looks_get_their_elevations(typed, elevations):
+    file = FILES["nullsteer_beamformer"]
+    call = rendered(file["templates"]["make"], [each["id"] for each in file["parameters"]])
+    fields = {"more_looks": [10, 200], "more_looks_el_deg": typed, "angles": "azimuth"}
+    names = {f"field_{name}": value for name, value in fields.items()} | {"nullsteer": nullsteer}
+    expression = next(word.value for word in call.keywords if word.arg == "more_looks")
+    assert eval(ast.unparse(expression), names) == [*zip([10, 200], elevations, strict=True)]

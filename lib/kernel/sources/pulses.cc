@@ -131,7 +131,7 @@ std::vector<cmatrix> pulsing_jammer(const sub_bands& bank, const std::vector<run
         return added;
     // Under a far stronger source, any signature is measured with much of that one's in it.
     const bool is_known = quiet[loudest].covariance.trace().real() / pulses.size() <
-                          (1 - same_source) * added[loudest].rightCols(1).squaredNorm();
+                          added[loudest].rightCols(1).squaredNorm();
     if (is_known && steady_bands(both, added, loudest, floor) >= filled_by_sweep * open)
         return added;
     return {};

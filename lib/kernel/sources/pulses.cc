@@ -56,27 +56,30 @@ Index steady_bands(const std::vector<moments>& bands, const std::vector<cmatrix>
 
 } // namespace
 
-std::vector<pulse_train::pulse> pulse_train::regular(double window) const
+std::vector<pulse_train::pulse> pulse_train::regular(double window, size_t in_a_period) const
 {
+    const auto gap_before = [&](size_t n) {
+        return d_pulses[n].start - d_pulses[n - in_a_period].start;
+    };
     std::vector<double> gaps, lengths;
-    for (size_t n = 1; n < d_pulses.size(); ++n)
+    for (size_t n = in_a_period; n < d_pulses.size(); ++n)
         if (d_pulses[n].start > d_now - window || n + 2 * least_pulses >= d_pulses.size()) {
-            gaps.push_back(d_pulses[n].start - d_pulses[n - 1].start);
+            gaps.push_back(gap_before(n));
             lengths.push_back(d_pulses[n - 1].length);
         }
-    if (gaps.size() < least_pulses)
+    if (gaps.size() < least_pulses * in_a_period)
         return {};
     const double period = median(gaps), longest = 1.5 * median(lengths) + 1,
-                 jitter = std::max(0.1 * period, 1.0);
+                 jitter = std::max(0.1 * period / in_a_period, 1.0);
     std::vector<pulse> train;
     for (size_t n = d_pulses.size() - gaps.size(); n < d_pulses.size(); ++n)
-        if (std::abs(d_pulses[n].start - d_pulses[n - 1].start - period) <= jitter &&
-            d_pulses[n].length <= longest)
+        if (std::abs(gap_before(n) - period) <= jitter && d_pulses[n].length <= longest)
             train.push_back(d_pulses[n]);
     // Noise keeps time too, to within a transform of a few.
-    const double lasted = std::max(d_now - d_pulses.end()[-1 - gaps.size()].start, window);
+    const double lasted =
+        std::max(d_now - d_pulses[d_pulses.size() - gaps.size() - 1].start, window);
     if (period < 6 * jitter || period > d_longest_period ||
-        train.size() * period < in_view * lasted)
+        train.size() * period < in_view * lasted * in_a_period)
         train.clear();
     return train;
 }
@@ -92,10 +95,14 @@ std::vector<run> pulse_train::follow(const Eigen::ArrayXf& levels)
             d_pulses.push_back({d_now, 0});
         ++d_now;
     }
-    while (d_pulses.size() > 2 * least_pulses + 1 && d_pulses[1].start < first)
+    while (d_pulses.size() > 2 * least_pulses + 2 && d_pulses[1].start < first)
         d_pulses.pop_front();
+    // The two halves of the mains' cycle may differ, and two jammers may keep the same time.
+    std::vector<pulse> train = regular(levels.size(), 1);
+    if (train.empty())
+        train = regular(levels.size(), 2);
     std::vector<run> runs;
-    for (const auto& [start, length] : regular(levels.size()))
+    for (const auto& [start, length] : train)
         if (start >= first && length > 0)
             runs.push_back({size_t(start - first), size_t(length), 0});
     return runs;

@@ -23,7 +23,7 @@ private:
         double start, length;
     };
 
-    std::vector<pulse> regular(double window) const;
+    std::vector<pulse> regular(double window, size_t in_a_period) const;
 
     const double d_longest_period;
     std::deque<pulse> d_pulses; // the last has no length while it lasts

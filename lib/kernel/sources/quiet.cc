@@ -193,7 +193,7 @@ cmatrix quiet_air::whitened_covariance(const std::vector<run>& runs) const
 // At its peaks too, the jammer must stay well under the noise.
 void quiet_air::deepen_nulls()
 {
-    constexpr double depth = 100;
+    constexpr double depth = 10;
     d_whiteners = d_known.whiteners;
     for (size_t band = 0; band < d_jammer.size(); ++band)
         if (d_jammer[band].size()) {

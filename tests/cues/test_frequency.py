@@ -5,7 +5,7 @@ from support import band
 from support.cues import fading, most_contrast, shifted, uncalibrated
 from support.nec import dipole_line
 from support.signals import db, mismatched, noise, sinr_db
-from support.waveforms import am, chirp, fm, hiss, ofdm, ssb
+from support.waveforms import SKIRTS, am, chirp, fm, hiss, ofdm, ssb
 
 COUNT, RATE, WIDTH, OFFSET = 2**18, 240e3, 12e3, 50e3
 
@@ -100,6 +100,18 @@ def test_a_signal_is_not_taken_for_its_own_wide_skirts(rng):
     sent = on_channel(am, rng) + 0.01 * noise(rng, COUNT)
     x = np.outer(1000 * sent, [1, 1j]) + noise(rng, COUNT, 2)
     assert sinr_db(nullsteer.combine_passband(x, RATE, WIDTH, OFFSET).output, narrow(sent)) > 50
+
+
+@pytest.mark.parametrize("spoiled", SKIRTS)
+@pytest.mark.parametrize("kind", [fm, am, ssb, ofdm])
+def test_a_strong_signal_with_skirts_keeps_its_level_among_jammers(rng, kind, spoiled):
+    for jammers in (0, 1, 2):
+        clean = kind(rng, COUNT, rng.uniform(0.15, 0.8) * WIDTH / RATE)
+        sent = shifted(SKIRTS[spoiled](rng, clean), OFFSET / RATE)
+        x = noise(rng, COUNT, 4) + np.outer(sent, 10 ** rng.uniform(1.5, 2.2) * noise(rng, 4))
+        for level in 10 ** rng.uniform(0.5, 3, jammers):
+            x += np.outer(noise(rng, COUNT), level * noise(rng, 4))
+        assert sinr_db(nullsteer.combine_passband(x, RATE, WIDTH, OFFSET).output, narrow(sent)) > 27
 
 
 @pytest.mark.parametrize("kind", [hiss, chirp])

@@ -77,3 +77,11 @@ def chirp(rng, count, width):
 
 MESSAGES = (am, ssb, fm, fsk, ook, qam, ofdm, tone)
 JAMMING = (hiss, hiss, hiss, chirp, *MESSAGES)
+
+
+# How a transmitter spreads a signal beyond its channel.
+SKIRTS = {
+    "key clicks": lambda rng, sent: sent * (np.arange(len(sent)) // rng.integers(2000, 20000) % 2),
+    "clipping": lambda rng, sent: sent / np.maximum(abs(sent), 1),
+    "phase noise": lambda rng, sent: sent * np.exp(0.05j * rng.standard_normal(len(sent))),
+}

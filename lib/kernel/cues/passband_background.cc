@@ -42,22 +42,37 @@ cmatrix mean_of(const std::vector<cmatrix>& covariances)
     return sum / double(covariances.size());
 }
 
+// Whether a whitened direction stands over the background in much of the passband. A harmonic raises
+// the mean over the bands, but hardly that of their logarithms.
+bool is_broad(const std::vector<cmatrix>& bands, const cvector& direction)
+{
+    double sum = 0;
+    for (const cmatrix& band : bands)
+        sum += std::log(std::max(direction.dot(band.lazyProduct(direction)).real(), 1.0));
+    return std::exp(sum / bands.size()) > over_its_skirts;
+}
+
+// Whether the background holds the skirts of the passband's strongest source. Whitened, the least
+// error in their signature would send the weights to where there is only noise.
+bool holds_skirts(const std::vector<cmatrix>& bands, const eigensystem& inside,
+                  const background_band& known)
+{
+    constexpr double most_outside = 0.01;
+    const cvector strongest = inside.vectors.rightCols(1),
+                  signature = (known.covariance * known.whitener * strongest).normalized();
+    return 1 - (known.sources.adjoint() * signature).squaredNorm() < most_outside && is_broad(bands, strongest);
+}
+
 // A matrix that turns down what comes from the background's sources, so that it cannot pass for the
-// signal. A harmonic raises their mean over the bands, and not their median.
-cmatrix without_harmonics(const std::vector<cmatrix>& bands, const cmatrix& inside,
+// signal.
+cmatrix without_harmonics(const std::vector<cmatrix>& bands, const eigensystem& inside,
                           const background_band& known)
 {
-    const auto [powers, vectors] = decompose(inside);
+    const auto& [powers, vectors] = inside;
     rvector gains = rvector::Ones(powers.size());
-    for (Index n = 0; n < powers.size(); ++n) {
-        if (!known.explains(vectors.col(n)))
-            continue;
-        std::vector<double> levels;
-        for (const cmatrix& band : bands)
-            levels.push_back(vectors.col(n).dot(band.lazyProduct(vectors.col(n))).real());
-        if (median(levels) < over_its_skirts)
+    for (Index n = 0; n < powers.size(); ++n)
+        if (known.explains(vectors.col(n)) && !is_broad(bands, vectors.col(n)))
             gains[n] = std::sqrt(std::clamp(powers[0], 1e-3, 1.0) / std::max(powers[n], 1.0));
-    }
     return vectors * gains.asDiagonal() * vectors.adjoint();
 }
 
@@ -161,8 +176,11 @@ std::optional<whitened_span> passband_background::whiten(const span& in)
 
     const bool by_band = turns();
     const std::vector<cmatrix> inside = whitened(sets.back(), 0, by_band);
-    const cmatrix one = cmatrix::Identity(size, size), mean = mean_of(inside),
-                  gains = without_harmonics(inside, mean, known(0));
+    const cmatrix one = cmatrix::Identity(size, size), mean = mean_of(inside);
+    const eigensystem parts = decompose(mean);
+    if (holds_skirts(inside, parts, known(0)))
+        return std::nullopt;
+    const cmatrix gains = without_harmonics(inside, parts, known(0));
     std::vector<cmatrix> beside;
     for (size_t n = 0; n < sides; ++n)
         beside.push_back(one +

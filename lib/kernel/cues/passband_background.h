@@ -25,7 +25,7 @@ public:
 
     // Where echoes turn the background across the passband, the samples are focused: filtered so
     // that it is everywhere as at the centre.
-    // Nothing if stations have hidden the background everywhere.
+    // Nothing if stations have hidden the background everywhere, or the signal's skirts are in it.
     std::optional<whitened_span> whiten(const span& in);
     // A column for each band, or one for all: these weights behind the last span's filters.
     cmatrix unfocused(const cvector& weights) const;

@@ -47,16 +47,19 @@ std::vector<moments> without_skirts(std::vector<moments> heard, const rvector& v
 }
 
 // A strong signal's own skirts make it wide. So in its passband, a wide source is learned only
-// where it is no stronger than beside it.
+// where it is no stronger than beside it. Powers are multiplied, since a jammer would rule their sum.
 void spare_signal(std::vector<sifted_band>& sifted, const background::passband& own)
 {
+    const auto strength = [&](Index n) {
+        return (1 + sifted[n].wide.colwise().squaredNorm().array() / sifted[n].floor).prod();
+    };
     std::vector<double> beside;
     for (Index n = 0; n < Index(sifted.size()); ++n)
         if ((n < own.first || n >= own.end) && sifted[n].snapshots > 0)
-            beside.push_back(sifted[n].wide.squaredNorm());
+            beside.push_back(strength(n));
     const double limit = beside.empty() ? 0 : 2 * median(beside);
     for (Index n = own.first; n < own.end; ++n)
-        sifted[n].purity *= sifted[n].wide.squaredNorm() <= limit;
+        sifted[n].purity *= strength(n) <= limit;
 }
 
 } // namespace

@@ -9,6 +9,8 @@ constexpr size_t most_stretches = 512, least_stretch = 16;
 // Following the signal must gain this much of its power, since it costs the other stages.
 constexpr double worthwhile = 1.05;
 constexpr double second_source = 4; // over the noise
+// The refiner loads its equations by a share of the floor, which must outweigh their rounding.
+constexpr double most_refined = 1e3;
 
 struct pursuit {
     std::vector<cvector> directions; // for each stretch
@@ -96,8 +98,9 @@ diversity_combiner::outcome diversity_combiner::combine(planes samples, const cm
     } else {
         weight_series weights{{}, has_paused ? known : last};
         d_partitioner.apply(weights, whole, all);
+        const double floor = std::max(1.0, steady.powers[0] / most_refined);
         if (steady.size() > 1 && (best.second > second_source || (may_leak && !has_paused)))
-            d_refiner.refine({d_partitioner, whole, last, 1}, weights, all);
+            d_refiner.refine({d_partitioner, whole, last, floor}, weights, all);
         last = weights.coefficients;
     }
 

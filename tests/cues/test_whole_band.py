@@ -12,7 +12,7 @@ from support.band import (
 )
 from support.pipeline import codes_of
 from support.signals import db, error_db, mismatched, noise, sinr_db
-from support.waveforms import am, fm, fsk, hiss, ook, ssb
+from support.waveforms import SKIRTS, am, fm, fsk, hiss, ook, ssb
 
 COUNT = 144_000
 
@@ -60,6 +60,25 @@ def test_broadcast_fm_stays_whole_under_a_jammer(rng):
     x += sum(by_paths(rng, each.sent, 3) for each in stations)
     ours, trained, _ = sinrs_db(x, cleaned(x, rate_hz), stations, rate_hz)
     assert (ours > trained - 2).all()
+
+
+@pytest.mark.parametrize("spoiled", SKIRTS)
+@pytest.mark.parametrize("kind", [fm, am, ssb])
+def test_a_strong_station_is_not_taken_for_a_harmonic_of_its_own_skirts(rng, kind, spoiled):
+    for channels, hash_db in ((2, -99), (4, 30)):
+        strong, weak = station(rng, COUNT, kind, 5e3, 55), station(rng, COUNT, fm, -12e3, 20)
+        strong.sent = 100 * SKIRTS[spoiled](rng, strong.sent / strong.sent.std())
+        sent = (strong.sent, weak.sent, 10 ** (hash_db / 20) * noise(rng, COUNT))
+        x = np.column_stack(sent) @ noise(rng, 3, channels) + noise(rng, COUNT, channels)
+        ours, trained, _ = sinrs_db(x, cleaned(x), [strong, weak])
+        assert ours[0] > 15
+        assert ours[1] > trained[1] - 3
+
+
+def test_a_comb_is_nulled_though_each_line_outweighs_the_hash(rng):
+    comb = sum(np.exp(2j * np.pi * (0.17 * n + 0.03) * np.arange(COUNT)) for n in range(-2, 3))
+    x = np.outer(10 * noise(rng, COUNT) + 30 * comb, [1, 0.8j]) + noise(rng, COUNT, 2)
+    assert db(cleaned(x)[5000:-5000].var()) < 2
 
 
 @pytest.mark.parametrize("delay", [0, 0.8])

@@ -42,25 +42,14 @@ cmatrix mean_of(const std::vector<cmatrix>& covariances)
     return sum / double(covariances.size());
 }
 
-// Whether a whitened direction stands over the background in much of the passband. A harmonic raises
-// the mean over the bands, but hardly that of their logarithms.
+// Whether a whitened direction stands over the background in much of the passband. A harmonic
+// raises the mean over the bands, but hardly that of their logarithms.
 bool is_broad(const std::vector<cmatrix>& bands, const cvector& direction)
 {
     double sum = 0;
     for (const cmatrix& band : bands)
         sum += std::log(std::max(direction.dot(band.lazyProduct(direction)).real(), 1.0));
     return std::exp(sum / bands.size()) > over_its_skirts;
-}
-
-// Whether the background holds the skirts of the passband's strongest source. Whitened, the least
-// error in their signature would send the weights to where there is only noise.
-bool holds_skirts(const std::vector<cmatrix>& bands, const eigensystem& inside,
-                  const background_band& known)
-{
-    constexpr double most_outside = 0.01;
-    const cvector strongest = inside.vectors.rightCols(1),
-                  signature = (known.covariance * known.whitener * strongest).normalized();
-    return 1 - (known.sources.adjoint() * signature).squaredNorm() < most_outside && is_broad(bands, strongest);
 }
 
 // A matrix that turns down what comes from the background's sources, so that it cannot pass for the
@@ -169,7 +158,7 @@ std::optional<whitened_span> passband_background::whiten(const span& in)
         std::copy(sets[n].latest.begin(), sets[n].latest.end(),
                   window.begin() + (n < sides ? d_centres[n] : 0) - d_reach - d_lowest);
     }
-    d_background.update(std::move(window));
+    d_background.update(window);
     // A pair cannot do without it, so any guess is better.
     if (size > 2 && d_background.snapshots() < least_snapshots * size)
         return std::nullopt;
@@ -178,7 +167,10 @@ std::optional<whitened_span> passband_background::whiten(const span& in)
     const std::vector<cmatrix> inside = whitened(sets.back(), 0, by_band);
     const cmatrix one = cmatrix::Identity(size, size), mean = mean_of(inside);
     const eigensystem parts = decompose(mean);
-    if (holds_skirts(inside, parts, known(0)))
+    // Where the background holds the signal's skirts, the least error in their signature would send
+    // the weights to where there is only noise.
+    if (const cvector strongest = parts.vectors.rightCols(1);
+        known(0).holds(strongest) && is_broad(inside, strongest))
         return std::nullopt;
     const cmatrix gains = without_harmonics(inside, parts, known(0));
     std::vector<cmatrix> beside;

@@ -1,7 +1,7 @@
 #include "background.h"
 
-#include "modes.h"
 #include "smooth_covariances.h"
+#include "strong_stations.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -10,27 +10,6 @@ namespace {
 constexpr double news_level = 3;
 // With such a leak, or such a change of the floor, half of what is remembered goes.
 constexpr double telling_leak = 0.3, telling_change = 0.25;
-
-background_band described(cmatrix covariance, const eigensystem& rising)
-{
-    const Eigen::ArrayXd precisions =
-        rising.values.array().max(relative_loading * rising.values.sum() + least_loading).inverse();
-    const cmatrix scaled = rising.vectors * precisions.sqrt().matrix().asDiagonal();
-    background_band band{std::move(covariance),
-                         scaled.lazyProduct(rising.vectors.adjoint()),
-                         {},
-                         precisions.sum() / precisions.square().sum()};
-    // An antenna that is only noisier than the others is no source. What the others cannot predict
-    // of each is twice the noise on a pair.
-    const rvector unshared = scaled.rowwise().squaredNorm().cwiseInverse();
-    std::vector<Index> shared;
-    for (Index n = 1; n < precisions.size(); ++n)
-        if (rising.values[n] > clear_of_noise / 2 * rising.vectors.col(n).cwiseAbs2().dot(unshared))
-            shared.push_back(n);
-    band.sources = rising.vectors(Eigen::all, shared);
-    band.strongest = rising.values.maxCoeff() / band.floor;
-    return band;
-}
 
 // A signal's skirts are too weak to show in one window, but in time they raise their bands over the
 // others. Left in, they would be whitened, and the signal would lose its shape.
@@ -47,29 +26,30 @@ std::vector<moments> without_skirts(std::vector<moments> heard, const rvector& v
 }
 
 // A strong signal's own skirts make it wide. So in its passband, a wide source is learned only
-// where it is no stronger than beside it. Powers are multiplied, since a jammer would rule their sum.
+// where it is no stronger than beside it.
 void spare_signal(std::vector<sifted_band>& sifted, const background::passband& own)
 {
-    const auto strength = [&](Index n) {
-        return (1 + sifted[n].wide.colwise().squaredNorm().array() / sifted[n].floor).prod();
-    };
     std::vector<double> beside;
     for (Index n = 0; n < Index(sifted.size()); ++n)
         if ((n < own.first || n >= own.end) && sifted[n].snapshots > 0)
-            beside.push_back(strength(n));
+            beside.push_back(sifted[n].wide_loudness);
     const double limit = beside.empty() ? 0 : 2 * median(beside);
     for (Index n = own.first; n < own.end; ++n)
-        sifted[n].purity *= strength(n) <= limit;
+        sifted[n].purity *= sifted[n].wide_loudness <= limit;
+}
+
+// For the same reason, a band in which a wide source stands far over its level elsewhere counts for
+// little.
+void spare_peaks(std::vector<sifted_band>& sifted, Index wide)
+{
+    constexpr double telling_peak = 4;
+    const rvector usual = lower_envelope(
+        rvector::NullaryExpr(sifted.size(), [&](Index n) { return sifted[n].loudness; }), wide);
+    for (size_t n = 0; n < sifted.size(); ++n)
+        sifted[n].purity /= 1 + to_the_power(sifted[n].wide_loudness / usual[n] / telling_peak, 4);
 }
 
 } // namespace
-
-// Whitening magnifies the errors of a strong source's signature.
-bool background_band::explains(const cvector& direction) const
-{
-    return 1 - sources.adjoint().lazyProduct(direction).squaredNorm() <
-           std::clamp(2e-3 * strongest, 0.03, 0.1);
-}
 
 double wide_share(double band_hz)
 {
@@ -89,8 +69,9 @@ background::surprise background::surprise_of(const knowledge& known,
     double weight = d_wide / 8.0, log_level = 0, log_leak = 0;
     std::vector<double> rises;
     for (size_t n = 0; n < sifted.size(); ++n) {
-        const auto& [covariance, wide, floor, purity, snapshots, volume] = sifted[n];
-        rises.push_back(std::log(floor / known.floors[n]));
+        const cmatrix& wide = sifted[n].wide;
+        const double purity = sifted[n].purity;
+        rises.push_back(std::log(sifted[n].floor / known.floors[n]));
         if (wide.cols() == 0)
             continue;
         const background_band& band = known.bands[n];
@@ -100,7 +81,7 @@ background::surprise background::surprise_of(const knowledge& known,
                          along = std::pow(source.squaredNorm(), 2) /
                                  source.dot(band.covariance.lazyProduct(source)).real();
             level = std::max(level, white);
-            leak += std::max(white - along - wide.rows() / snapshots, 0.0);
+            leak += std::max(white - along - wide.rows() / sifted[n].snapshots, 0.0);
         }
         weight += purity;
         log_level += purity * std::log(level);
@@ -111,15 +92,17 @@ background::surprise background::surprise_of(const knowledge& known,
             std::min(median(rises), d_bridged ? 0 : HUGE_VAL)};
 }
 
-bool background::update(std::vector<moments> window)
+bool background::update(const std::vector<moments>& window)
 {
     std::optional<double> ceiling;
     if (d_bridged)
         ceiling =
             d_now.floors.size() ? d_now.floors.maxCoeff() * d_bridged->fastest_rise : HUGE_VAL;
-    std::vector<sifted_band> sifted = sift(std::move(window), d_wide, ceiling);
+    std::vector<sifted_band> sifted = sift(window, d_wide, ceiling);
     if (d_bridged)
         spare_signal(sifted, *d_bridged);
+    else
+        spare_peaks(sifted, d_wide);
     // A crash of static is nulled in its own window, and is then as if it had never been.
     const bool was_brief =
         !d_before_news.bands.empty() && surprise_of(d_before_news, sifted).level < news_level;
@@ -137,6 +120,7 @@ bool background::update(std::vector<moments> window)
                                std::pow(rise / telling_change, 4) * std::exp(std::abs(rise)));
     }
     d_now.heard.resize(sifted.size());
+    d_now.whole.resize(sifted.size());
     d_now.floors.resize(sifted.size());
     d_now.volumes.resize(sifted.size());
     for (size_t n = 0; n < sifted.size(); ++n) {
@@ -152,14 +136,21 @@ bool background::update(std::vector<moments> window)
                                ? (old * d_now.volumes[n] + fresh * sifted[n].volume) / (old + fresh)
                                : sifted[n].volume;
         d_now.floors[n] = sifted[n].floor;
+        if (kept > 0)
+            d_now.whole[n] += (window[n].covariance - d_now.whole[n]) * (1 - kept);
+        else
+            d_now.whole[n] = window[n].covariance;
     }
 
     std::vector<moments> smoothed = (d_bridged ? polynomial_covariances : smooth_covariances)(
         without_skirts(d_now.heard, d_now.volumes, d_wide));
     const std::vector<eigensystem> systems = decompose(smoothed);
-    d_now.bands.resize(sifted.size());
+    d_now.bands.clear();
     for (size_t n = 0; n < sifted.size(); ++n)
-        d_now.bands[n] = described(std::move(smoothed[n].covariance), systems[n]);
+        d_now.bands.emplace_back(std::move(smoothed[n].covariance), systems[n]);
+    d_now.nulled = d_now.bands;
+    if (!d_bridged)
+        spare_strong_stations(d_now.nulled, d_now.whole);
     return was_brief || kept < 0.01;
 }
 

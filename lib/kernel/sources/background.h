@@ -2,22 +2,12 @@
 // See docs/band.md.
 #pragma once
 
+#include "background_band.h"
 #include "wide_modes.h"
 
 #include <optional>
 
 namespace gr::nullsteer::kernel {
-
-struct background_band {
-    cmatrix covariance;
-    cmatrix whitener;     // R^(−1/2), which changes least from band to band
-    cmatrix sources;      // orthonormal: the modes of interference that the antennas share
-    double floor;         // the power of the quietest modes
-    double strongest = 1; // over the floor
-
-    // Whether a whitened direction of unit length is that of its sources, as their harmonics' is.
-    bool explains(const cvector& direction) const;
-};
 
 // The share of a band this wide that no signal fills: a third, or more if it can hold broadcast FM.
 double wide_share(double band_hz);
@@ -34,11 +24,11 @@ public:
     background(Index wide, double memory, std::optional<passband> bridged = {});
 
     // Takes a window's bands, as `sift` does. Says whether it has had to start afresh.
-    bool update(std::vector<moments> window);
+    bool update(const std::vector<moments>& window);
     void forget() { d_now = d_before_news = {}; }
 
-    // Empty until there has been a window.
-    const std::vector<background_band>& bands() const { return d_now.bands; }
+    // What is to be nulled. Empty until there has been a window.
+    const std::vector<background_band>& bands() const { return d_now.nulled; }
     // The most that a stretch of bands has.
     int sources() const;
     // How many it is worth, in all bands together.
@@ -47,8 +37,9 @@ public:
 private:
     struct knowledge {
         std::vector<moments> heard; // in each band, while it was pure
+        std::vector<cmatrix> whole; // with the signals
         rvector floors, volumes;
-        std::vector<background_band> bands;
+        std::vector<background_band> bands, nulled;
     };
     struct surprise {
         double level = 1; // of the wide sources, over what was known

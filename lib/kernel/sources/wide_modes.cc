@@ -129,12 +129,14 @@ std::vector<sifted_band> sift(std::vector<moments> bands, Index wide, std::optio
         double weakest_wide = 0;
         for (Index mode = 0; mode < part.sources && band.snapshots > 0; ++mode) {
             const double power = part.powers[mode];
+            band.loudness *= levels[mode];
             // A weaker one may drop under its neighbours' limits by chance.
             const bool is_clear = power > 2 * limits[n];
             if (is_clear && mode + 1 < size && is_wide(parts, n, mode, wide)) {
                 band.wide.conservativeResize(size, band.wide.cols() + 1);
                 band.wide.rightCols(1) =
                     part.vectors.col(mode).cwiseProduct(gains) * std::sqrt(power);
+                band.wide_loudness *= levels[mode];
                 weakest_wide = power;
                 continue;
             }

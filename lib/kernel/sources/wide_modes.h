@@ -13,8 +13,11 @@ struct sifted_band {
     double floor = 0;   // under the signals
     double purity = 0;  // 1 if it holds no signal, and falling fast with their strength
     double snapshots = 0;
-    double volume =
-        0; // the log determinant over the floor, to which no mode adds more than a weak one
+    // The log determinant over the floor, to which no mode adds more than a weak one.
+    double volume = 0;
+    // The product of the sources' powers over the floor, which a jammer does not rule as it does
+    // their sum; and that of the wide ones.
+    double loudness = 1, wide_loudness = 1;
 };
 
 // The morphological opening: it cuts off what is narrower, and keeps steps and slopes.

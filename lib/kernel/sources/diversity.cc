@@ -11,6 +11,7 @@ constexpr double worthwhile = 1.05;
 constexpr double second_source = 4; // over the noise
 // The refiner loads its equations by a share of the floor, which must outweigh their rounding.
 constexpr double most_refined = 1e3;
+constexpr double most_noise = 1.25; // after refining a null, over that before
 
 struct pursuit {
     std::vector<cvector> directions; // for each stretch
@@ -99,8 +100,16 @@ diversity_combiner::outcome diversity_combiner::combine(planes samples, const cm
         weight_series weights{{}, has_paused ? known : last};
         d_partitioner.apply(weights, whole, all);
         const double floor = std::max(1.0, steady.powers[0] / most_refined);
-        if (steady.size() > 1 && (best.second > second_source || (may_leak && !has_paused)))
+        const weight_series plain = weights;
+        const bool has_second = best.second > second_source;
+        if (steady.size() > 1 && (has_second || (may_leak && !has_paused)))
             d_refiner.refine({d_partitioner, whole, last, floor}, weights, all);
+        const auto noise_of = [&](const weight_series& each) {
+            return (whitener.adjoint() * each.coefficients).squaredNorm();
+        };
+        // To deepen a null takes a small step. A large one works on the signal's own skirts.
+        if (!has_second && noise_of(weights) > most_noise * noise_of(plain))
+            d_partitioner.apply(weights = plain, whole, all);
         last = weights.coefficients;
     }
 

@@ -48,15 +48,20 @@ void turn_away(planes directions, const cmatrix& modes)
         return;
     const Index size = modes.rows();
     thread_local frame room;
-    const planes left = room.reshape(size, directions.count);
+    const planes both = room.reshape(2 * size, directions.count), own = both.rows(0, size),
+                 left = both.rows(size, size);
     const cmatrix outside = cmatrix::Identity(size, size) - modes.lazyProduct(modes.adjoint());
-    mixer(outside).apply(directions, left);
-    using rows = Eigen::Map<Eigen::ArrayXXf, 0, Eigen::OuterStride<>>;
-    rows from(left.data, left.count, 2 * size, Eigen::OuterStride<>(left.pitch));
+    const auto rows = [&](planes of) {
+        return Eigen::Map<Eigen::ArrayXXf, 0, Eigen::OuterStride<>>(of.data, of.count, 2 * size,
+                                                                    Eigen::OuterStride<>(of.pitch));
+    };
+    // A mixer reads whole vectors, and the bins beyond these are another thread's.
+    rows(own) = rows(directions);
+    mixer(outside).apply(own, left);
     // One that lay within them takes the antenna that is furthest outside.
     Index furthest;
     outside.diagonal().real().maxCoeff(&furthest);
-    Eigen::ArrayXf lengths = from.square().rowwise().sum();
+    Eigen::ArrayXf lengths = rows(left).square().rowwise().sum();
     for (size_t bin = 0; bin < left.count; ++bin)
         if (lengths[bin] < 1e-3f) {
             for (Index n = 0; n < size; ++n)
@@ -64,8 +69,7 @@ void turn_away(planes directions, const cmatrix& modes)
             lengths[bin] = outside(furthest, furthest).real();
         }
     lengths = lengths.rsqrt();
-    rows(directions.data, left.count, 2 * size, Eigen::OuterStride<>(directions.pitch)) =
-        from.colwise() * lengths;
+    rows(directions) = rows(left).colwise() * lengths;
 }
 
 class whole_band_cue : public cue {

@@ -62,6 +62,29 @@ def test_broadcast_fm_stays_whole_under_a_jammer(rng):
     assert (ours > trained - 2).all()
 
 
+@pytest.mark.parametrize(("channels", "towers"), [(2, 1), (3, 5), (5, 1)])
+def test_strong_broadcasts_whose_tails_touch_are_not_one_wide_source(rng, channels, towers):
+    rate_hz, count = 2.4e6, 2**19
+    places = (-8e5, -4e5, 0.5e5, 4.5e5, 8.5e5)
+    stations = [station(rng, count, fm, hz, rng.uniform(35, 55), 220e3, rate_hz) for hz in places]
+    x = noise(rng, count, channels)
+    for tower in range(towers):
+        x += by_paths(rng, sum(each.sent for each in stations[tower::towers]), channels, 0.3)
+    assert sinrs_db(x, cleaned(x, rate_hz), stations, rate_hz)[0].min() > 15
+
+
+@pytest.mark.parametrize(("humps", "slope_db"), [(0, 30), (4, 0), (9, 0)])
+def test_hash_is_nulled_though_its_level_slopes_or_has_humps(rng, humps, slope_db):
+    cycles = np.fft.fftfreq(COUNT)
+    level_db = 30 + slope_db * cycles + 9 * np.sin(2 * np.pi * humps * cycles)
+    sent = np.fft.ifft(noise(rng, COUNT) * 10 ** (level_db / 20), norm="ortho")
+    x, stations = busy_band(rng, 2, ())
+    x = x + by_paths(rng, sent, 2, 0.2)
+    ours, trained, _ = sinrs_db(x, cleaned(x), stations)
+    assert np.median(trained - ours) < 1
+    assert max(trained - ours) < 6
+
+
 @pytest.mark.parametrize("spoiled", SKIRTS)
 @pytest.mark.parametrize("kind", [fm, am, ssb])
 def test_a_strong_station_is_not_taken_for_a_harmonic_of_its_own_skirts(rng, kind, spoiled):

@@ -38,15 +38,21 @@ void spare_signal(std::vector<sifted_band>& sifted, const background::passband& 
         sifted[n].purity *= sifted[n].wide_loudness <= limit;
 }
 
-// For the same reason, a band in which a wide source stands far over its level elsewhere counts for
-// little.
+// Strong stations whose tails touch can still pass for a wide source. Their slopes must not be
+// learned. Hash has humps too, but lower ones.
 void spare_peaks(std::vector<sifted_band>& sifted, Index wide)
 {
-    constexpr double telling_peak = 4;
+    constexpr double on_slope = 4, highest_hump = 300; // over the lower envelope
+    const Index count = sifted.size();
     const rvector usual = lower_envelope(
-        rvector::NullaryExpr(sifted.size(), [&](Index n) { return sifted[n].loudness; }), wide);
-    for (size_t n = 0; n < sifted.size(); ++n)
-        sifted[n].purity /= 1 + to_the_power(sifted[n].wide_loudness / usual[n] / telling_peak, 4);
+        rvector::NullaryExpr(count, [&](Index n) { return sifted[n].loudness; }), wide);
+    for (Index first = 0, end = 0; first < count; first = ++end) {
+        double top = 0;
+        for (; end < count && sifted[end].loudness > on_slope * usual[end]; ++end)
+            top = std::max(top, sifted[end].wide_loudness / usual[end]);
+        for (Index n = first; n < end && top > highest_hump; ++n)
+            sifted[n].purity /= 1 + to_the_power(sifted[n].wide_loudness / usual[n] / on_slope, 4);
+    }
 }
 
 } // namespace

@@ -44,6 +44,17 @@ background_band without(const background_band& known, const cvector& direction)
     return {left.vectors * left.values.asDiagonal() * left.vectors.adjoint(), left};
 }
 
+// In all bands together, by Capon's estimate for the nearest signature that their sources have.
+double power_of_source(const std::vector<background_band>& bands, const cvector& signature)
+{
+    double sum = 0;
+    for (const background_band& band : bands) {
+        const cvector own = band.sources.lazyProduct(band.sources.adjoint() * signature);
+        sum += own.squaredNorm() / (band.whitener.lazyProduct(own).squaredNorm() + least_loading);
+    }
+    return sum;
+}
+
 } // namespace
 
 void spare_strong_stations(std::vector<background_band>& bands, const std::vector<cmatrix>& heard)
@@ -69,6 +80,15 @@ void spare_strong_stations(std::vector<background_band>& bands, const std::vecto
         lines += each.is_line() * each.level;
     for (const hump& each : humps) {
         if (each.level < bands.size() + each.is_line() * over_other_lines * (lines - each.level))
+            continue;
+        // The background may be at a dip here.
+        const auto signature = [&](size_t n) -> cvector {
+            return bands[n].covariance * (bands[n].whitener * peaks[n].direction);
+        };
+        double power = 0;
+        for (size_t n = each.first; n < each.end; ++n)
+            power += peaks[n].level * signature(n).squaredNorm();
+        if (power < power_of_source(bands, signature((each.first + each.end) / 2).normalized()))
             continue;
         // A station that fades has left more than one source.
         for (size_t n = each.first; n < each.end; ++n)

@@ -2,42 +2,55 @@
 
 #include "modes.h"
 
+#include <utility>
+
 namespace gr::nullsteer::kernel {
 namespace {
 
 // The share of a source's mode that the next band's sources hold too.
 constexpr double continued = 0.9;
+constexpr double like_power = 10, far_power = 100;
 constexpr double weak_mode = 4, about_level = 2;
 // Under the mean power. It keeps a simulation with no noise within single precision.
 constexpr double lowest_floor = 1e-11;
 
-// Over how many bands a source goes on to one side, following its signature as that turns. A band
-// with a source in every mode cannot show that it has ended.
-Index extent(const std::vector<modes>& bands, Index first, Index step, Index most, cvector& mode)
+// In how many bands to one side a source goes on, following its signature as that turns. A band
+// with a source in every mode cannot show that it has ended. If its `power` is not 0, only bands of
+// like power count, and those far from it count against: stations whose tails touch are not wide.
+Index extent(const std::vector<modes>& bands, Index first, Index step, Index most, double power,
+             cvector& mode)
 {
     thread_local cvector along;
-    Index reached = 0;
+    Index count = 0, reached = 0, hidden = 0;
     for (Index n = first + step; 0 <= n && n < Index(bands.size()) && reached < most; n += step) {
         const bool is_full = bands[n].sources == bands[n].size();
         const auto sources = bands[n].vectors.leftCols(bands[n].sources - is_full);
         along = sources.adjoint().lazyProduct(mode);
         const double share = along.squaredNorm();
-        if (is_full && (share < continued || bands[n].snapshots < 2))
+        if (is_full && (share < continued || bands[n].snapshots < 2)) {
+            ++hidden;
             continue;
+        }
         if (share < continued)
             break;
         mode = sources.lazyProduct(along) * (1 / std::sqrt(share));
-        reached = std::abs(n - first);
+        // Capon's estimate, which a stronger source from elsewhere does not raise.
+        const double there =
+            share / along.cwiseAbs2().cwiseQuotient(bands[n].powers.head(along.size())).sum();
+        const double apart = power > 0 ? std::max(there / power, power / there) : 1;
+        count += apart < like_power ? std::exchange(hidden, 0) + 1 : -Index(apart > far_power);
+        reached = std::max(reached, count);
     }
     return reached;
 }
 
-bool is_wide(const std::vector<modes>& bands, Index band, Index mode, Index width)
+bool is_wide(const std::vector<modes>& bands, Index band, Index mode, Index width, bool is_level)
 {
     thread_local cvector followed;
     Index missing = width - 1;
     for (const Index step : {-1, 1})
-        missing -= extent(bands, band, step, missing, followed = bands[band].vectors.col(mode));
+        missing -= extent(bands, band, step, missing, is_level ? bands[band].powers[mode] : 0,
+                          followed = bands[band].vectors.col(mode));
     return missing <= 0;
 }
 
@@ -132,7 +145,7 @@ std::vector<sifted_band> sift(std::vector<moments> bands, Index wide, std::optio
             band.loudness *= levels[mode];
             // A weaker one may drop under its neighbours' limits by chance.
             const bool is_clear = power > 2 * limits[n];
-            if (is_clear && mode + 1 < size && is_wide(parts, n, mode, wide)) {
+            if (is_clear && mode + 1 < size && is_wide(parts, n, mode, wide, !ceiling)) {
                 band.wide.conservativeResize(size, band.wide.cols() + 1);
                 band.wide.rightCols(1) =
                     part.vectors.col(mode).cwiseProduct(gains) * std::sqrt(power);

@@ -24,7 +24,8 @@ struct sifted_band {
 rvector lower_envelope(const rvector& levels, Index width);
 
 // The bands lie side by side, and one with no snapshots is a gap. What spans `wide` of them is no
-// signal. With a `ceiling`, the floor is under that and about level.
+// signal. With a `ceiling`, as about a passband, the floor is under that and about level, and a
+// wide source may have any levels.
 std::vector<sifted_band> sift(std::vector<moments> bands, Index wide,
                               std::optional<double> ceiling);
 

@@ -57,7 +57,8 @@ def test_setters_messages_and_retunes_from_all_sides_leave_a_working_stream(rng)
         beamformer.set_options(method="auto", block=0)
         beamformer.set_look(80)
         beamformer.set_source(-1)
-        enough = store.num_messages() + 12
+        # A delay that was found meanwhile stays for two inspections, which is about 16 reports.
+        enough = store.num_messages() + 40
         wait_until(lambda: store.num_messages() > enough)
     finally:
         graph.stop()

@@ -138,6 +138,14 @@ cvector principal(const cmatrix& covariance, cvector start, int steps)
     return start;
 }
 
+double power_along(const cmatrix& covariance, const cvector& direction)
+{
+    double power = 0;
+    for (Index n = 0; n < direction.size(); ++n)
+        power += (direction.dot(covariance.col(n)) * direction[n]).real();
+    return power;
+}
+
 double harmonic_power(const cmatrix& hermitian)
 {
     thread_local cmatrix factor;

@@ -43,6 +43,8 @@ cmatrix inverse_root(const cmatrix& hermitian, double loading = 0);
 cmatrix whitener_of(const cmatrix& covariance);
 // A few steps of the power method, from `start` if that is not empty.
 cvector principal(const cmatrix& covariance, cvector start, int steps);
+// vᴴ·R·v
+double power_along(const cmatrix& covariance, const cvector& direction);
 // 1/tr(A⁻¹): the power that MVDR leaves when it looks in a random direction, over the channels.
 double harmonic_power(const cmatrix& hermitian);
 // sum += weight·v·vᴴ

@@ -48,7 +48,7 @@ bool is_broad(const std::vector<cmatrix>& bands, const cvector& direction)
 {
     double sum = 0;
     for (const cmatrix& band : bands)
-        sum += std::log(std::max(direction.dot(band.lazyProduct(direction)).real(), 1.0));
+        sum += std::log(std::max(power_along(band, direction), 1.0));
     return std::exp(sum / bands.size()) > over_its_skirts;
 }
 

@@ -56,7 +56,7 @@ void turn_away(planes directions, const cmatrix& modes)
                                                                     Eigen::OuterStride<>(of.pitch));
     };
     // A mixer reads whole vectors, and the bins beyond these are another thread's.
-    rows(own) = rows(directions);
+    copy(directions, own);
     mixer(outside).apply(own, left);
     // One that lay within them takes the antenna that is furthest outside.
     Index furthest;

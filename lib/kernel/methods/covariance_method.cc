@@ -20,11 +20,6 @@ modes modes_of(const moments& data)
     return modes(data, std::max<Index>(data.covariance.rows() - data.snapshots, 0));
 }
 
-double power_of(const cvector& weights, const cmatrix& r)
-{
-    return weights.dot(r * weights).real();
-}
-
 // The middle tap meets the constraints. If they are to hold at `every_frequency`, the other taps
 // give them nothing (Frost). `whitener` is the inverse root of the taps' loaded covariance.
 cvector least_power_taps(const cmatrix& whitener, const linear_constraints& held,
@@ -164,7 +159,7 @@ void covariance_method::try_taps(const span& in, const cmatrix& r, double flat_f
         const bool has_look = own.signature.size() > 0;
         const cvector one_set = weights_for(n, r, flat_floor, 0),
                       taps = least_power_taps(whitener, constraints_for(n, 0), has_look);
-        const double plain = power_of(one_set, r), least = power_of(taps, tapped.covariance);
+        const double plain = power_along(r, one_set), least = power_along(tapped.covariance, taps);
         // What stands clear of the weakest mode comes from the look direction. Taps would only
         // cancel it with its own echoes.
         const bool is_signal =

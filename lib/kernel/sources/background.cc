@@ -126,7 +126,6 @@ bool background::update(const std::vector<moments>& window)
                                std::pow(rise / telling_change, 4) * std::exp(std::abs(rise)));
     }
     d_now.heard.resize(sifted.size());
-    d_now.whole.resize(sifted.size());
     d_now.floors.resize(sifted.size());
     d_now.volumes.resize(sifted.size());
     for (size_t n = 0; n < sifted.size(); ++n) {
@@ -142,10 +141,6 @@ bool background::update(const std::vector<moments>& window)
                                ? (old * d_now.volumes[n] + fresh * sifted[n].volume) / (old + fresh)
                                : sifted[n].volume;
         d_now.floors[n] = sifted[n].floor;
-        if (kept > 0)
-            d_now.whole[n] += (window[n].covariance - d_now.whole[n]) * (1 - kept);
-        else
-            d_now.whole[n] = window[n].covariance;
     }
 
     std::vector<moments> smoothed = (d_bridged ? polynomial_covariances : smooth_covariances)(
@@ -154,9 +149,15 @@ bool background::update(const std::vector<moments>& window)
     d_now.bands.clear();
     for (size_t n = 0; n < sifted.size(); ++n)
         d_now.bands.emplace_back(std::move(smoothed[n].covariance), systems[n]);
-    d_now.nulled = d_now.bands;
-    if (!d_bridged)
-        spare_strong_stations(d_now.nulled, d_now.whole);
+    if (!d_bridged) {
+        d_now.whole.resize(window.size());
+        for (size_t n = 0; n < window.size(); ++n)
+            if (kept > 0)
+                d_now.whole[n] += (window[n].covariance - d_now.whole[n]) * (1 - kept);
+            else
+                d_now.whole[n] = window[n].covariance;
+        spare_strong_stations(d_now.nulled = d_now.bands, d_now.whole);
+    }
     return was_brief || kept < 0.01;
 }
 

@@ -28,7 +28,10 @@ public:
     void forget() { d_now = d_before_news = {}; }
 
     // What is to be nulled. Empty until there has been a window.
-    const std::vector<background_band>& bands() const { return d_now.nulled; }
+    const std::vector<background_band>& bands() const
+    {
+        return d_bridged ? d_now.bands : d_now.nulled;
+    }
     // The most that a stretch of bands has.
     int sources() const;
     // How many it is worth, in all bands together.
@@ -37,7 +40,7 @@ public:
 private:
     struct knowledge {
         std::vector<moments> heard; // in each band, while it was pure
-        std::vector<cmatrix> whole; // with the signals
+        std::vector<cmatrix> whole; // with the signals; not about a passband, and nor is `nulled`
         rvector floors, volumes;
         std::vector<background_band> bands, nulled;
     };

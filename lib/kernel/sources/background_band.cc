@@ -34,7 +34,7 @@ bool background_band::explains(const cvector& direction) const
 bool background_band::holds(const cvector& direction) const
 {
     constexpr double most_outside = 0.01;
-    const cvector signature = covariance.lazyProduct(whitener * direction).normalized();
+    const cvector signature = signature_of(direction).normalized();
     return 1 - sources.adjoint().lazyProduct(signature).squaredNorm() < most_outside;
 }
 

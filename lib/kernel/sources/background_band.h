@@ -8,6 +8,11 @@ namespace gr::nullsteer::kernel {
 struct background_band {
     background_band(cmatrix covariance, const eigensystem& of_it);
 
+    // What a whitened direction was before whitening.
+    cvector signature_of(const cvector& direction) const
+    {
+        return covariance * (whitener * direction);
+    }
     // Whether a whitened direction of unit length is that of its sources, as their harmonics' is.
     bool explains(const cvector& direction) const;
     // The same, judged before whitening: less sharply, and with no harm from a poor fit.

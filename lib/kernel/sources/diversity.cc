@@ -18,14 +18,6 @@ struct pursuit {
     double kept = 0, strongest = 0, second = 0;
 };
 
-double power_along(const cmatrix& covariance, const cvector& direction)
-{
-    double power = 0;
-    for (Index n = 0; n < direction.size(); ++n)
-        power += (direction.dot(covariance.col(n)) * direction[n]).real();
-    return power;
-}
-
 // Each stretch's principal direction, from `reach` stretches on each side. The power that is kept
 // is cross-validated, so that following the noise gains nothing.
 pursuit follow(const std::vector<moments>& stretches, Index reach, cvector direction)

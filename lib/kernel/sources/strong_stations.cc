@@ -34,7 +34,7 @@ peak peak_of(const background_band& known, const cmatrix& heard)
 // signatures are mostly its error, so nulls on them would only unsettle the station.
 background_band without(const background_band& known, const cvector& direction)
 {
-    const cvector weights = known.whitener * direction, signature = known.covariance * weights;
+    const cvector weights = known.whitener * direction, signature = known.signature_of(direction);
     cmatrix covariance = known.covariance;
     add_outer(covariance, signature.data(), known.floor * weights.squaredNorm() - 1);
     eigensystem left = decompose(covariance);
@@ -82,9 +82,7 @@ void spare_strong_stations(std::vector<background_band>& bands, const std::vecto
         if (each.level < bands.size() + each.is_line() * over_other_lines * (lines - each.level))
             continue;
         // The background may be at a dip here.
-        const auto signature = [&](size_t n) -> cvector {
-            return bands[n].covariance * (bands[n].whitener * peaks[n].direction);
-        };
+        const auto signature = [&](size_t n) { return bands[n].signature_of(peaks[n].direction); };
         double power = 0;
         for (size_t n = each.first; n < each.end; ++n)
             power += peaks[n].level * signature(n).squaredNorm();

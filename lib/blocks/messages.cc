@@ -126,6 +126,18 @@ pmt::pmt_t source_entry(const kernel::listed_source& listed, const kernel::pipel
     }
     if (listed.azimuth_deg)
         entries.add("azimuth_deg", *listed.azimuth_deg);
+    return entries.add("signature", complex_vector(kernel::cvector::Map(listed.signature.data(),
+                                                                        listed.signature.size())));
+}
+
+pmt::pmt_t occurrence_entry(const kernel::occurrence& heard, const kernel::pipeline& pipeline)
+{
+    dictionary entries;
+    entries.add("sample", heard.time)
+        .add("carrier_offset", heard.offset)
+        .add("sinr_db", decibels(heard.sinr));
+    if (const double rate_hz = pipeline.cue().sample_rate_hz; rate_hz > 0)
+        entries.add("time_s", heard.time / rate_hz).add("carrier_offset_hz", heard.offset * rate_hz);
     return entries;
 }
 
@@ -278,6 +290,10 @@ pmt::pmt_t status(const kernel::status& status, const kernel::pipeline& source, 
     dictionary entries = context(status.offset, frequency_hz, source.cue().aim);
     if (status.method == "separate")
         entries.add("signatures", complex_vector(signatures_of(status)));
+    if (source.cue().name == "known")
+        entries.add("occurrences", vector_of(status.occurrences, [&](auto& each) {
+                        return occurrence_entry(each, source);
+                    }));
     return entries.add("samples", pmt::from_uint64(status.samples))
         .add("method", status.method)
         .add("reason", status.reason)
@@ -295,6 +311,17 @@ pmt::pmt_t status(const kernel::status& status, const kernel::pipeline& source, 
              vector_of(status.warnings, [](auto& each) { return pmt::mp(each.sentence); }))
         .add("warning_codes",
              vector_of(status.warnings, [](auto& each) { return pmt::mp(each.code); }));
+}
+
+tag_t occurrence_tag(const kernel::occurrence& heard, const kernel::status& status,
+                     const kernel::pipeline& source)
+{
+    tag_t tag;
+    tag.offset = std::clamp<double>(std::round(heard.time), status.offset,
+                                    status.offset + status.samples - 1);
+    tag.key = pmt::mp("occurrence");
+    tag.value = occurrence_entry(heard, source);
+    return tag;
 }
 
 bool warning_log::log(const logger_ptr& logger, const std::string& sentence)

@@ -35,6 +35,9 @@ pmt::pmt_t weights(const kernel::status& status, const kernel::pipeline& source,
                    double frequency_hz);
 pmt::pmt_t status(const kernel::status& status, const kernel::pipeline& source,
                   double frequency_hz);
+// On the nearest of the status's samples.
+tag_t occurrence_tag(const kernel::occurrence& heard, const kernel::status& status,
+                     const kernel::pipeline& source);
 
 // A warning is logged again only when it comes back after a minute or more.
 class warning_log {

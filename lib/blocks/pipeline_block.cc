@@ -3,10 +3,16 @@
 namespace gr::nullsteer {
 namespace {
 
-// A source that is asked for may yet begin, so only the status says that it is missing.
-kernel::warning_list worth_logging(kernel::warning_list warnings)
+// What is asked for may yet begin, so at first only the status says that it is missing.
+kernel::warning_list worth_logging(const kernel::status& news, double sample_rate_hz)
 {
-    const auto is_wait = [](auto& each) { return std::string_view(each.code) == "no_such_source"; };
+    constexpr double patience_s = 5, usual_rate_hz = 2.4e6;
+    const bool has_waited = news.offset > patience_s * (sample_rate_hz > 0 ? sample_rate_hz : usual_rate_hz);
+    const auto is_wait = [&](auto& each) {
+        const std::string_view code = each.code;
+        return code == "no_such_source" || (code == "not_found" && !has_waited);
+    };
+    kernel::warning_list warnings = news.warnings;
     warnings.erase(std::remove_if(warnings.begin(), warnings.end(), is_wait), warnings.end());
     return warnings;
 }
@@ -31,7 +37,7 @@ void whole_band_block::after_work()
 {
     for (const kernel::status& news : d_kernel->take_statuses()) {
         publish(news, tuned_frequency());
-        for (const kernel::warning& each : worth_logging(news.warnings))
+        for (const kernel::warning& each : worth_logging(news, d_kernel->cue().sample_rate_hz))
             d_log.log(d_logger, each.sentence);
     }
 }
@@ -75,7 +81,7 @@ private:
         for (kernel::status& news : d_kernel->take_statuses()) {
             kernel::append(news.warnings, tuning_warnings());
             publish(news, tuned_frequency());
-            warn(worth_logging(news.warnings));
+            warn(worth_logging(news, d_kernel->cue().sample_rate_hz));
         }
     }
 };
@@ -135,6 +141,23 @@ sense_canceller::sptr sense_canceller::make(int channels, const std::vector<long
 {
     return make_blind<sense_canceller>(
         "sense_canceller", {{"sense", channels, sample_rate_hz, {}, sense}}, interleaved);
+}
+
+known_combiner::sptr known_combiner::make(int channels, const std::vector<gr_complex>& waveform,
+                                          double sample_rate_hz, bool interleaved)
+{
+    kernel::cue_settings settings{"known", channels, sample_rate_hz};
+    settings.waveform = waveform;
+    return make_blind<known_combiner>("known_combiner", {settings}, interleaved);
+}
+
+signature_combiner::sptr signature_combiner::make(const std::vector<gr_complex>& signature,
+                                                  double sample_rate_hz, bool interleaved)
+{
+    kernel::cue_settings settings{"signature", kernel::Index(signature.size()), sample_rate_hz};
+    settings.signature =
+        Eigen::VectorXcf::Map(signature.data(), signature.size()).cast<kernel::cdouble>();
+    return make_blind<signature_combiner>("signature_combiner", {settings}, interleaved);
 }
 
 separator::sptr separator::make(int channels, int sources, double sample_rate_hz, bool interleaved)

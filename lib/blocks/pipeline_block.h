@@ -9,7 +9,7 @@
 
 namespace gr::nullsteer {
 
-// What the two blocks below share: freezing, the source to keep, and reports.
+// What the two blocks below share: freezing, the source to keep, reports and their tags.
 template <class Shell>
 class pipeline_block : virtual public choosing_block, public Shell {
 public:
@@ -61,11 +61,22 @@ protected:
     {
         message_port_pub(d_weights_port, messages::weights(news, *d_kernel, frequency_hz));
         message_port_pub(d_status_port, messages::status(news, *d_kernel, frequency_hz));
+        for (const kernel::occurrence& each : news.occurrences)
+            d_due.push_back(messages::occurrence_tag(each, news, *d_kernel));
     }
 
     const std::unique_ptr<kernel::pipeline> d_kernel;
 
 private:
+    std::vector<tag_t> pass_tags(int port, std::vector<tag_t> tags, bool is_over) override
+    {
+        tags = Shell::pass_tags(port, std::move(tags), is_over);
+        for (; !d_due.empty() && d_due.front().offset < this->d_given; d_due.pop_front())
+            tags.push_back(d_due.front());
+        return tags;
+    }
+
+    std::deque<tag_t> d_due; // of samples that have not come out yet
     const pmt::pmt_t d_weights_port = pmt::mp("weights"), d_status_port = pmt::mp("status");
 };
 

@@ -45,12 +45,12 @@ protected:
     kernel::warning_list tuning_warnings() const;
     // Logs those that are news, and sends them from the port `warning`.
     void warn(const kernel::warning_list& warnings);
+    std::vector<tag_t> pass_tags(int port, std::vector<tag_t> tags, bool is_over) override;
 
 private:
     void heed(const tag_t& tag) override;
     void restart() override;
     void before_input() override;
-    std::vector<tag_t> pass_tags(int port, std::vector<tag_t> tags, bool is_over) override;
     void follow_radio(double centre_hz);
 
     const bool d_holds_frequency;

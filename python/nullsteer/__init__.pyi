@@ -29,7 +29,9 @@ from .kernels import beamform as beamform
 from .kernels import cancel_sensed as cancel_sensed
 from .kernels import combine_band as combine_band
 from .kernels import combine_bursts as combine_bursts
+from .kernels import combine_known as combine_known
 from .kernels import combine_passband as combine_passband
+from .kernels import combine_signature as combine_signature
 from .kernels import d3ls_weights as d3ls_weights
 from .kernels import select_passband as select_passband
 from .kernels import separate as separate
@@ -45,10 +47,12 @@ from .native import burst_combiner as burst_combiner
 from .native import channel_aligner as channel_aligner
 from .native import coupling_compensator as coupling_compensator
 from .native import d3ls_estimator as d3ls_estimator
+from .native import known_combiner as known_combiner
 from .native import passband as passband
 from .native import passband_combiner as passband_combiner
 from .native import sense_canceller as sense_canceller
 from .native import separator as separator
+from .native import signature_combiner as signature_combiner
 from .native import weight_applier as weight_applier
 from .plots.standard import plot_bearings as plot_bearings
 from .plots.standard import plot_coupling as plot_coupling
@@ -56,6 +60,7 @@ from .plots.standard import plot_design as plot_design
 from .plots.standard import plot_pattern as plot_pattern
 from .plots.standard import plot_spectrum as plot_spectrum
 from .recordings.in_memory import read_recording as read_recording
+from .recordings.waveform import load_waveform as load_waveform
 from .sim.scene import ReceiverErrors as ReceiverErrors
 from .sim.scene import Scene as Scene
 from .sim.scene import Source as Source

@@ -169,6 +169,27 @@ class sense_canceller(_Windowed, _Choosing):
         source: int = -1,
     ) -> None: ...
 
+class known_combiner(_Windowed, _Choosing):
+    def __init__(
+        self,
+        channels: int,
+        waveform: ArrayLike,
+        sample_rate_hz: float = 0.0,
+        interleaved: bool = False,
+        frozen: bool = False,
+        source: int = -1,
+    ) -> None: ...
+
+class signature_combiner(_Windowed, _Choosing):
+    def __init__(
+        self,
+        signature: Sequence[complex],
+        sample_rate_hz: float = 0.0,
+        interleaved: bool = False,
+        frozen: bool = False,
+        source: int = -1,
+    ) -> None: ...
+
 class separator(_Windowed, _Choosing):
     def __init__(
         self,
@@ -195,7 +216,9 @@ class plan:
         delays: Sequence[int] = (),
         harmless_delay: float = 0.0,
         freeze_after_s: float | None = None,
+        signature: Sequence[complex] = (),
     ) -> None: ...
+    def expect(self, waveform: ArrayLike, period: float) -> None: ...
     def steer(
         self,
         array: AnyArray,

@@ -49,6 +49,11 @@ def notices_of(status: dict[str, Any]) -> list[Notice]:
     return list(map(Notice, status.get("warnings", ()), status.get("warning_codes", ())))
 
 
+def has_found(status: dict[str, Any]) -> bool:
+    """Whether a cue has heard samples, and does not lack its waveform or its signature in them."""
+    return status["method"] != "none" and "not_found" not in status["warning_codes"]
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import native
-from .errors import ArgumentError, InputError, notices_of, warn
+from .errors import ArgumentError, InputError, has_found, notices_of, warn
 from .io.array_file import AnyArray, as_array
 from .io.text import shown
 from .model.geometry import Complexes
 from .model.weights import Weights, history_of
+from .recordings.waveform import as_waveform, at_rate
 
 
 class Beamformed(NamedTuple):
@@ -43,6 +44,11 @@ class Beamformed(NamedTuple):
         """Every source that a report lists, in the order of their numbers, each as last listed."""
         latest = {each["number"]: each for report in self.reports for each in report["sources"]}
         return [latest[number] for number in sorted(latest)]
+
+    @property
+    def occurrences(self) -> list[dict[str, float]]:
+        """Where `combine_known` found its waveform, in order."""
+        return [each for report in self.reports for each in report.get("occurrences", ())]
 
 
 class Selected(NamedTuple):
@@ -150,6 +156,42 @@ def cancel_sensed(
     return _by_cue("sense", samples, sample_rate_hz, source, sense=np.atleast_1d(sense).tolist())
 
 
+def combine_known(
+    samples: ArrayLike,
+    waveform: ArrayLike | str | PathLike[str],
+    sample_rate_hz: float = 0.0,
+    width_hz: float = 0.0,
+    offset_hz: float = 0.0,
+    decimation: int = 0,
+    *,
+    waveform_rate_hz: float = 0.0,
+    source: int | None = None,
+) -> Beamformed:
+    """The signal that holds this preamble, pilot or code. A `width_hz` selects a passband.
+
+    The waveform is at the samples' rate, unless `waveform_rate_hz` or its file says another.
+    """
+    given, known = as_snapshots(samples), as_waveform(waveform, waveform_rate_hz)
+    is_tuned = width_hz or offset_hz or decimation
+    band = (width_hz, offset_hz, decimation, 0.0, False) if is_tuned else None
+    if waveform_rate_hz and not sample_rate_hz:
+        raise InputError("waveform_rate_hz needs the samples' own rate too; give sample_rate_hz")
+    plan = _plan("known", given, sample_rate_hz, source, band=band)
+    plan.expect(*at_rate(known, sample_rate_hz, plan.decimation(), band and band[:2]))
+    return run_plan(given, plan)
+
+
+def combine_signature(
+    samples: ArrayLike,
+    signature: ArrayLike,
+    sample_rate_hz: float = 0.0,
+    *,
+    source: int | None = None,
+) -> Beamformed:
+    """The source that has this complex gain on each channel, such as one that `sources` lists."""
+    return _by_cue("signature", samples, sample_rate_hz, source, signature=signature)
+
+
 def separate(
     samples: ArrayLike, sources: int = 0, sample_rate_hz: float = 0.0, *, source: int | None = None
 ) -> Beamformed:
@@ -234,5 +276,8 @@ def _by_cue(
 
 
 def _warn_of(reports: list[dict[str, Any]]) -> None:
+    # What began late was found after all.
+    was_found = any(has_found(report) for report in reports)
     for each in dict.fromkeys(notice for report in reports for notice in notices_of(report)):
-        warn(each)
+        if not (was_found and each.code == "not_found"):
+            warn(each)

@@ -61,6 +61,23 @@ public:
                      bool interleaved = false);
 };
 
+//! Keeps the signal that holds this waveform, which is at the input's rate and centred on 0 Hz.
+//! The first sample of each occurrence gets the tag `occurrence`.
+class NULLSTEER_API known_combiner : virtual public blind_block {
+public:
+    using sptr = std::shared_ptr<known_combiner>;
+    static sptr make(int channels, const std::vector<gr_complex>& waveform,
+                     double sample_rate_hz = 0, bool interleaved = false);
+};
+
+//! Keeps the source that has this gain on each channel. There are as many channels as gains.
+class NULLSTEER_API signature_combiner : virtual public blind_block {
+public:
+    using sptr = std::shared_ptr<signature_combiner>;
+    static sptr make(const std::vector<gr_complex>& signature, double sample_rate_hz = 0,
+                     bool interleaved = false);
+};
+
 //! One output port for each source. With 0 `sources` they are counted, and there are N outputs.
 class NULLSTEER_API separator : virtual public blind_block {
 public:

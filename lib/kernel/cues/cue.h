@@ -4,6 +4,7 @@
 #include "aim.h"
 #include "kernel/base/warning.h"
 #include "kernel/condition/channel_faults.h"
+#include "kernel/known/occurrence.h"
 #include "kernel/sources/listing.h"
 #include "kernel/weights/beam.h"
 #include "kernel/weights/continuity.h"
@@ -23,6 +24,9 @@ struct cue_settings {
     std::vector<beam> stored{};
     double filled = 1;           // the share of the band, about its centre, that a passband leaves
     std::vector<double> sides{}; // their centres in cycles per sample, if those are known
+    std::vector<cfloat> waveform{};
+    double period = 0; // the waveform's length, if that is no whole number of samples
+    cvector signature{};
 };
 
 // The snapshots behind one window's weights, conditioned. The output is due for the last `fresh`.
@@ -72,6 +76,7 @@ struct estimate {
     warning_list warnings{};
     bool is_changing = false; // the weights were others earlier in the span
     source_list sources{};
+    std::vector<occurrence> occurrences{}; // from the first fresh sample
 };
 
 class cue {
@@ -98,6 +103,7 @@ public:
         std::optional<persistence> continuity{};
         bool sides = false;
         bool finds_sources = false; // and lists them, and keeps the one that is asked for
+        bool keeps_likeliest = false; // its own output serves only while no source is like it
         bool steps = false;         // even where spans do not overlap
         double harmless_delay = 0;  // between channels, in its own samples
         std::vector<Index> apart{}; // as for channel_faults

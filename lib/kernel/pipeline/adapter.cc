@@ -169,6 +169,10 @@ void adapter::learn(interval part, uint64_t first, size_t before)
         restart_cue(make_cue(d_settings));
         return clear(out);
     }
+    for (occurrence each : std::exchange(found.occurrences, {})) {
+        each.time += part.start;
+        d_occurrences.push_back(each);
+    }
     if (!found.beams.empty()) {
         continue_outputs(found.beams, out);
         static_cast<estimate&>(d_latest) = std::move(found);
@@ -341,6 +345,7 @@ void adapter::conclude_window()
         return;
 
     status news = d_latest;
+    news.occurrences = std::exchange(d_occurrences, {});
     news.samples = d_position - news.offset;
     news.channel_powers /= news.samples;
     news.output_power /= news.samples;

@@ -93,6 +93,7 @@ private:
     std::vector<cdouble> d_factors; // by which each output is continued
     beam_applier d_applier;
     warning_list d_leaks;
+    std::vector<occurrence> d_occurrences;
     status d_latest; // its powers are still sums
 };
 

@@ -13,6 +13,8 @@ using cue_maker = std::unique_ptr<cue>(const cue_settings&);
     ROW("whole-band", make_whole_band_cue)                                                         \
     ROW("bursts", make_burst_cue)                                                                  \
     ROW("sense", make_sense_cue)                                                                   \
+    ROW("known", make_known_cue)                                                                   \
+    ROW("signature", make_signature_cue)                                                           \
     ROW("separate", make_separate_cue)                                                             \
     ROW("stored", make_stored_cue)
 

@@ -13,7 +13,7 @@ size_t bands_of(const cue::requirements& needs)
 } // namespace
 
 source_keeper::source_keeper(const cue_settings& settings, const cue::requirements& needs)
-    : d_shape(needs.shape), d_finder(settings.sample_rate_hz, settings.filled),
+    : d_shape(needs.shape), d_keeps_likeliest(needs.keeps_likeliest), d_finder(settings.sample_rate_hz, settings.filled),
       d_partitioner(bands_of(needs)),
       d_refiner(d_partitioner.bank().count(),
                 window_sizes(settings.sample_rate_hz).relative_duration)
@@ -82,14 +82,15 @@ beam source_keeper::keep(const span& in, const track& asked, planes out)
 
 void source_keeper::complete(const span& in, estimate& found, planes out)
 {
-    const track* asked = nullptr;
-    if (in.asked) {
-        if (std::exchange(d_searches, d_finder.searches()) != d_finder.searches())
-            d_followed = d_finder.tracks();
-        asked = d_followed.find(in.asked);
-    }
     if (found.sources.empty() && !found.beams.empty())
         found.sources = list_by(found.beams[0].signature);
+    std::optional<int> number = in.asked;
+    for (const listed_source& each : found.sources)
+        if (d_keeps_likeliest && !in.asked && each.is_kept)
+            number = each.number;
+    if (number && std::exchange(d_searches, d_finder.searches()) != d_finder.searches())
+        d_followed = d_finder.tracks();
+    const track* const asked = d_followed.find(number);
     if (!asked)
         return;
 

@@ -6,7 +6,8 @@
 namespace gr::nullsteer::kernel {
 
 // The beams are those at its end, in the cue's one shape and with the output's gain and phase.
-// Powers are means over the samples since the status before.
+// Powers are means over the samples since the status before, and the occurrences are theirs, timed
+// from the start of the output.
 struct status : estimate {
     uint64_t offset = 0; // of the first of those samples, at the output
     size_t samples = 0;

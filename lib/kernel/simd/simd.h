@@ -62,7 +62,7 @@ void analyse(const spectral_tables& tables, planes in, size_t channel, planes sp
 // The way back, from the same rows.
 void synthesise(const spectral_tables& tables, planes spectra, size_t channel, planes out);
 
-constexpr size_t max_bins = 16384;
+constexpr size_t max_bins = 16384, longest_transform = 65536;
 
 // One long transform, as short ones down the columns of a matrix and then along its rows.
 struct long_tables {
@@ -76,6 +76,8 @@ struct long_tables {
 void analyse_long(const long_tables& tables, planes in, planes spectrum);
 // The way back, which is added to `out`.
 void synthesise_long(const long_tables& tables, planes spectrum, planes out);
+// power += |DFT(a·b*)|², with no window, from frequency 0 up.
+void add_product_power(const long_tables& tables, planes a, planes b, float* power);
 
 constexpr size_t power_block = 16;
 // With u = r² = |y|², q = 1/(r + least_radius) and l for each block from `locals`, the sums of

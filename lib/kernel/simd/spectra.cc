@@ -146,7 +146,7 @@ HWY_INLINE void long_transform(const long_tables& tables, Read read, Write write
     const planes turns = tables.turns.view();
     // For each batch of rows, a point for each column.
     point* const turned = reinterpret_cast<point*>(scratch<float>(2 * rows * columns));
-    point x[max_bands / 4], square[batch];
+    point x[max_bands / 2], square[batch];
     for (size_t column = 0; column < columns; column += batch) {
         transform(tables.down, x, [&](size_t n, size_t lane) HWY_ATTR {
             return read(n * columns + column + lane);
@@ -199,6 +199,17 @@ void synthesise_long(const long_tables& tables, planes spectrum, planes out)
         });
 }
 
+void add_product_power(const long_tables& tables, planes a, planes b, float* power)
+{
+    long_transform(
+        tables,
+        [=](size_t n) HWY_ATTR { return load_floats(a, 0, n) * conjugate(load_floats(b, 0, n)); },
+        [=](size_t k, cfloats value) HWY_ATTR {
+            const floats sum = mul_add(value.re, value.re, hn::LoadU(float_tag(), power + k));
+            hn::StoreU(mul_add(value.im, value.im, sum), float_tag(), power + k);
+        });
+}
+
 } // namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -240,6 +251,12 @@ HWY_EXPORT(synthesise_long);
 void synthesise_long(const long_tables& tables, planes spectrum, planes out)
 {
     HWY_DYNAMIC_DISPATCH(synthesise_long)(tables, spectrum, out);
+}
+
+HWY_EXPORT(add_product_power);
+void add_product_power(const long_tables& tables, planes a, planes b, float* power)
+{
+    HWY_DYNAMIC_DISPATCH(add_product_power)(tables, a, b, power);
 }
 
 HWY_EXPORT(analyse);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <optional>
 #include <vector>
 
@@ -14,6 +15,7 @@ struct listed_source {
     double probability = 0; // that it is the one asked for
     bool is_kept = false;
     bool is_present = true; // the one that is kept stays listed through its pauses
+    std::vector<std::complex<double>> signature{};
 };
 
 using source_list = std::vector<listed_source>;

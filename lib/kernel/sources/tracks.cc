@@ -25,9 +25,10 @@ signature_estimate updated(const signature_estimate& known, const signature_esti
 listed_source track::listed() const
 {
     const double band = std::max(width(), finest_width);
-    return {
-        number,      power / signature.mean.size() / (noise * band), centre(), band, {}, 0, false,
-        is_present()};
+    listed_source result{number, power / signature.mean.size() / (noise * band), centre(), band};
+    result.is_present = is_present();
+    result.signature.assign(signature.mean.begin(), signature.mean.end());
+    return result;
 }
 
 std::vector<size_t> source_tracks::assign(const std::vector<source>& found,

@@ -164,8 +164,19 @@ def known_tag(key: str, value: Any) -> Any:
             return None
         seconds, fraction = (_real(pmt.tuple_ref(value, index)) for index in (0, 1))
         return (int(seconds), fraction) if 0 <= seconds < 2**33 and 0 <= fraction < 1 else None
+    if key == "occurrence":
+        return _occurrence(value)
     kind = {"rx_freq": float, "rx_rate": float, "gap": int, "overdrive": int}.get(key)
     return kind(number) if kind and 0 < (number := _real(value)) < np.inf else None
+
+
+def _occurrence(value: Any) -> dict[str, float] | None:
+    found = {}
+    while pmt.is_pair(value) and pmt.is_pair(entry := pmt.car(value)):
+        if np.isfinite(number := _real(pmt.cdr(entry))):
+            found[pmt.write_string(pmt.car(entry))] = number
+        value = pmt.cdr(value)
+    return found or None
 
 
 def _real(value: Any) -> float:

@@ -15,11 +15,13 @@ import numpy as np
 from .. import native
 from ..blocks.base import widen_buffers
 from ..errors import InputError, counted, warn
+from ..io.text import about
 from ..io.weights_file import StoredWeights, read_weights
 from ..model.angles import to_azimuth
 from ..model.array import Array
 from ..model.calibration import REACH
 from ..model.geometry import Complexes
+from ..recordings.waveform import as_waveform, at_rate
 from . import options
 from .inputs import Input, crossing_samples
 from .passband import Passband, Stream, adapt, array_for, select
@@ -29,6 +31,8 @@ CUES = """say which signal you want, with one of these:
   --tune HZ --width HZ    it lives on this frequency, and the interference is wider
   --bursts                it comes in bursts, and the interference is always on
   --sense N[,N]           these antennas hear the interference, but not the signal
+  --known FILE            it holds this preamble, pilot or spreading code
+  --signature GAINS       it has these complex gains on the channels
   --look AZ --array FILE  it comes from this direction
   --method power-inversion  it lies under the noise, as GNSS does
 or use `nullsteer separate` to get every source"""
@@ -45,6 +49,9 @@ class Cue:
     whole_band: bool = False
     bursts: bool = False
     sense: tuple[int, ...] | None = None
+    known: Path | None = None
+    known_rate: float | None = None
+    signature: tuple[complex, ...] | None = None
     weights: Path | None = None
     method: str = "auto"
     block: int | None = None
@@ -62,8 +69,12 @@ class Cue:
             "whole-band": self.whole_band,
             "bursts": self.bursts,
             "sense": self.sense,
+            "known": self.known,
+            "signature": self.signature is not None,
             "weights": self.weights,
         }
+        if self.known_rate and not self.known:
+            raise InputError("--known-rate is the rate of a waveform; add --known FILE")
         named = [name for name, value in given.items() if value]
         if len(named) > 1:
             first = "method" if named[0] == "look" and not self.look else named[0]
@@ -114,6 +125,17 @@ def cue_flags(verb: Callable[..., None]) -> Callable[..., None]:
     )
     @click.option("--bursts", is_flag=True, help="Keep bursts, and null what is always on.")
     @click.option("--sense", type=options.CHANNELS, help="Channels that hear only interference.")
+    @click.option(
+        "--known", type=options.FILE, help="A recording of the signal's preamble, pilot or code."
+    )
+    @click.option(
+        "--known-rate", type=options.HERTZ, help="Its sample rate.  [default: its own, or INPUT's]"
+    )
+    @click.option(
+        "--signature",
+        type=options.SIGNATURE,
+        help="The signal's gain on each channel, as 1,0.5-0.2j or 1@0,0.54@-22; or saved weights.",
+    )
     @click.option(
         "--method",
         type=click.Choice(native.module.method_names(), case_sensitive=False),
@@ -183,10 +205,12 @@ def combine(
         return Combined(dataclasses.replace(stream, block=block), aligned, modelled, fixed)
 
     def plan_for(rate_hz: float, band: Any) -> Any:
-        settings = {"sense": cue.sense or (), "freeze_after_s": freeze_after_s}
+        settings = {"sense": cue.sense or (), "signature": cue.signature or (), "freeze_after_s": freeze_after_s}
         plan = make_plan(
             _KERNELS.get(kind, kind), given, array, rate_hz, band, cue.source, **settings
         )
+        if cue.known:
+            _expect(plan, cue.known, cue.known_rate, given, band)
         if kind == "look":
             centre_hz = given.frequency() if array else given.frequency_hz
             frequency_hz = centre_hz + (band[1] if band else 0) if centre_hz else _ANY_FREQUENCY_HZ
@@ -216,6 +240,13 @@ def make_plan(
     )
     plan.keep_source(source)
     return plan
+
+
+def _expect(plan: Any, path: Path, own_hz: float | None, given: Input, band: Any) -> None:
+    waveform = as_waveform(path, own_hz or 0)
+    rate_hz = given.rate_for("--known-rate") if own_hz else given.sample_rate_hz or 0
+    with about(path):
+        plan.expect(*at_rate(waveform, rate_hz, plan.decimation(), band and band[:2]))
 
 
 def _steer(

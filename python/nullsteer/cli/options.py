@@ -12,6 +12,7 @@ import click
 from ..errors import InputError
 from ..io.array_file import load_array
 from ..io.numbers import parse_number
+from ..io.signature import parse_signature
 from ..io.text import shown
 from ..model.angles import CONVENTIONS
 from ..model.array import Array
@@ -91,6 +92,7 @@ def array_if_given(path: Path | None, calibration: Path | None) -> Array | None:
 
 
 GAINS = Parsed("DB,DB", lambda text: tuple(parse_number(part, "db") for part in text.split(",")))
+SIGNATURE = Parsed("GAINS", parse_signature)
 CHANNELS = Parsed("N[,N]", _parse_channels)
 DEGREES = Parsed("DEG", partial(parse_number, unit="deg"))
 DECIBELS = Parsed("DB", partial(parse_number, unit="db"))

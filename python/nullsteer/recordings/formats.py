@@ -72,6 +72,10 @@ def open_recording(paths: Sequence[Path], hints: Hints) -> Recording:
     return side_by_side(parts)
 
 
+def raw_type_of(path: Path) -> str | None:
+    return _RAW_TYPES.get(_suffix(path))
+
+
 def _suffix(path: Path) -> str:
     return path.suffix.lower()
 
@@ -136,7 +140,7 @@ def _named(recording: Recording, path: Path) -> Recording:
 
 
 def _open_raw(path: Path, hints: Hints, is_alone: bool) -> Recording:
-    if not (sample_type := hints.sample_type or _RAW_TYPES.get(_suffix(path))):
+    if not (sample_type := hints.sample_type or raw_type_of(path)):
         raise InputError("its format is unknown; if it is raw I/Q, add --format, such as cf32_le")
     if is_alone and not hints.sample_type:
         raise InputError(

@@ -7,7 +7,7 @@ from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..io.json_file import to_json
 from ..io.output import check_output, draft_of, open_draft_of, replacing, write_text
 from ..io.text import about
@@ -20,6 +20,8 @@ _META_ROOM_BYTES = 2**18
 _MOST_KEPT_CAPTURES = (
     1000  # beyond them, rewriting the meta file each time would hold up the stream
 )
+_MOST_ANNOTATIONS, _ANNOTATION_BYTES = 100_000, 400
+_EXTENSION = {"name": "nullsteer", "version": "1.0.0", "optional": True}
 # An earlier time counts from when a radio was switched on.
 _EARLIEST_DATE_S = 10 * 365 * 86400
 
@@ -40,6 +42,7 @@ class SigmfWriter(Writer):
         super().__init__(str(self.meta_path), channels)
         self._sample_rate_hz = sample_rate_hz
         self._captures: list[dict[str, Any]] = [{"core:sample_start": 0}]
+        self._annotations: list[dict[str, Any]] = []
         self._draft = draft_of(self._data_path)
         self._open_meta: Path | None = None
         if is_live:
@@ -67,6 +70,8 @@ class SigmfWriter(Writer):
             self.length = min(self.length, sample)
             raise InputError("the sample rate changed, which one recording cannot hold")
         super().mark(sample, tags)
+        if "occurrence" in tags:
+            self._annotate(sample, tags["occurrence"])
         frequency_hz = tags.get("rx_freq", last.get("core:frequency"))
         if frequency_hz == last.get("core:frequency") and not tags.keys() & {"gap", "rx_time"}:
             return
@@ -83,13 +88,20 @@ class SigmfWriter(Writer):
             last["core:datetime"] = f"{moment:%Y-%m-%dT%H:%M:%S}.{nanoseconds:09d}Z"
         self._keep_open_meta()
 
+    def _annotate(self, sample: int, occurrence: dict[str, float]) -> None:
+        if len(self._annotations) == _MOST_ANNOTATIONS:
+            warn(f"{self.name} lists only the first {_MOST_ANNOTATIONS:,} occurrences")
+        if len(self._annotations) <= _MOST_ANNOTATIONS:
+            own = {f"nullsteer:{key}": value for key, value in sorted(occurrence.items())}
+            self._annotations.append({"core:sample_start": sample, "core:label": "occurrence"} | own)
+
     def _keep_open_meta(self) -> None:
         if self._open_meta and len(self._captures) < _MOST_KEPT_CAPTURES:
             with suppress(InputError):  # the samples' own write reports a full disk
-                write_text(self._open_meta, self._meta())
+                write_text(self._open_meta, self._meta([]))
 
-    def _meta(self) -> str:
-        header = {
+    def _meta(self, annotations: list[dict[str, Any]]) -> str:
+        header: dict[str, Any] = {
             "core:datatype": "cf32_le",
             "core:version": "1.0.0",
             "core:num_channels": self.channels,
@@ -98,12 +110,15 @@ class SigmfWriter(Writer):
         if self._sample_rate_hz:
             header["core:sample_rate"] = self._sample_rate_hz
         captures = [item for item in self._captures if item["core:sample_start"] <= self.length]
-        return to_json({"global": header, "captures": captures, "annotations": []}, 2) + "\n"
+        if annotations := [item for item in annotations if item["core:sample_start"] < self.length]:
+            header["core:extensions"] = [_EXTENSION]
+        document = {"global": header, "captures": captures, "annotations": annotations}
+        return to_json(document, 2) + "\n"
 
     def publish(self) -> None:
         with replacing(self.meta_path) as draft:
             self._file.truncate(8 * self.channels * self.length)
-            draft.write_text(self._meta())
+            draft.write_text(self._meta(self._annotations[:_MOST_ANNOTATIONS]))
             if self._draft.exists():
                 self._draft.replace(self._data_path.resolve())
         self._is_published = True
@@ -118,7 +133,8 @@ class SigmfWriter(Writer):
         try:
             self.publish()
         except InputError:
-            self.length = max(self.length - _META_ROOM_BYTES // (8 * self.channels), 0)
+            room_bytes = _META_ROOM_BYTES + _ANNOTATION_BYTES * len(self._annotations)
+            self.length = max(self.length - room_bytes // (8 * self.channels), 0)
             self.publish()
 
     def close(self) -> None:

@@ -49,7 +49,8 @@ def command(
     """Turn a multichannel INPUT into one clean stream.
 
     Ask for the --whole-band, or say which signal you want: by its frequency (--tune and --width),
-    its --bursts, the --sense antennas that do not hear it, or its direction (--look and --array).
+    its --bursts, the --sense antennas that do not hear it, a --known part of its waveform, its
+    --signature, or its direction (--look and --array).
     The report then lists the sources, and --source keeps another of them.
     """
     kind = cue.kind(passband, has_array=array_path is not None)

@@ -147,7 +147,7 @@ def _describe(
 ) -> dict[str, Any]:
     frequencies, spectra = short_spectra(samples, _SPECTRUM_LENGTH)
     powers = np.mean(abs(spectra) ** 2, axis=0)
-    source: dict[str, Any] = {"power_db": decibels(powers.mean())}
+    source: dict[str, Any] = {"power_db": decibels(powers.mean()), "signature": signature}
     if rate_hz := stream.sample_rate_hz:
         inside = abs(frequencies * rate_hz) <= (stream.width_hz or rate_hz) / 2
         centre_hz, width_hz = occupied_band(frequencies[inside] * rate_hz, powers[inside])

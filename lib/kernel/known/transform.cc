@@ -1,0 +1,67 @@
+#include "transform.h"
+
+namespace gr::nullsteer::kernel {
+namespace {
+
+size_t transform_size(size_t least)
+{
+    size_t size = simd::transforms_at_once * simd::transforms_at_once;
+    while (size < std::min(least, simd::longest_transform))
+        size *= 2;
+    return size;
+}
+
+} // namespace
+
+plain_transform::plain_transform(size_t least_size) : d_tables(transform_size(least_size))
+{
+    d_tables.window.assign(size(), 1 / std::sqrt(size()));
+}
+
+void plain_transform::forward(planes in, planes spectrum) const
+{
+    if (in.count >= size())
+        return simd::analyse_long(d_tables, in, spectrum);
+    const frame padded(1, size());
+    copy(in, padded.view());
+    simd::analyse_long(d_tables, padded.view(), spectrum);
+}
+
+power_row plain_transform::power_of(planes row) const
+{
+    const frame room(2, size());
+    copy(row, room.view());
+    std::fill_n(room.view().re(1), size(), 1.0f);
+    power_row power = power_row::Zero(size());
+    add_power(room.view(), room.view().rows(1, 1), power);
+    return power;
+}
+
+// Each pass doubles what is filled, so rounding errors add up only so many times.
+void fill_carrier(planes row, double cycles)
+{
+    row.set(0, 0, cfloat(std::polar(1.0, -M_PI * cycles * row.count)));
+    for (size_t done = 1; done < row.count; done *= 2) {
+        const cfloat turn(std::polar(1.0, 2 * M_PI * cycles * done));
+        const size_t count = std::min(done, row.count - done);
+        const Eigen::Map<power_row> re(row.re(0), count), im(row.im(0), count);
+        power_row::Map(row.re(0) + done, count) = re * turn.real() - im * turn.imag();
+        power_row::Map(row.im(0) + done, count) = re * turn.imag() + im * turn.real();
+    }
+}
+
+double vertex(double before, double peak, double after)
+{
+    const double curvature = 2 * peak - before - after;
+    return curvature > 0 ? std::clamp((after - before) / (2 * curvature), -0.5, 0.5) : 0;
+}
+
+double peak_near(const power_row& power, Index bin)
+{
+    const auto at = [&](Index step) {
+        return std::sqrt(power[(bin + step + power.size()) % power.size()]);
+    };
+    return bin + vertex(at(-1), at(0), at(1));
+}
+
+} // namespace gr::nullsteer::kernel

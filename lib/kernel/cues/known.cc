@@ -2,6 +2,7 @@
 // weights, which serve until another transmitter's do. See docs/known.md.
 #include "cue.h"
 #include "kernel/base/require.h"
+#include "kernel/known/search.h"
 #include "kernel/known/transmitter.h"
 #include "kernel/sources/modes.h"
 
@@ -20,33 +21,30 @@ public:
     explicit known_cue(const cue_settings& settings);
 
     estimate process(const span& in, planes out) override;
-    void follow_step(const cvector& gains) override;
+    void follow_step(const cvector& gains) override
+    {
+        if (d_transmitter)
+            d_transmitter->follow_step(gains);
+    }
 
 private:
-    // From one transmitter's first occurrence to the next one's.
-    struct turn {
-        std::ptrdiff_t start;
-        arrival heard{};
-        beam weights{};
-        double optimism = 1;
-    };
+    estimate pass_best_antenna(const span& in, planes out);
 
-    std::vector<turn> take_turns(const classroom& room, const std::vector<arrival>& arrivals);
-    beam best_antenna(const span& in);
-
+    const double d_pace; // a KrakenSDR's windows in the time of one sample
     const known_waveform d_waveform;
     waveform_search d_search;
     std::optional<transmitter> d_transmitter;
-    std::optional<beam> d_latest;
     beam_applier d_applier;
+    budget d_refits{4, 64};
     frame d_output;
     Index d_antenna = -1;
 };
 
 known_cue::known_cue(const cue_settings& settings)
     : cue(window_sizes(settings.sample_rate_hz)),
+      d_pace(window_sizes(settings.sample_rate_hz).relative_duration / needs.window),
       d_waveform(settings.waveform, settings.period, settings.channels),
-      d_search(d_waveform, window_sizes(settings.sample_rate_hz))
+      d_search(d_waveform, d_pace)
 {
     needs.margin = d_search.margin();
     needs.shape = {cmatrix(0, taps_for(settings.channels)), {}, 0, true};
@@ -54,18 +52,8 @@ known_cue::known_cue(const cue_settings& settings)
     needs.least_snapshots = 0;
 }
 
-void known_cue::follow_step(const cvector& gains)
-{
-    d_transmitter.reset();
-    if (!d_latest)
-        return;
-    d_latest->weights = gains.conjugate().cwiseInverse().asDiagonal() * d_latest->weights;
-    if (d_latest->signature.size())
-        d_latest->signature.array() *= gains.array();
-}
-
 // The sound one with the least interference. Another must be clearly better to take over.
-beam known_cue::best_antenna(const span& in)
+estimate known_cue::pass_best_antenna(const span& in, planes out)
 {
     rvector powers = in.covariance.diagonal().real();
     for (const channel_fault& fault : in.faults)
@@ -73,89 +61,76 @@ beam known_cue::best_antenna(const span& in)
     if (d_antenna >= 0)
         powers[d_antenna] /= 2;
     powers.minCoeff(&d_antenna);
-    beam result{cmatrix::Zero(powers.size(), needs.shape.weights.cols()), {}, 0, true};
-    result.weights(d_antenna, result.weights.cols() / 2) = 1;
-    return result;
+    copy(in.latest().rows(d_antenna, 1), out);
+    beam antenna{cmatrix::Zero(powers.size(), needs.shape.weights.cols()), {}, 0, true};
+    antenna.weights(d_antenna, antenna.weights.cols() / 2) = 1;
+    return {{antenna},
+            "known",
+            text("the waveform has not been found, so channel ", d_antenna, " is passed on"),
+            0,
+            {{"not_found", "the waveform has not been found, and one antenna is passed on as it "
+                           "is; check the waveform's sample rate, and that I and Q are not swapped"}}};
 }
 
-// The first weights of all also serve what came before them.
-std::vector<known_cue::turn> known_cue::take_turns(const classroom& room,
-                                                   const std::vector<arrival>& arrivals)
-{
-    std::vector<turn> turns{{0}};
-    const auto conclude = [&] {
-        if (!turns.back().heard.empty()) {
-            d_latest = d_transmitter->conclude(room);
-            turns.back().optimism = d_transmitter->optimism();
-        }
-        turns.back().weights = *d_latest;
-    };
-    if (d_transmitter && d_transmitter->live() != room.live)
-        d_transmitter.reset();
-    for (const arrival& heard : arrivals) {
-        transmitter newcomer(room, heard);
-        if (!d_transmitter || !d_transmitter->absorb(room, newcomer)) {
-            if (d_latest || !turns.back().heard.empty()) {
-                conclude();
-                turns.push_back({std::max(std::lround(heard[0].time) - room.reach(), 0L)});
-            }
-            d_transmitter = std::move(newcomer);
-        }
-        turns.back().heard.insert(turns.back().heard.end(), heard.begin(), heard.end());
-    }
-    conclude();
-    return turns;
-}
-
+// Each transmitter serves from its first occurrence to the next one's. The first of all also serves
+// what came before it.
 estimate known_cue::process(const span& in, planes out)
 {
-    const classroom room{d_waveform, in.latest(), in.live(), needs.shape.weights.cols(), d_applier};
-    const std::vector<arrival> arrivals =
-        d_search.find(in.samples, in.fresh, in.around, room.live.size());
-    if (arrivals.empty() && !d_latest) {
-        const beam antenna = best_antenna(in);
-        copy(in.latest().rows(d_antenna, 1), out);
-        return {{antenna},
-                "known",
-                text("the waveform has not been found, so channel ", d_antenna, " is passed on"),
-                0,
-                {{"not_found", "the waveform has not been found, and nothing is nulled; check its "
-                               "sample rate, and that I and Q are not swapped"}}};
-    }
+    const std::vector<Index> live = in.live();
+    const std::vector<arrival> arrivals = d_search.find(in.samples, in.fresh, in.around, live.size());
+    if (arrivals.empty() && !d_transmitter)
+        return pass_best_antenna(in, out);
 
+    d_refits.next_window(d_pace * in.fresh);
+    const training_window window{d_waveform, in.latest(), {in.around.before + in.past(), in.around.after},
+                                 needs.shape.weights.cols(), d_applier, d_refits};
     // Occurrences are measured on the output, so that goes on as far as they do.
-    const std::vector<turn> turns = take_turns(room, arrivals);
-    std::ptrdiff_t first = 0, last = in.fresh;
+    std::ptrdiff_t done = 0, last = in.fresh;
     if (!arrivals.empty()) {
-        first = std::min(first, std::lround(arrivals[0][0].time) - room.slack());
+        done = std::min(done, std::lround(arrivals[0][0].time) - window.slack());
         last = std::max<std::ptrdiff_t>(last, std::lround(arrivals.back().back().time) +
-                                                  d_waveform.length() + room.slack());
+                                                  d_waveform.length() + window.slack());
     }
-    const planes output = d_output.reshape(1, last - first).during(-first, in.fresh);
-    const auto room_from = [](std::ptrdiff_t samples) { return size_t(std::max(samples, 0L)); };
-    for (size_t n = 0; n < turns.size(); ++n) {
-        const std::ptrdiff_t start = n ? turns[n].start : first,
-                             end = n + 1 < turns.size() ? turns[n + 1].start : last;
-        if (start < end)
-            d_applier.apply({turns[n].weights}, room.samples.during(start, end - start),
-                            {room_from(in.around.before + in.past() + start),
-                             room_from(in.fresh + in.around.after - end)},
-                            output.during(start, end - start));
+    const planes output = d_output.reshape(1, last - done).during(-done, in.fresh);
+
+    estimate result{{{}}, "known", "the weights are trained on the waveform"};
+    std::vector<double> optimisms;
+    const auto serve_until = [&](std::ptrdiff_t end) {
+        if (done < end)
+            result.beams[0] = d_transmitter->serve(window, done, output.during(done, end - done));
+        done = std::max(done, end);
+        optimisms.resize(result.occurrences.size(), d_transmitter->optimism());
+    };
+    size_t changes = 0;
+    for (const arrival& heard : arrivals) {
+        transmitter newcomer(window, heard, live);
+        if (!d_transmitter) {
+            d_transmitter = std::move(newcomer);
+        } else if (!d_transmitter->absorb(window, newcomer)) {
+            serve_until(std::lround(heard[0].time) - window.taps / 2);
+            // It may have been an intruder that made the weights fail.
+            if (!(d_transmitter->was_intruded_on() && d_transmitter->absorb(window, newcomer)))
+                d_transmitter = std::move(newcomer);
+            ++changes;
+        }
+        result.occurrences.insert(result.occurrences.end(), heard.begin(), heard.end());
     }
+    serve_until(last);
     copy(output, out);
 
-    estimate result{{*d_latest}, "known", "the weights are trained on the waveform"};
-    if (!d_latest->is_flat())
+    for (size_t n = 0; n < optimisms.size(); ++n) {
+        occurrence& each = result.occurrences[n];
+        each = d_waveform.measure(output, each, window.taps / 2);
+        each.sinr /= optimisms[n];
+    }
+    const beam& latest = result.beams[0];
+    if (!latest.is_flat())
         result.reason += ", with taps";
-    if (d_latest->signature.size())
-        result.interferers = count_interferers(in.latest(), in.covariance, d_latest->signature);
-    result.is_changing = turns.size() > 2;
-    for (const turn& each : turns)
-        for (const occurrence& heard : each.heard) {
-            occurrence& measured =
-                result.occurrences.emplace_back(d_waveform.measure(output, heard, room.reach()));
-            measured.sinr /= each.optimism;
-        }
+    if (d_transmitter->was_intruded_on())
+        result.reason += "; what came between its occurrences is nulled too";
+    if (latest.signature.size())
+        result.interferers = count_interferers(in.latest(), in.covariance, latest.signature);
+    result.is_changing = changes > 1;
     return result;
 }
 

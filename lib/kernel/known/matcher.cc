@@ -18,30 +18,39 @@ double beta_evidence(double share, double samples, size_t channels)
 
 } // namespace
 
-matcher::matcher(planes given, double independent)
-    : d_transform(2 * given.count), d_length(given.count), d_independent(independent),
-      d_waveform(1, 2 * d_transform.size()), d_surprises(d_transform.size())
+matcher::matcher(const known_waveform& narrowed, double independent)
+    : d_narrowed(narrowed), d_transform(2 * narrowed.length()), d_length(narrowed.length()),
+      d_independent(independent), d_waveform(1, 2 * d_transform.size()),
+      d_surprises(d_transform.size())
 {
-    multiply(given, 1 / std::sqrt(simd::energy(given, 0)), waveform());
+    multiply(narrowed.samples(), 1 / std::sqrt(d_length), waveform());
     d_spectrum = d_transform.power_of(waveform());
     for (Index bin = 0; bin < d_surprises.size(); ++bin) {
         const double offset = d_transform.cycles(bin);
         d_surprises[bin] = std::abs(offset) <= most_offset ? surprise(offset) : HUGE_VAL;
     }
+    find_twins();
+}
 
-    // A chirp is like itself at another time and offset, and a repeated pattern at another time.
-    constexpr size_t most_lag = 256, most_steps = 4;
-    constexpr float alike = 0.25;
+// A chirp is like itself at another time and offset, and a repeated pattern at another time.
+void matcher::find_twins()
+{
+    constexpr size_t most_lag = 256, most_twins = 5;
+    constexpr float alike = 0.4;
     std::vector<std::pair<float, std::ptrdiff_t>> twins;
-    for (size_t lag = 2; lag < std::min(d_length / 2, most_lag); ++lag) {
-        power_row power = power_row::Zero(d_transform.size());
+    power_row last = power_row::Zero(d_transform.size()), power = last;
+    for (size_t lag = std::ceil(d_length / d_independent); lag < std::min(d_length / 2, most_lag); ++lag) {
+        power.setZero();
         d_transform.add_power(waveform().during(lag, d_length), waveform(), power);
-        if (power.maxCoeff() > alike)
-            twins.emplace_back(power.maxCoeff(), lag);
+        // One that lies between two lags shows at both.
+        if (const float both = (power + last).maxCoeff(); both > alike)
+            twins.emplace_back(-both, lag - (last.maxCoeff() > power.maxCoeff()));
+        last.swap(power);
     }
-    std::sort(twins.rbegin(), twins.rend());
-    for (size_t n = 0; n < std::min(twins.size(), most_steps); ++n)
-        d_steps.push_back(twins[n].second);
+    std::sort(twins.begin(), twins.end());
+    for (const auto& [likeness, lag] : twins)
+        if (d_twins.size() < most_twins && !std::count(d_twins.begin(), d_twins.end(), lag))
+            d_twins.push_back(lag);
 }
 
 // There are many large offsets for chance to choose from, and a transmitter seldom has one.
@@ -95,41 +104,45 @@ double matcher::shared_offset(planes white, const std::vector<std::ptrdiff_t>& s
     return d_transform.cycles(peak_near(power, best));
 }
 
-matcher::fit matcher::fit_at(planes white, const mixer& beam, std::ptrdiff_t start) const
+match matcher::fit_near(planes white, const mixer& beam, std::ptrdiff_t start) const
 {
-    const frame room(1, d_transform.size());
-    const planes output = room.view().during(0, d_length);
-    beam.apply(white.during(start, d_length), output);
+    const frame room(1, d_transform.size() + 2 * slack);
+    beam.apply(white.during(start - slack, d_length + 2 * slack), room.view().during(0, d_length + 2 * slack));
+    const planes output = room.view().during(slack, d_length);
     power_row power = power_row::Zero(d_transform.size());
-    d_transform.add_power(room.view(), waveform(), power);
-    const double energy = simd::energy(output, 0) + 1e-30,
-                 offset = likeliest_offset(power, d_independent / energy),
-                 share = correlate(output, {0}, offset).squaredNorm() / energy;
-    return {start, offset, -d_independent * std::log(std::max(1 - share, 1e-9)) - surprise(offset)};
+    d_transform.add_power(output, waveform(), power);
+    const double offset = likeliest_offset(power, d_independent / (simd::energy(output, 0) + 1e-30));
+    const occurrence fit = d_narrowed.measure(output.during(-start, 0), {double(start), offset}, 1);
+    return {fit, d_independent * std::log1p(fit.sinr) - surprise(fit.offset)};
 }
 
-// The variance of the correlation is read from what the fit leaves. That counts a neighbour with
-// the waveform's own spectrum or one of its lines, and a real-valued one, at their worth.
-double matcher::evidence_of(planes output, double offset, size_t live) const
+// The variance of the correlation is read from what the fit leaves, in two ways. Its spectrum shows
+// a neighbour that shares the waveform's band or one of its lines. Its sums over short blocks show
+// one with the same symbols, which can fit in phase twice as often.
+double matcher::evidence_of(planes white, const mixer& beam, const occurrence& fit,
+                            size_t live) const
 {
-    const frame model = at_offset(offset), room(3, d_length);
-    const planes pair = room.view().rows(0, 2), rest = room.view().rows(2, 1);
-    copy(output, pair);
-    copy(model.view().rows(0, 1), pair.rows(1, 1));
-    const cdouble gain = cross_sum(output, pair.rows(1, 1))(0, 0);
-    if (!(std::norm(gain) > 0))
+    if (!(fit.sinr > 0))
         return 0;
-    mixer(Eigen::RowVector2cd(1.0 / gain, -1)).apply(pair, rest);
+    const auto [first, count] = d_narrowed.rows_of(fit);
+    const frame room(3, count);
+    const planes output = room.view().rows(0, 1), model = room.view().rows(1, 1),
+                 rest = room.view().rows(2, 1);
+    beam.apply(white.during(first, count), output);
+    d_narrowed.render(fit, first, model);
+    const double energy = simd::energy(model, 0);
+    mixer(Eigen::RowVector2cd(1, -1) / std::sqrt(energy)).apply(room.view().rows(0, 2), rest);
 
-    const planes product = pair.rows(0, 1);
-    simd::weigh(pair.rows(1, 1), rest, product);
-    const double in_phase = power_row::Map(product.re(0), d_length).square().sum(),
-                 lopsided = std::max(2 * in_phase / (simd::energy(product, 0) + 1e-30), 1.0);
-    frame carrier(1, d_length);
-    fill_carrier(carrier.view(), offset);
-    simd::weigh(carrier.view(), rest, product);
-    const double variance = lopsided * (d_transform.power_of(product) * d_spectrum).mean() / d_length;
-    return beta_evidence(1 / (1 + d_independent * variance), d_independent, live) - surprise(offset);
+    simd::weigh(model, rest, output);
+    double in_blocks = 0;
+    in_pieces(count, std::max<size_t>(4 * d_length / d_independent, count / 128),
+              [&](size_t start, size_t length) {
+                  in_blocks += 2 * std::pow(power_row::Map(output.re(0) + start, length).sum(), 2) / energy;
+              });
+    fill_carrier(model, fit.offset);
+    simd::weigh(model, rest, output);
+    const double variance = std::max<double>(in_blocks, (d_transform.power_of(output) * d_spectrum).mean() / count);
+    return beta_evidence(1 / (1 + d_independent * variance), d_independent, live) - surprise(fit.offset);
 }
 
 match matcher::examine(planes white, std::ptrdiff_t start, size_t live) const
@@ -144,29 +157,25 @@ match matcher::examine(planes white, std::ptrdiff_t start, size_t live) const
     };
     mixer beam = beam_at(start, likeliest_offset(power, 1));
 
-    fit best = fit_at(white, beam, start);
+    match best = fit_near(white, beam, start);
     std::vector<std::ptrdiff_t> tried{start};
-    for (std::ptrdiff_t from = PTRDIFF_MAX; std::exchange(from, best.start) != best.start;)
-        for (const std::ptrdiff_t step : d_steps)
+    for (size_t known = 0; std::exchange(known, tried.size()) < tried.size();) {
+        const std::ptrdiff_t from = std::lround(best.time);
+        for (const std::ptrdiff_t step : d_twins)
             for (const std::ptrdiff_t next : {from - step, from + step}) {
                 if (size_t(std::abs(next - start)) >= d_length ||
                     std::count(tried.begin(), tried.end(), next))
                     continue;
                 tried.push_back(next);
-                if (const fit other = fit_at(white, beam, next); other.score > best.score)
+                if (const match other = fit_near(white, beam, next); other.evidence > best.evidence)
                     best = other;
             }
-    if (best.start != start)
-        beam = beam_at(best.start, best.offset);
-
-    const frame room(1, d_length + 2);
-    beam.apply(white.during(best.start - 1, d_length + 2), room.view());
-    const planes output = room.view().during(1, d_length);
-    const rvector sizes = correlate(room.view(), {0, 1, 2}, best.offset).transpose().cwiseAbs();
-    const double signal = sizes[1] * sizes[1];
-    return {{best.start + vertex(sizes[0], sizes[1], sizes[2]), best.offset, 1,
-             signal / std::max(simd::energy(output, 0) - signal, 1e-6 * signal + 1e-30)},
-            evidence_of(output, best.offset, live)};
+    }
+    if (const std::ptrdiff_t found = std::lround(best.time); found != start)
+        best = fit_near(white, beam = beam_at(found, best.offset), found);
+    best.evidence = evidence_of(white, beam, best, live);
+    best.gain = 1;
+    return best;
 }
 
 } // namespace gr::nullsteer::kernel

@@ -1,8 +1,7 @@
 // Judges whether whitened channels hold a waveform near a sample, and at which time and offset.
 #pragma once
 
-#include "occurrence.h"
-#include "transform.h"
+#include "waveform.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -17,11 +16,12 @@ public:
     // Chance then passes about once a day, at a KrakenSDR's rate.
     static constexpr double enough_evidence = 26;
 
-    matcher(planes waveform, double independent);
+    // `independent` is as the waveform had before it was narrowed.
+    matcher(const known_waveform& narrowed, double independent);
 
     size_t length() const { return d_length; }
     // It reads this far on each side of a start.
-    size_t reach() const { return 2 * d_length + d_transform.size(); }
+    size_t reach() const { return 2 * d_length + d_transform.size() + 8 * slack; }
     // `live` counts the channels that are not empty.
     match examine(planes white, std::ptrdiff_t start, size_t live) const;
     // Each channel's correlation with the waveform from each start, which unit noise gives a power
@@ -32,24 +32,24 @@ public:
                          const cvector& weights, double guess) const;
 
 private:
-    struct fit {
-        std::ptrdiff_t start;
-        double offset, score;
-    };
+    static constexpr size_t slack = known_waveform::most_shift + 4;
 
     planes waveform() const { return d_waveform.view().during(0, d_length); }
     frame at_offset(double offset) const;
     double surprise(double offset) const;
     double likeliest_offset(const power_row& power, double scale) const;
-    fit fit_at(planes white, const mixer& beam, std::ptrdiff_t start) const;
-    double evidence_of(planes output, double offset, size_t live) const;
+    void find_twins();
+    // Its evidence is only a likelihood, by which fits on one beam can be ranked.
+    match fit_near(planes white, const mixer& beam, std::ptrdiff_t start) const;
+    double evidence_of(planes white, const mixer& beam, const occurrence& fit, size_t live) const;
 
+    const known_waveform& d_narrowed;
     const plain_transform d_transform;
     const size_t d_length;
     const double d_independent;
     frame d_waveform; // of unit energy, with zeros up to the transform's size
     power_row d_spectrum, d_surprises;
-    std::vector<std::ptrdiff_t> d_steps{1}; // by which a shift of it is most like itself
+    std::vector<std::ptrdiff_t> d_twins; // the shifts after which it is most like itself
 };
 
 } // namespace gr::nullsteer::kernel

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <vector>
 
 namespace gr::nullsteer::kernel {
 
@@ -11,5 +12,8 @@ struct occurrence {
     std::complex<double> gain = 1;
     double sinr = 0;
 };
+
+// One occurrence, or the periods of a repeating code.
+using arrival = std::vector<occurrence>;
 
 } // namespace gr::nullsteer::kernel

@@ -30,20 +30,22 @@ void add_peaks(const power_row& power, Index first, float level, Index apart,
 
 } // namespace
 
-waveform_search::waveform_search(const known_waveform& waveform, const window_sizes& sizes)
+waveform_search::waveform_search(const known_waveform& waveform, double pace)
     : d_waveform(waveform), d_whitener(waveform), d_narrowed(narrowed_waveform()),
-      d_spacing(d_narrowed.view().count / waveform.independent()),
-      d_pace(sizes.relative_duration / sizes.window), d_correlator(d_narrowed.view(), d_spacing),
-      d_matcher(d_narrowed.view(), waveform.independent()),
+      d_spacing(d_narrowed.length() / waveform.independent()),
+      d_pace(pace), d_correlator(d_narrowed.samples(), d_spacing),
+      d_matcher(d_narrowed, waveform.independent()),
       d_trials(usual_window, 2 * trials_each_side * (usual_window + margin()))
 {
 }
 
-frame waveform_search::narrowed_waveform()
+known_waveform waveform_search::narrowed_waveform()
 {
     frame narrowed(1, d_whitener.length_for(d_waveform.length()));
     d_whitener.select(d_waveform.samples(), narrowed.view());
-    return narrowed;
+    std::vector<cfloat> samples(narrowed.view().count);
+    store(narrowed.view(), streams<cfloat>::interleaved(samples.data(), 1), 0);
+    return known_waveform(samples);
 }
 
 // The last offset and none. While nothing is heard, the others in turn, as far as they can be

@@ -8,12 +8,10 @@
 
 namespace gr::nullsteer::kernel {
 
-// One occurrence, or the periods of a repeating code.
-using arrival = std::vector<occurrence>;
-
 class waveform_search {
 public:
-    waveform_search(const known_waveform& waveform, const window_sizes& sizes);
+    // A sample lasts as long as `pace` of a KrakenSDR's windows.
+    waveform_search(const known_waveform& waveform, double pace);
 
     // Samples that it reads on each side.
     size_t margin() const { return look_ahead() + 2 * search_whitener::bands; }
@@ -23,14 +21,14 @@ public:
 private:
     // A better fit may begin up to a length later.
     size_t look_ahead() const { return 2 * d_waveform.length(); }
-    frame narrowed_waveform();
+    known_waveform narrowed_waveform();
     std::vector<double> trial_offsets(size_t starts, size_t fresh);
     std::vector<std::ptrdiff_t> candidates(const correlations& seen, size_t first,
                                            size_t live) const;
 
     const known_waveform& d_waveform;
     search_whitener d_whitener;
-    const frame d_narrowed;
+    const known_waveform d_narrowed;
     const double d_spacing, d_pace;
     const correlator d_correlator;
     const matcher d_matcher;

@@ -24,18 +24,22 @@ double cost_of(const lesson& learned, Index channels, Index taps, double occupan
     return channels * std::max(taps * occupancy, 1.0) / (learned.count * occupancy);
 }
 
-trained with_taps(const lesson& learned, Index taps, double occupancy)
+// From the least-squares weights, for all taps.
+trained judged(const lesson& learned, const cvector& weights, double cost)
 {
-    const Index channels = learned.channels(), skipped = (learned.taps() - taps) / 2,
-                first = skipped * channels, size = taps * channels;
-    const cvector cross = learned.cross.segment(first, size),
-                  weights = solve_loaded(learned.outer.block(first, first, size, size), 0, cross);
-    const double share = fitted_share(learned, cross, weights);
-    trained result{cmatrix::Zero(channels, learned.taps()),
-                   expected_sinr(share, cost_of(learned, channels, taps, occupancy))};
-    result.weights.middleCols(skipped, taps) = weights.reshaped(channels, taps) / share;
-    result.optimism = result.sinr > 0 ? share / (1 - share) / result.sinr : 1;
-    return result;
+    const double share = fitted_share(learned, learned.cross, weights),
+                 sinr = expected_sinr(share, cost);
+    return {weights.reshaped(learned.channels(), learned.taps()) / share, sinr,
+            sinr > 0 ? share / (1 - share) / sinr : 1};
+}
+
+// Column k makes tap k of wᴴx.
+cmatrix taps_of_output(const lesson& learned, const cvector& weights)
+{
+    cmatrix combining = cmatrix::Zero(learned.cross.size(), learned.taps());
+    for (Index tap = 0; tap < learned.taps(); ++tap)
+        combining.col(tap).segment(tap * weights.size(), weights.size()) = weights;
+    return combining;
 }
 
 // Whether one tap leaves no echoes of the waveform, and nothing else that the decoder's own filter
@@ -43,23 +47,25 @@ trained with_taps(const lesson& learned, Index taps, double occupancy)
 bool serves_as_well(const lesson& learned, const trained& flat, const trained& best,
                     double occupancy)
 {
-    const Index channels = learned.channels(), taps = learned.taps();
-    cmatrix combining = cmatrix::Zero(channels * taps, taps);
-    for (Index tap = 0; tap < taps; ++tap)
-        combining.col(tap).segment(tap * channels, channels) = flat.weights.col(taps / 2);
-    cmatrix sides(taps, 2);
-    sides.col(0) = combining.adjoint() * learned.cross;
-    sides.col(1) = sides.col(0) - learned.own;
-    const cmatrix filters = solve_loaded(combining.adjoint() * learned.outer * combining, 0, sides);
-    const double filtered = fitted_share(learned, sides.col(0), filters.col(0)),
-                 echoes = fitted_share(learned, sides.col(1), filters.col(1)),
-                 filter_cost = cost_of(learned, 1, taps, occupancy),
-                 cost = cost_of(learned, channels, 1, occupancy) + filter_cost;
-    return half_a_decibel * expected_sinr(filtered, cost) > best.sinr &&
-           echoes < (half_a_decibel - 1) * filtered * (1 - filtered) + 2 * filter_cost * (1 - filtered) / occupancy;
+    const cvector weights = flat.weights.col(learned.taps() / 2);
+    if (half_a_decibel * equalise(learned, weights, occupancy).sinr < best.sinr)
+        return false;
+    const cmatrix combining = taps_of_output(learned, weights);
+    const cvector distortion = combining.adjoint() * learned.cross - learned.own;
+    const double echoes = fitted_share(
+                     learned, distortion,
+                     solve_loaded(combining.adjoint() * learned.outer * combining, 0, distortion)),
+                 chance = 2 * cost_of(learned, 1, learned.taps(), occupancy) / occupancy;
+    return echoes * (1 + best.sinr) < (half_a_decibel - 1) * best.sinr / (1 + best.sinr) + chance;
 }
 
 } // namespace
+
+cmatrix lesson::flat_covariance() const
+{
+    const Index first = taps() / 2 * channels();
+    return outer.block(first, first, channels(), channels()) / count;
+}
 
 void lesson::pool(const lesson& more, double memory)
 {
@@ -76,14 +82,41 @@ void lesson::scale(cdouble gain)
     own *= std::norm(gain);
 }
 
+trained train_with(const lesson& learned, Index taps, double occupancy)
+{
+    const Index channels = learned.channels(), first = (learned.taps() - taps) / 2 * channels,
+                size = taps * channels;
+    cvector weights = cvector::Zero(learned.cross.size());
+    weights.segment(first, size) = solve_loaded(learned.outer.block(first, first, size, size), 0,
+                                                learned.cross.segment(first, size));
+    return judged(learned, weights, cost_of(learned, channels, taps, occupancy));
+}
+
+Index most_taps(const lesson& learned, double occupancy)
+{
+    Index taps = learned.taps();
+    while (taps > 1 && cost_of(learned, learned.channels(), taps, occupancy) > 0.5)
+        taps -= 2;
+    return taps;
+}
+
+trained equalise(const lesson& learned, const cvector& weights, double occupancy)
+{
+    const cmatrix combining = taps_of_output(learned, weights);
+    const cvector filter = solve_loaded(combining.adjoint() * learned.outer * combining, 0,
+                                        combining.adjoint() * learned.cross);
+    return judged(learned, combining * filter,
+                  cost_of(learned, learned.channels(), 1, occupancy) +
+                      cost_of(learned, 1, learned.taps(), occupancy));
+}
+
 trained_pair train(const lesson& learned, double occupancy, bool may_be_flat)
 {
-    const trained flat = with_taps(learned, 1, occupancy);
+    const trained flat = train_with(learned, 1, occupancy);
     trained best = flat;
-    for (Index reach = learned.taps() / 2; reach > 0; reach /= 2)
-        if (cost_of(learned, learned.channels(), 2 * reach + 1, occupancy) < 0.5)
-            if (trained more = with_taps(learned, 2 * reach + 1, occupancy); more.sinr > best.sinr)
-                best = std::move(more);
+    for (Index reach = most_taps(learned, occupancy) / 2; reach > 0; reach /= 2)
+        if (trained more = train_with(learned, 2 * reach + 1, occupancy); more.sinr > best.sinr)
+            best = std::move(more);
     return {best, may_be_flat && serves_as_well(learned, flat, best, occupancy) ? flat : best};
 }
 

@@ -16,6 +16,7 @@ struct lesson {
     Index taps() const { return own.size(); }
     Index channels() const { return cross.size() / taps(); }
     double energy() const { return own[taps() / 2].real(); }
+    cmatrix flat_covariance() const;
     // Weighs it down to so many samples, and adds another.
     void pool(const lesson& more, double memory);
     // For a waveform that is so many times as large.
@@ -36,5 +37,9 @@ struct trained_pair {
 
 // `occupancy` is the share of the samples that are independent.
 trained_pair train(const lesson& learned, double occupancy, bool may_be_flat);
+trained train_with(const lesson& learned, Index taps, double occupancy);
+Index most_taps(const lesson& learned, double occupancy);
+// One weight for each channel, and then the filter that makes their output most like the waveform.
+trained equalise(const lesson& learned, const cvector& weights, double occupancy);
 
 } // namespace gr::nullsteer::kernel

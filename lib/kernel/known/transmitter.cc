@@ -1,109 +1,130 @@
 #include "transmitter.h"
 
+#include "equalised.h"
+#include "intruders.h"
+#include "kernel/sources/modes.h"
 #include "kernel/weights/tapped.h"
+
+#include <numeric>
 
 namespace gr::nullsteer::kernel {
 namespace {
 
-// The samples with which weights lose only this share of the SINR.
-double samples_for(const classroom& room, double sinr, double loss)
+// The samples with which so many weights lose only this share of the SINR.
+double samples_for(Index weights, double sinr, double loss)
 {
     constexpr double most = 1 << 22;
-    return std::min(room.live.size() * room.taps * (1 + 1 / (sinr + 1e-9)) / loss, most);
+    return std::min(weights * (1 + 1 / (sinr + 1e-9)) / loss, most);
 }
 
 } // namespace
 
-beam classroom::beam_of(const trained& learned) const
+void training_window::apply(const beam& used, std::ptrdiff_t first, planes out) const
 {
-    beam result{cmatrix::Zero(samples.channels, taps), {}, waveform.centre(), true};
-    result.weights(live, Eigen::all) = learned.weights;
-    return result;
+    const auto room = [](std::ptrdiff_t count) { return size_t(std::max<std::ptrdiff_t>(count, 0)); };
+    applier.apply({used}, samples.during(first, out.count),
+                  {room(around.before + first), room(samples.count + around.after - first - out.count)},
+                  out);
 }
 
-transmitter::transmitter(const classroom& room, const arrival& heard) : d_live(room.live)
+transmitter::transmitter(const training_window& window, const arrival& heard,
+                         std::vector<Index> live)
+    : d_live(std::move(live))
 {
     constexpr double loss = 0.02;
+    const Index size = d_live.size() * window.taps;
     const size_t count = std::clamp<double>(
-        std::ceil(samples_for(room, heard[0].sinr, loss) / room.waveform.length()), 1, heard.size());
-    const Index size = d_live.size() * room.taps;
+        std::ceil(samples_for(size, heard[0].sinr, loss) / window.waveform.length()), 1, heard.size());
     d_lesson.outer.setZero(size, size);
     for (size_t n = 0; n < count; ++n) {
-        const occurrence& each = d_heard.emplace_back(heard[(2 * n + 1) * heard.size() / (2 * count)]);
-        const auto [first, length] = room.waveform.rows_of(each);
-        const planes rows = room.samples.during(first, length);
+        d_heard.push_back(heard[(2 * n + 1) * heard.size() / (2 * count)]);
+        const auto [first, length] = window.waveform.rows_of(d_heard.back());
+        const planes rows = window.samples.during(first, length);
         const cmatrix flat = covariance(rows)(d_live, d_live);
-        d_lesson.outer += double(length) * tapped_moments(rows, d_live, flat, room.taps).covariance;
+        d_lesson.outer += double(length) * tapped_moments(rows, d_live, flat, window.taps).covariance;
         d_lesson.count += length;
         d_firsts.push_back(first);
     }
-    teach(room);
-    retrain(room);
-    // The search sees the time and the offset less sharply than these weights do.
-    d_heard = hear(room, d_heard, 0).first;
-    teach(room);
-    retrain(room);
+    teach(window);
+    retrain(window);
 }
 
-void transmitter::teach(const classroom& room)
+beam transmitter::beam_of(const training_window& window, const trained& learned) const
 {
-    const Index size = d_live.size(), reach = room.taps / 2;
-    d_lesson.cross.setZero(size * room.taps);
-    d_lesson.own.setZero(room.taps);
-    const size_t length = room.waveform.rows_of(d_heard[0]).second;
+    beam result{cmatrix::Zero(window.samples.channels, window.taps), {}, window.waveform.centre(), true};
+    result.weights(d_live, Eigen::all) = learned.weights;
+    return result;
+}
+
+void transmitter::teach(const training_window& window)
+{
+    const Index size = d_live.size(), reach = window.taps / 2;
+    d_lesson.cross.setZero(size * window.taps);
+    d_lesson.own.setZero(window.taps);
+    const size_t length = window.waveform.rows_of(d_heard[0]).second;
     const frame model(1, length + 2 * reach);
     const planes target = model.view().during(reach, length);
     for (size_t n = 0; n < d_heard.size(); ++n) {
-        room.waveform.render(d_heard[n], d_firsts[n] - reach, model.view());
-        for (Index tap = 0; tap < room.taps; ++tap) {
-            const planes rows = room.samples.during(d_firsts[n] + reach - tap, length);
+        window.waveform.render(d_heard[n], d_firsts[n] - reach, model.view());
+        for (Index tap = 0; tap < window.taps; ++tap) {
+            const planes rows = window.samples.during(d_firsts[n] + reach - tap, length);
             d_lesson.cross.segment(tap * size, size) += cross_sum(rows, target)(d_live, 0);
             d_lesson.own[tap] += cross_sum(target.during(reach - tap, length), target)(0, 0);
         }
     }
 }
 
-void transmitter::retrain(const classroom& room)
+void transmitter::retrain(const training_window& window)
 {
-    d_trained = train(d_lesson, room.waveform.occupancy(), d_may_be_flat);
+    d_trained = train(d_lesson, window.waveform.occupancy(), d_may_be_flat);
 }
 
-std::pair<arrival, double> transmitter::hear(const classroom& room, arrival heard, Index reach) const
+transmitter::hearing transmitter::hear(const training_window& window, const trained& used,
+                                       arrival heard, Index reach) const
 {
-    const std::vector<beam> beams{room.beam_of(d_trained.best)};
-    const frame output(1, room.waveform.length() + 2 * room.slack());
+    const beam weights = beam_of(window, used);
+    const frame output(1, window.waveform.length() + 2 * window.slack());
     double sum = 0;
     for (occurrence& each : heard) {
-        const std::ptrdiff_t first = std::lround(each.time) - room.slack();
-        const size_t margin = beams[0].margin();
-        room.applier.apply(beams, room.samples.during(first, output.view().count), {margin, margin},
-                           output.view());
-        each = room.waveform.measure(output.view().during(-first, 0), each, reach);
+        const std::ptrdiff_t first = std::lround(each.time) - window.slack();
+        window.apply(weights, first, output.view());
+        each = window.waveform.measure(output.view().during(-first, 0), each, reach);
         sum += each.sinr;
     }
     return {heard, sum / heard.size()};
 }
 
-bool transmitter::absorb(const classroom& room, transmitter& newcomer)
+// Weights from few samples are forgiven what more samples will mend.
+bool transmitter::absorb(const training_window& window, transmitter& newcomer)
 {
     constexpr double tolerated_loss = 1.15, still_served = 0.1, memory_loss = 0.005;
-    const auto [heard, sinr] = hear(room, newcomer.d_heard, room.reach());
+    if (d_live != newcomer.d_live)
+        return false;
+    hearing now = hear(window, d_trained.best, newcomer.d_heard, window.taps / 2);
+    if (d_guarded)
+        if (hearing other = hear(window, *d_guarded, newcomer.d_heard, window.taps / 2);
+            other.sinr > now.sinr)
+            now = std::move(other);
     const double own = newcomer.d_trained.best.sinr,
-                 independent = newcomer.d_lesson.count * room.waveform.occupancy(),
+                 independent = newcomer.d_lesson.count * window.waveform.occupancy(),
                  chance = 2 * std::sqrt(2 * (1 + 1 / (own + 1e-9)) / independent);
-    if (!(sinr > still_served * own)) {
-        const cdouble turn = std::polar(1.0, std::arg(heard[0].gain / newcomer.d_heard[0].gain));
-        newcomer.rescale(turn);
+    if (!(now.sinr > still_served * own)) {
+        newcomer.rescale(std::polar(1.0, std::arg(now.heard[0].gain / newcomer.d_heard[0].gain)));
         return false;
     }
-    newcomer.d_heard = heard;
-    newcomer.teach(room);
-    if (sinr * (tolerated_loss + chance) < own) {
-        newcomer.retrain(room);
+    newcomer.d_heard = now.heard;
+    newcomer.teach(window);
+    if (now.sinr * std::sqrt(d_trained.best.optimism) * (tolerated_loss + chance) < own) {
+        // With the same carrier it is the same transmitter, whose level must not jump.
+        const double cycles = (now.heard[0].offset - d_heard[0].offset) * window.waveform.length();
+        newcomer.d_has_level = cycles * cycles * now.sinr * independent < 4;
+        newcomer.retrain(window);
         return false;
     }
-    d_lesson.pool(newcomer.d_lesson, samples_for(room, sinr, memory_loss));
-    retrain(room);
+    d_lesson.pool(newcomer.d_lesson, samples_for(d_lesson.cross.size(), now.sinr, memory_loss));
+    d_heard = newcomer.d_heard;
+    d_firsts = newcomer.d_firsts;
+    retrain(window);
     return true;
 }
 
@@ -112,27 +133,104 @@ void transmitter::rescale(cdouble gain)
     d_lesson.scale(gain);
     d_trained.best.weights *= std::conj(gain);
     d_trained.chosen.weights *= std::conj(gain);
+    for (occurrence& each : d_heard)
+        each.gain *= gain;
 }
 
-beam transmitter::conclude(const classroom& room)
+void transmitter::follow_step(const cvector& gains)
 {
-    // Each new lesson keeps the signal's gain as it was, and that drifts only slowly.
-    constexpr double drift = 0.1;
-    const beam unscaled = room.beam_of(d_trained.chosen);
-    double noise_gain = 0;
-    for (const double place : {-0.3, -0.15, 0.0, 0.15, 0.3})
-        noise_gain += unscaled.at(unscaled.centre + place * room.waveform.width()).squaredNorm() / 5;
-    if (noise_gain > 0)
-        rescale(std::pow(noise_gain * d_live.size(), -(d_is_new ? 1 : drift) / 2));
-    d_is_new = false;
-    d_may_be_flat = unscaled.is_flat();
+    const cvector own = gains(d_live), tapped = own.replicate(d_lesson.taps(), 1);
+    d_lesson.outer = tapped.asDiagonal() * d_lesson.outer * tapped.conjugate().asDiagonal();
+    d_lesson.cross.array() *= tapped.array();
+    for (trained* const each : {&d_trained.best, &d_trained.chosen})
+        each->weights = own.conjugate().cwiseInverse().asDiagonal() * each->weights;
+    d_guarded.reset();
+}
 
-    beam result = room.beam_of(d_trained.chosen);
-    cvector signature = cvector::Zero(room.samples.channels);
-    signature(d_live) = d_lesson.cross.segment(room.reach() * d_live.size(), d_live.size());
-    if (const cdouble gain = result.at(result.centre).dot(signature); gain != 0.0)
-        result.signature = signature / gain;
-    return result;
+// Only where the fit leaves far more than the receiver's noise.
+void transmitter::spare_the_unknown(const training_window& window)
+{
+    constexpr double far_more = 4, clearly_better = 1.25;
+    const trained& chosen = d_trained.chosen;
+    const double left = d_lesson.energy() / d_lesson.count / (chosen.sinr * chosen.optimism + 1e-9),
+                 floor = modes({d_lesson.flat_covariance(), d_lesson.count}).floor;
+    if (chosen.sinr < 1 || left < far_more * floor * chosen.weights.squaredNorm() ||
+        !window.refits.spend(1))
+        return;
+    const size_t size = d_live.size(), length = window.waveform.rows_of(d_heard[0]).second;
+    const std::ptrdiff_t reach = equalised_fit::reach, first = d_firsts[0] - reach;
+    const frame room(size + 1, length + 2 * reach);
+    const planes rows = room.view();
+    for (size_t n = 0; n < size; ++n)
+        copy(window.samples.rows(d_live[n], 1).during(first, rows.count), rows.rows(n, 1));
+    window.waveform.render(d_heard[0], first, rows.rows(size, 1));
+    // The waveform is not known beyond its ends.
+    const planes inner = rows.during(2 * reach, length - 2 * reach);
+    const equalised_fit fit = fit_with_equaliser(inner);
+    window.apply(beam_of(window, chosen), first, rows.rows(size - 1, 1));
+    const double rival = fit_with_equaliser(inner.rows(size - 1, 2)).sinr / chosen.optimism,
+                 cost = size / (inner.count * window.waveform.occupancy());
+    if (cost < 0.5 && fit.sinr * std::pow(1 - cost, 2) > clearly_better * rival)
+        d_trained.chosen = equalise(d_lesson, fit.weights, window.waveform.occupancy());
+}
+
+// The noise comes out as from the mean of the antennas. Each new lesson keeps the signal's gain as
+// it was, so for one transmitter that level is approached slowly.
+void transmitter::set_level(const training_window& window)
+{
+    constexpr double drift = 0.1, farthest = 2;
+    const beam unscaled = beam_of(window, d_trained.chosen);
+    double noise = 0;
+    for (const double place : {-0.3, -0.15, 0.0, 0.15, 0.3})
+        noise += unscaled.at(unscaled.centre + place * window.waveform.width()).squaredNorm() / 5;
+    const double level = std::sqrt(noise * d_live.size()),
+                 kept = std::clamp(std::pow(level, 1 - drift), 1 / farthest, farthest);
+    if (level > 0)
+        rescale((std::exchange(d_has_level, true) ? kept : 1) / level);
+}
+
+beam transmitter::serve(const training_window& window, std::ptrdiff_t first, planes out)
+{
+    if (!d_firsts.empty()) {
+        spare_the_unknown(window);
+        set_level(window);
+        d_firsts.clear();
+    }
+    beam last = beam_of(window, d_trained.chosen);
+    d_may_be_flat = last.is_flat();
+    window.apply(last, first, out);
+
+    // What lies beyond the window is only measured.
+    const std::ptrdiff_t skipped = std::max<std::ptrdiff_t>(-first, 0),
+                         end = std::min<std::ptrdiff_t>(out.count, window.samples.count - first);
+    const planes own = out.during(skipped, std::max(end - skipped, 0L)),
+                 samples = window.samples.during(first + skipped, own.count);
+    const double occupancy = window.waveform.occupancy();
+    const std::vector<interval> intrusions =
+        find_intrusions(d_lesson, d_trained.chosen, d_live, samples, own, occupancy);
+    d_guarded.reset();
+    if (!intrusions.empty() && window.refits.spend(1)) {
+        const trained other =
+            train_against(intrusions, d_lesson, d_trained.best, d_live, samples, occupancy);
+        const beam guarded = beam_of(window, other);
+        for (const auto& [start, stop] : intrusions) {
+            const planes present = own.during(start, stop - start);
+            const frame second(1, present.count);
+            window.apply(guarded, first + skipped + start, second.view());
+            if (!(simd::energy(second.view(), 0) < simd::energy(present, 0)))
+                continue;
+            copy(second.view(), present);
+            d_guarded = other;
+            if (stop == own.count)
+                last = guarded;
+        }
+    }
+
+    cvector signature = cvector::Zero(window.samples.channels);
+    signature(d_live) = d_lesson.cross.segment(window.taps / 2 * d_live.size(), d_live.size());
+    if (const cdouble gain = last.at(last.centre).dot(signature); gain != 0.0)
+        last.signature = signature / gain;
+    return last;
 }
 
 } // namespace gr::nullsteer::kernel

@@ -2,54 +2,67 @@
 // them.
 #pragma once
 
+#include "kernel/base/budget.h"
 #include "kernel/weights/beam.h"
-#include "search.h"
 #include "training.h"
+#include "waveform.h"
 
 namespace gr::nullsteer::kernel {
 
-// A window's samples, which can be read on both sides, and how they are learned from.
-struct classroom {
+// What a transmitter works with in one window. Times count from the first of `samples`.
+struct training_window {
     const known_waveform& waveform;
-    planes samples;
-    std::vector<Index> live;
+    planes samples; // which can be read on both sides
+    surroundings around;
     Index taps;
     beam_applier& applier;
+    budget& refits; // of those that only some scenes need
 
-    // How far an occurrence may be moved from where the search saw it.
-    Index reach() const { return taps / 2; }
     // Samples on each side of an occurrence that its measurement may read.
-    Index slack() const { return reach() + known_waveform::most_shift + 2; }
-    beam beam_of(const trained& learned) const;
+    Index slack() const { return taps / 2 + known_waveform::most_shift + 2; }
+    // out.count samples of a beam's output, from `first` on.
+    void apply(const beam& used, std::ptrdiff_t first, planes out) const;
 };
 
 class transmitter {
 public:
-    // From one arrival alone.
-    transmitter(const classroom& room, const arrival& heard);
+    // From one arrival alone, on the channels that are `live`.
+    transmitter(const training_window& window, const arrival& heard, std::vector<Index> live);
 
-    // Learns from the newcomer's arrival too, if these weights serve it as well as its own. If not,
-    // the newcomer is made to go on in their phase.
-    bool absorb(const classroom& room, transmitter& newcomer);
-    // For this window. The noise comes out as from the mean of the antennas.
-    beam conclude(const classroom& room);
+    // Learns from the newcomer's arrival too, if these weights serve it as well as its own do. If
+    // not, the newcomer is made to go on in their phase.
+    bool absorb(const training_window& window, transmitter& newcomer);
+    // Gives the output from `first` on, and the weights at its end.
+    beam serve(const training_window& window, std::ptrdiff_t first, planes out);
+    // After a step of the channels' gains.
+    void follow_step(const cvector& gains);
 
+    // Whether the last output needed other weights against an intruder.
+    bool was_intruded_on() const { return d_guarded.has_value(); }
     double optimism() const { return d_trained.chosen.optimism; }
-    const std::vector<Index>& live() const { return d_live; }
 
 private:
-    void teach(const classroom& room);
-    void retrain(const classroom& room);
-    void rescale(cdouble gain);
-    // The arrival on the output of these weights, and its mean SINR.
-    std::pair<arrival, double> hear(const classroom& room, arrival heard, Index reach) const;
+    struct hearing {
+        arrival heard;
+        double sinr; // the mean
+    };
 
-    arrival d_heard; // the first, or enough of its periods
-    std::vector<std::ptrdiff_t> d_firsts; // of their rows
+    beam beam_of(const training_window& window, const trained& learned) const;
+    hearing hear(const training_window& window, const trained& used, arrival heard,
+                 Index reach) const;
+    void teach(const training_window& window);
+    void retrain(const training_window& window);
+    void spare_the_unknown(const training_window& window);
+    void set_level(const training_window& window);
+    void rescale(cdouble gain);
+
     std::vector<Index> d_live;
+    arrival d_heard;                      // the latest, or enough of its periods
+    std::vector<std::ptrdiff_t> d_firsts; // of their rows; none once they have been served
     lesson d_lesson;
     trained_pair d_trained;
-    bool d_is_new = true, d_may_be_flat = true;
+    std::optional<trained> d_guarded;
+    bool d_has_level = false, d_may_be_flat = true;
 };
 
 } // namespace gr::nullsteer::kernel

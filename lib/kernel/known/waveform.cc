@@ -61,7 +61,7 @@ known_waveform::known_waveform(const std::vector<cfloat>& given, double period, 
     d_independent = std::min({spread_of(spectrum) * d_length / transform.size(),
                               spread_of(scaled.cwiseAbs2().cast<float>()), double(d_length)});
     const size_t least = 16 + channels;
-    require(d_independent >= least, "the waveform is too short to be found: its ", d_length,
+    require(channels == 0 || d_independent >= least, "the waveform is too short to be found: its ", d_length,
             " samples hold ", int(d_independent), " independent ones (duration × bandwidth), and ",
             channels, " channels need ", least, "; give more of it, such as the sync word too");
 

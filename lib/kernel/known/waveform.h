@@ -14,8 +14,9 @@ public:
     // The most samples by which measure() moves a guess, beyond its `reach`.
     static constexpr size_t most_shift = 32;
 
-    // Refuses one that could not be found on so many channels. A `period` of 0 is its length.
-    known_waveform(const std::vector<cfloat>& samples, double period, size_t channels);
+    // Refuses one that could not be found on so many channels, unless they are 0. A `period` of 0
+    // is its length.
+    explicit known_waveform(const std::vector<cfloat>& samples, double period = 0, size_t channels = 0);
 
     // At a mean power of 1.
     planes samples() const { return d_rows.view().rows(0, 1).during(padding, d_length); }

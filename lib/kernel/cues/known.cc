@@ -108,9 +108,7 @@ estimate known_cue::process(const span& in, planes out)
             d_transmitter = std::move(newcomer);
         } else if (!d_transmitter->absorb(window, newcomer)) {
             serve_until(std::lround(heard[0].time) - window.taps / 2);
-            // It may have been an intruder that made the weights fail.
-            if (!(d_transmitter->was_intruded_on() && d_transmitter->absorb(window, newcomer)))
-                d_transmitter = std::move(newcomer);
+            d_transmitter = std::move(newcomer);
             ++changes;
         }
         result.occurrences.insert(result.occurrences.end(), heard.begin(), heard.end());

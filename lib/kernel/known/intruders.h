@@ -5,15 +5,12 @@
 
 namespace gr::nullsteer::kernel {
 
-// The stretches in which the live channels, or the output of `used`, hold far more than they did
-// in the lesson.
-std::vector<interval> find_intrusions(const lesson& learned, const trained& used,
-                                      const std::vector<Index>& live, planes samples, planes output,
-                                      double occupancy);
+// The stretches in which an output is far louder than the `usual` power of the occurrences. What is
+// only new on the channels may be the signal itself, fading.
+std::vector<interval> find_intrusions(planes output, double usual, double occupancy);
 
-// Weights for the lesson that null what those stretches hold too.
-trained train_against(const std::vector<interval>& intrusions, const lesson& learned,
-                      const trained& used, const std::vector<Index>& live, planes samples,
-                      double occupancy);
+// Σ z·zᴴ over some of those stretches, as a lesson with no waveform in it.
+lesson sample_of(const std::vector<interval>& intrusions, planes samples,
+                 const std::vector<Index>& live, Index taps);
 
 } // namespace gr::nullsteer::kernel

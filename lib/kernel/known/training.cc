@@ -1,5 +1,7 @@
 #include "training.h"
 
+#include "kernel/weights/tapped.h"
+
 namespace gr::nullsteer::kernel {
 namespace {
 
@@ -33,6 +35,24 @@ trained judged(const lesson& learned, const cvector& weights, double cost)
             sinr > 0 ? share / (1 - share) / sinr : 1};
 }
 
+trained train_with(const lesson& learned, Index taps, double occupancy)
+{
+    const Index channels = learned.channels(), first = (learned.taps() - taps) / 2 * channels,
+                size = taps * channels;
+    cvector weights = cvector::Zero(learned.cross.size());
+    weights.segment(first, size) = solve_loaded(learned.outer.block(first, first, size, size), 0,
+                                                learned.cross.segment(first, size));
+    return judged(learned, weights, cost_of(learned, channels, taps, occupancy));
+}
+
+Index most_taps(const lesson& learned, double occupancy)
+{
+    Index taps = learned.taps();
+    while (taps > 1 && cost_of(learned, learned.channels(), taps, occupancy) > 0.5)
+        taps -= 2;
+    return taps;
+}
+
 // Column k makes tap k of wᴴx.
 cmatrix taps_of_output(const lesson& learned, const cvector& weights)
 {
@@ -61,6 +81,26 @@ bool serves_as_well(const lesson& learned, const trained& flat, const trained& b
 
 } // namespace
 
+lesson::lesson(Index channels, Index taps)
+    : outer(cmatrix::Zero(channels * taps, channels * taps)), cross(cvector::Zero(channels * taps)),
+      own(cvector::Zero(taps))
+{
+}
+
+double lesson::sinr_of(const cmatrix& weights) const
+{
+    const cvector all = weights.reshaped();
+    const double signal = std::norm(all.dot(cross)) / energy();
+    return signal / std::max(power_along(outer, all) - signal, 1e-9 * signal);
+}
+
+void lesson::add_samples(planes samples, const std::vector<Index>& live)
+{
+    const cmatrix flat = covariance(samples)(live, live);
+    outer += double(samples.count) * tapped_moments(samples, live, flat, taps()).covariance;
+    count += samples.count;
+}
+
 cmatrix lesson::flat_covariance() const
 {
     const Index first = taps() / 2 * channels();
@@ -82,22 +122,16 @@ void lesson::scale(cdouble gain)
     own *= std::norm(gain);
 }
 
-trained train_with(const lesson& learned, Index taps, double occupancy)
+// w = (R + μ·R')⁻¹·r. R' may hold the signal too, which the errors of r would let w cancel. So μ is
+// as large as it can be at the cost of a decibel.
+trained train_against(const lesson& learned, const lesson& other, double sinr, double occupancy)
 {
-    const Index channels = learned.channels(), first = (learned.taps() - taps) / 2 * channels,
-                size = taps * channels;
-    cvector weights = cvector::Zero(learned.cross.size());
-    weights.segment(first, size) = solve_loaded(learned.outer.block(first, first, size, size), 0,
-                                                learned.cross.segment(first, size));
-    return judged(learned, weights, cost_of(learned, channels, taps, occupancy));
-}
-
-Index most_taps(const lesson& learned, double occupancy)
-{
-    Index taps = learned.taps();
-    while (taps > 1 && cost_of(learned, learned.channels(), taps, occupancy) > 0.5)
-        taps -= 2;
-    return taps;
+    constexpr double loss = 0.25;
+    const double weight = std::sqrt(loss * std::min(other.count, learned.count) /
+                                    (sinr * learned.cross.size() + 1e-9));
+    lesson both = learned;
+    both.outer += std::min(weight, 1.0) * learned.count / other.count * other.outer;
+    return train_with(both, most_taps(learned, occupancy), occupancy);
 }
 
 trained equalise(const lesson& learned, const cvector& weights, double occupancy)

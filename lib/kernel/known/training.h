@@ -8,6 +8,8 @@ namespace gr::nullsteer::kernel {
 // The normal equations, as sums. z holds the taps of each channel in a beam's order, and d is the
 // waveform as it should come out.
 struct lesson {
+    lesson(Index channels, Index taps);
+
     cmatrix outer;    // Σ z·zᴴ
     cvector cross;    // Σ z·d*
     cvector own;      // Σ d(t + reach − k)·d*(t), for each tap k
@@ -17,6 +19,10 @@ struct lesson {
     Index channels() const { return cross.size() / taps(); }
     double energy() const { return own[taps() / 2].real(); }
     cmatrix flat_covariance() const;
+    // Of these weights' output on its own samples.
+    double sinr_of(const cmatrix& weights) const;
+    // To `outer` and `count`.
+    void add_samples(planes samples, const std::vector<Index>& live);
     // Weighs it down to so many samples, and adds another.
     void pool(const lesson& more, double memory);
     // For a waveform that is so many times as large.
@@ -37,8 +43,8 @@ struct trained_pair {
 
 // `occupancy` is the share of the samples that are independent.
 trained_pair train(const lesson& learned, double occupancy, bool may_be_flat);
-trained train_with(const lesson& learned, Index taps, double occupancy);
-Index most_taps(const lesson& learned, double occupancy);
+// Weights that also null whatever else the `other` samples hold. `sinr` is the lesson's.
+trained train_against(const lesson& learned, const lesson& other, double sinr, double occupancy);
 // One weight for each channel, and then the filter that makes their output most like the waveform.
 trained equalise(const lesson& learned, const cvector& weights, double occupancy);
 

@@ -3,9 +3,6 @@
 #include "equalised.h"
 #include "intruders.h"
 #include "kernel/sources/modes.h"
-#include "kernel/weights/tapped.h"
-
-#include <numeric>
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -29,22 +26,22 @@ void training_window::apply(const beam& used, std::ptrdiff_t first, planes out) 
 
 transmitter::transmitter(const training_window& window, const arrival& heard,
                          std::vector<Index> live)
-    : d_live(std::move(live))
+    : d_live(std::move(live)), d_lesson(d_live.size(), window.taps)
 {
     constexpr double loss = 0.02;
     const Index size = d_live.size() * window.taps;
     const size_t count = std::clamp<double>(
         std::ceil(samples_for(size, heard[0].sinr, loss) / window.waveform.length()), 1, heard.size());
-    d_lesson.outer.setZero(size, size);
     for (size_t n = 0; n < count; ++n) {
         d_heard.push_back(heard[(2 * n + 1) * heard.size() / (2 * count)]);
         const auto [first, length] = window.waveform.rows_of(d_heard.back());
-        const planes rows = window.samples.during(first, length);
-        const cmatrix flat = covariance(rows)(d_live, d_live);
-        d_lesson.outer += double(length) * tapped_moments(rows, d_live, flat, window.taps).covariance;
-        d_lesson.count += length;
+        d_lesson.add_samples(window.samples.during(first, length), d_live);
         d_firsts.push_back(first);
     }
+    teach(window);
+    retrain(window);
+    // The search sees the time and the offset less sharply than these weights do.
+    d_heard = hear(window, d_trained.best, d_heard, 0).heard;
     teach(window);
     retrain(window);
 }
@@ -94,38 +91,50 @@ transmitter::hearing transmitter::hear(const training_window& window, const trai
     return {heard, sum / heard.size()};
 }
 
-// Weights from few samples are forgiven what more samples will mend.
 bool transmitter::absorb(const training_window& window, transmitter& newcomer)
 {
-    constexpr double tolerated_loss = 1.15, still_served = 0.1, memory_loss = 0.005;
+    constexpr double tolerated_loss = 1.15, still_heard = 0.1, price_of_a_null = 2, memory_loss = 0.005;
     if (d_live != newcomer.d_live)
         return false;
-    hearing now = hear(window, d_trained.best, newcomer.d_heard, window.taps / 2);
-    if (d_guarded)
-        if (hearing other = hear(window, *d_guarded, newcomer.d_heard, window.taps / 2);
-            other.sinr > now.sinr)
-            now = std::move(other);
-    const double own = newcomer.d_trained.best.sinr,
-                 independent = newcomer.d_lesson.count * window.waveform.occupancy(),
+    const double own = newcomer.d_trained.best.sinr, occupancy = window.waveform.occupancy(),
+                 independent = newcomer.d_lesson.count * occupancy,
                  chance = 2 * std::sqrt(2 * (1 + 1 / (own + 1e-9)) / independent);
-    if (!(now.sinr > still_served * own)) {
+    const trained& best = d_trained.best;
+    hearing now = hear(window, best, newcomer.d_heard, window.taps / 2);
+    // Weights from few samples are forgiven what more samples will mend.
+    const bool is_served = now.sinr * std::sqrt(best.optimism) * (tolerated_loss + chance) >= own;
+
+    // If it is the interference that has changed, nulling what is new brings the signal back.
+    bool has_new_interference = false;
+    if (!is_served) {
+        const trained probe = train_against(d_lesson, newcomer.d_lesson, best.sinr, occupancy);
+        hearing other = hear(window, probe, newcomer.d_heard, window.taps / 2);
+        if ((has_new_interference = other.sinr > now.sinr))
+            now = std::move(other);
+    }
+    if (!(now.sinr > still_heard * own)) {
         newcomer.rescale(std::polar(1.0, std::arg(now.heard[0].gain / newcomer.d_heard[0].gain)));
         return false;
     }
     newcomer.d_heard = now.heard;
     newcomer.teach(window);
-    if (now.sinr * std::sqrt(d_trained.best.optimism) * (tolerated_loss + chance) < own) {
-        // With the same carrier it is the same transmitter, whose level must not jump.
-        const double cycles = (now.heard[0].offset - d_heard[0].offset) * window.waveform.length();
-        newcomer.d_has_level = cycles * cycles * now.sinr * independent < 4;
-        newcomer.retrain(window);
-        return false;
+    if (is_served || has_new_interference) {
+        lesson both = d_lesson;
+        both.pool(newcomer.d_lesson, samples_for(both.cross.size(), now.sinr, memory_loss));
+        trained_pair shared = train(both, occupancy, d_may_be_flat);
+        if (is_served || newcomer.d_lesson.sinr_of(shared.best.weights) * price_of_a_null > own) {
+            d_lesson = std::move(both);
+            d_trained = std::move(shared);
+            d_heard = newcomer.d_heard;
+            d_firsts = newcomer.d_firsts;
+            return true;
+        }
     }
-    d_lesson.pool(newcomer.d_lesson, samples_for(d_lesson.cross.size(), now.sinr, memory_loss));
-    d_heard = newcomer.d_heard;
-    d_firsts = newcomer.d_firsts;
-    retrain(window);
-    return true;
+    // With the same carrier it is the same transmitter, whose level must not jump.
+    const double cycles = (now.heard[0].offset - d_heard[0].offset) * window.waveform.length();
+    newcomer.d_has_level = cycles * cycles * now.sinr * independent < 8;
+    newcomer.retrain(window);
+    return false;
 }
 
 void transmitter::rescale(cdouble gain)
@@ -144,7 +153,6 @@ void transmitter::follow_step(const cvector& gains)
     d_lesson.cross.array() *= tapped.array();
     for (trained* const each : {&d_trained.best, &d_trained.chosen})
         each->weights = own.conjugate().cwiseInverse().asDiagonal() * each->weights;
-    d_guarded.reset();
 }
 
 // Only where the fit leaves far more than the receiver's noise.
@@ -205,22 +213,25 @@ beam transmitter::serve(const training_window& window, std::ptrdiff_t first, pla
                          end = std::min<std::ptrdiff_t>(out.count, window.samples.count - first);
     const planes own = out.during(skipped, std::max(end - skipped, 0L)),
                  samples = window.samples.during(first + skipped, own.count);
-    const double occupancy = window.waveform.occupancy();
-    const std::vector<interval> intrusions =
-        find_intrusions(d_lesson, d_trained.chosen, d_live, samples, own, occupancy);
-    d_guarded.reset();
+    const double occupancy = window.waveform.occupancy(),
+                 usual = power_along(d_lesson.outer, d_trained.chosen.weights.reshaped()) / d_lesson.count;
+    const std::vector<interval> intrusions = find_intrusions(own, usual, occupancy);
+    d_was_intruded_on = false;
     if (!intrusions.empty() && window.refits.spend(1)) {
-        const trained other =
-            train_against(intrusions, d_lesson, d_trained.best, d_live, samples, occupancy);
-        const beam guarded = beam_of(window, other);
+        const lesson other = sample_of(intrusions, samples, d_live, window.taps);
+        const beam guarded =
+            beam_of(window, train_against(d_lesson, other, d_trained.best.sinr, occupancy));
         for (const auto& [start, stop] : intrusions) {
             const planes present = own.during(start, stop - start);
             const frame second(1, present.count);
             window.apply(guarded, first + skipped + start, second.view());
-            if (!(simd::energy(second.view(), 0) < simd::energy(present, 0)))
+            // Most of the excess must go, and not the signal with it.
+            const double before = simd::energy(present, 0) / present.count,
+                         after = simd::energy(second.view(), 0) / present.count;
+            if (!(after < (before + usual) / 2 && usual - after < before - usual))
                 continue;
             copy(second.view(), present);
-            d_guarded = other;
+            d_was_intruded_on = true;
             if (stop == own.count)
                 last = guarded;
         }

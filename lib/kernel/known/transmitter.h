@@ -38,7 +38,7 @@ public:
     void follow_step(const cvector& gains);
 
     // Whether the last output needed other weights against an intruder.
-    bool was_intruded_on() const { return d_guarded.has_value(); }
+    bool was_intruded_on() const { return d_was_intruded_on; }
     double optimism() const { return d_trained.chosen.optimism; }
 
 private:
@@ -61,8 +61,7 @@ private:
     std::vector<std::ptrdiff_t> d_firsts; // of their rows; none once they have been served
     lesson d_lesson;
     trained_pair d_trained;
-    std::optional<trained> d_guarded;
-    bool d_has_level = false, d_may_be_flat = true;
+    bool d_has_level = false, d_may_be_flat = true, d_was_intruded_on = false;
 };
 
 } // namespace gr::nullsteer::kernel

@@ -12,7 +12,7 @@ namespace {
 // A packet's weights are solved for many times in a window, so there are few.
 Index taps_for(Index channels)
 {
-    constexpr Index most_taps = 17, most_weights = 56;
+    constexpr Index most_taps = 17, most_weights = 48;
     return (std::clamp<Index>(most_weights / channels, 1, most_taps) - 1) | 1;
 }
 
@@ -35,7 +35,7 @@ private:
     waveform_search d_search;
     std::optional<transmitter> d_transmitter;
     beam_applier d_applier;
-    budget d_refits{4, 64};
+    budget d_lessons{1, 128}, d_refits{4, 64};
     frame d_output;
     Index d_antenna = -1;
 };
@@ -81,7 +81,8 @@ estimate known_cue::process(const span& in, planes out)
     if (arrivals.empty() && !d_transmitter)
         return pass_best_antenna(in, out);
 
-    d_refits.next_window(d_pace * in.fresh);
+    for (budget* const each : {&d_lessons, &d_refits})
+        each->next_window(d_pace * in.fresh);
     const training_window window{d_waveform, in.latest(), {in.around.before + in.past(), in.around.after},
                                  needs.shape.weights.cols(), d_applier, d_refits};
     // Occurrences are measured on the output, so that goes on as far as they do.
@@ -103,6 +104,11 @@ estimate known_cue::process(const span& in, planes out)
     };
     size_t changes = 0;
     for (const arrival& heard : arrivals) {
+        // A link that has not changed has little more to teach.
+        if (d_transmitter && !d_lessons.spend(heard.size()) && d_transmitter->expects(window, heard)) {
+            result.occurrences.insert(result.occurrences.end(), heard.begin(), heard.end());
+            continue;
+        }
         transmitter newcomer(window, heard, live);
         if (!d_transmitter) {
             d_transmitter = std::move(newcomer);

@@ -35,15 +35,37 @@ trained judged(const lesson& learned, const cvector& weights, double cost)
             sinr > 0 ? share / (1 - share) / sinr : 1};
 }
 
-trained train_with(const lesson& learned, Index taps, double occupancy)
-{
-    const Index channels = learned.channels(), first = (learned.taps() - taps) / 2 * channels,
-                size = taps * channels;
-    cvector weights = cvector::Zero(learned.cross.size());
-    weights.segment(first, size) = solve_loaded(learned.outer.block(first, first, size, size), 0,
-                                                learned.cross.segment(first, size));
-    return judged(learned, weights, cost_of(learned, channels, taps, occupancy));
-}
+// With the taps in order from the middle outwards, one Cholesky factor serves every number of them.
+class nested_solver {
+public:
+    nested_solver(const lesson& learned, Index taps) : d_lesson(learned)
+    {
+        const Index channels = learned.channels(), middle = learned.taps() / 2;
+        for (Index step = 0; step < taps; ++step)
+            for (Index n = 0; n < channels; ++n)
+                d_order.push_back((middle + (step % 2 ? (step + 1) / 2 : -step / 2)) * channels + n);
+        d_factor = learned.outer(d_order, d_order);
+        d_factor.diagonal().array() += relative_loading * d_factor.trace().real() + least_loading;
+        d_factor = cholesky(std::move(d_factor));
+        d_half = d_factor.triangularView<Eigen::Lower>().solve(learned.cross(d_order).eval());
+    }
+
+    trained solve(Index taps, double occupancy) const
+    {
+        const Index size = taps * d_lesson.channels();
+        const cvector found = d_factor.topLeftCorner(size, size).adjoint().triangularView<Eigen::Upper>().solve(d_half.head(size));
+        cvector weights = cvector::Zero(d_lesson.cross.size());
+        for (Index n = 0; n < size; ++n)
+            weights[d_order[n]] = found[n];
+        return judged(d_lesson, weights, cost_of(d_lesson, d_lesson.channels(), taps, occupancy));
+    }
+
+private:
+    const lesson& d_lesson;
+    std::vector<Index> d_order;
+    cmatrix d_factor;
+    cvector d_half;
+};
 
 Index most_taps(const lesson& learned, double occupancy)
 {
@@ -53,13 +75,17 @@ Index most_taps(const lesson& learned, double occupancy)
     return taps;
 }
 
-// Column k makes tap k of wᴴx.
-cmatrix taps_of_output(const lesson& learned, const cvector& weights)
+// Of the taps of wᴴx, as if that were the only channel.
+lesson through(const lesson& learned, const cvector& weights)
 {
-    cmatrix combining = cmatrix::Zero(learned.cross.size(), learned.taps());
-    for (Index tap = 0; tap < learned.taps(); ++tap)
-        combining.col(tap).segment(tap * weights.size(), weights.size()) = weights;
-    return combining;
+    const Index size = weights.size(), taps = learned.taps();
+    lesson result(1, taps);
+    for (Index k = 0; k < taps; ++k) {
+        const cvector column = learned.outer.middleCols(k * size, size) * weights;
+        result.outer.col(k) = column.reshaped(size, taps).transpose() * weights.conjugate();
+    }
+    result.cross = learned.cross.reshaped(size, taps).transpose() * weights.conjugate();
+    return result;
 }
 
 // Whether one tap leaves no echoes of the waveform, and nothing else that the decoder's own filter
@@ -70,11 +96,9 @@ bool serves_as_well(const lesson& learned, const trained& flat, const trained& b
     const cvector weights = flat.weights.col(learned.taps() / 2);
     if (half_a_decibel * equalise(learned, weights, occupancy).sinr < best.sinr)
         return false;
-    const cmatrix combining = taps_of_output(learned, weights);
-    const cvector distortion = combining.adjoint() * learned.cross - learned.own;
-    const double echoes = fitted_share(
-                     learned, distortion,
-                     solve_loaded(combining.adjoint() * learned.outer * combining, 0, distortion)),
+    const lesson output = through(learned, weights);
+    const cvector distortion = output.cross - learned.own;
+    const double echoes = fitted_share(learned, distortion, solve_loaded(output.outer, 0, distortion)),
                  chance = 2 * cost_of(learned, 1, learned.taps(), occupancy) / occupancy;
     return echoes * (1 + best.sinr) < (half_a_decibel - 1) * best.sinr / (1 + best.sinr) + chance;
 }
@@ -131,25 +155,27 @@ trained train_against(const lesson& learned, const lesson& other, double sinr, d
                                     (sinr * learned.cross.size() + 1e-9));
     lesson both = learned;
     both.outer += std::min(weight, 1.0) * learned.count / other.count * other.outer;
-    return train_with(both, most_taps(learned, occupancy), occupancy);
+    const Index taps = most_taps(learned, occupancy);
+    return nested_solver(both, taps).solve(taps, occupancy);
 }
 
 trained equalise(const lesson& learned, const cvector& weights, double occupancy)
 {
-    const cmatrix combining = taps_of_output(learned, weights);
-    const cvector filter = solve_loaded(combining.adjoint() * learned.outer * combining, 0,
-                                        combining.adjoint() * learned.cross);
-    return judged(learned, combining * filter,
+    const lesson output = through(learned, weights);
+    const cmatrix taps = weights * solve_loaded(output.outer, 0, output.cross).transpose();
+    return judged(learned, taps.reshaped(),
                   cost_of(learned, learned.channels(), 1, occupancy) +
                       cost_of(learned, 1, learned.taps(), occupancy));
 }
 
 trained_pair train(const lesson& learned, double occupancy, bool may_be_flat)
 {
-    const trained flat = train_with(learned, 1, occupancy);
+    const Index taps = most_taps(learned, occupancy);
+    const nested_solver solver(learned, taps);
+    const trained flat = solver.solve(1, occupancy);
     trained best = flat;
-    for (Index reach = most_taps(learned, occupancy) / 2; reach > 0; reach /= 2)
-        if (trained more = train_with(learned, 2 * reach + 1, occupancy); more.sinr > best.sinr)
+    for (Index reach = taps / 2; reach > 0; reach /= 2)
+        if (trained more = solver.solve(2 * reach + 1, occupancy); more.sinr > best.sinr)
             best = std::move(more);
     return {best, may_be_flat && serves_as_well(learned, flat, best, occupancy) ? flat : best};
 }

@@ -7,11 +7,29 @@
 namespace gr::nullsteer::kernel {
 namespace {
 
+constexpr double tolerated_loss = 1.15;
+
 // The samples with which so many weights lose only this share of the SINR.
 double samples_for(Index weights, double sinr, double loss)
 {
     constexpr double most = 1 << 22;
     return std::min(weights * (1 + 1 / (sinr + 1e-9)) / loss, most);
+}
+
+// Evenly spread periods of a code, with about so many samples.
+arrival some_of(const arrival& heard, double samples, const known_waveform& waveform)
+{
+    const size_t count = std::clamp<double>(std::ceil(samples / waveform.length()), 1, heard.size());
+    arrival chosen;
+    for (size_t n = 0; n < count; ++n)
+        chosen.push_back(heard[(2 * n + 1) * heard.size() / (2 * count)]);
+    return chosen;
+}
+
+// The most by which chance moves an SINR that is measured on so many independent samples.
+double chance_of(double sinr, double independent)
+{
+    return 2 * std::sqrt(2 * (1 + 1 / (sinr + 1e-9)) / independent);
 }
 
 } // namespace
@@ -29,20 +47,18 @@ transmitter::transmitter(const training_window& window, const arrival& heard,
     : d_live(std::move(live)), d_lesson(d_live.size(), window.taps)
 {
     constexpr double loss = 0.02;
-    const Index size = d_live.size() * window.taps;
-    const size_t count = std::clamp<double>(
-        std::ceil(samples_for(size, heard[0].sinr, loss) / window.waveform.length()), 1, heard.size());
-    for (size_t n = 0; n < count; ++n) {
-        d_heard.push_back(heard[(2 * n + 1) * heard.size() / (2 * count)]);
-        const auto [first, length] = window.waveform.rows_of(d_heard.back());
+    d_heard = some_of(heard, samples_for(d_lesson.cross.size(), heard[0].sinr, loss), window.waveform);
+    for (const occurrence& each : d_heard) {
+        const auto [first, length] = window.waveform.rows_of(each);
         d_lesson.add_samples(window.samples.during(first, length), d_live);
         d_firsts.push_back(first);
     }
     teach(window);
-    retrain(window);
-    // The search sees the time and the offset less sharply than these weights do.
-    d_heard = hear(window, d_trained.best, d_heard, 0).heard;
-    teach(window);
+    // The search sees the time and the offset less sharply than weights for a strong signal do.
+    if (const trained first = train(d_lesson, window.waveform.occupancy(), false).best; first.sinr > 1) {
+        d_heard = hear(window, first, d_heard, 0).heard;
+        teach(window);
+    }
     retrain(window);
 }
 
@@ -91,14 +107,33 @@ transmitter::hearing transmitter::hear(const training_window& window, const trai
     return {heard, sum / heard.size()};
 }
 
+bool transmitter::has_carrier_of(const training_window& window, const hearing& other) const
+{
+    const double cycles = (other.heard[0].offset - d_heard[0].offset) * window.waveform.length();
+    return cycles * cycles * other.sinr * window.waveform.independent() < 8;
+}
+
+bool transmitter::expects(const training_window& window, const arrival& heard) const
+{
+    constexpr double enough_to_tell = 400;
+    const trained& best = d_trained.best;
+    if (d_lesson.count < samples_for(d_lesson.cross.size(), best.sinr, 0.02))
+        return false;
+    const double samples = enough_to_tell * (1 + 1 / (best.sinr + 1e-9)) / window.waveform.occupancy();
+    const hearing now = hear(window, best, some_of(heard, samples, window.waveform), window.taps / 2);
+    const double tolerance =
+        tolerated_loss + chance_of(best.sinr, now.heard.size() * window.waveform.independent());
+    return has_carrier_of(window, now) && now.sinr * tolerance > best.sinr && now.sinr < tolerance * best.sinr;
+}
+
 bool transmitter::absorb(const training_window& window, transmitter& newcomer)
 {
-    constexpr double tolerated_loss = 1.15, still_heard = 0.1, price_of_a_null = 2, memory_loss = 0.005;
+    constexpr double still_heard = 0.1, price_of_a_null = 2, memory_loss = 0.005;
     if (d_live != newcomer.d_live)
         return false;
     const double own = newcomer.d_trained.best.sinr, occupancy = window.waveform.occupancy(),
                  independent = newcomer.d_lesson.count * occupancy,
-                 chance = 2 * std::sqrt(2 * (1 + 1 / (own + 1e-9)) / independent);
+                 chance = chance_of(own, independent);
     const trained& best = d_trained.best;
     hearing now = hear(window, best, newcomer.d_heard, window.taps / 2);
     // Weights from few samples are forgiven what more samples will mend.
@@ -131,8 +166,7 @@ bool transmitter::absorb(const training_window& window, transmitter& newcomer)
         }
     }
     // With the same carrier it is the same transmitter, whose level must not jump.
-    const double cycles = (now.heard[0].offset - d_heard[0].offset) * window.waveform.length();
-    newcomer.d_has_level = cycles * cycles * now.sinr * independent < 8;
+    newcomer.d_has_level = has_carrier_of(window, now);
     newcomer.retrain(window);
     return false;
 }
@@ -178,8 +212,10 @@ void transmitter::spare_the_unknown(const training_window& window)
     window.apply(beam_of(window, chosen), first, rows.rows(size - 1, 1));
     const double rival = fit_with_equaliser(inner.rows(size - 1, 2)).sinr / chosen.optimism,
                  cost = size / (inner.count * window.waveform.occupancy());
-    if (cost < 0.5 && fit.sinr * std::pow(1 - cost, 2) > clearly_better * rival)
-        d_trained.chosen = equalise(d_lesson, fit.weights, window.waveform.occupancy());
+    // It may also have fled from a jammer to a corner of the band.
+    const trained other = equalise(d_lesson, fit.weights, window.waveform.occupancy());
+    if (cost < 0.5 && fit.sinr * std::pow(1 - cost, 2) > clearly_better * rival && 2 * other.sinr > chosen.sinr)
+        d_trained.chosen = other;
 }
 
 // The noise comes out as from the mean of the antennas. Each new lesson keeps the signal's gain as

@@ -29,6 +29,8 @@ public:
     // From one arrival alone, on the channels that are `live`.
     transmitter(const training_window& window, const arrival& heard, std::vector<Index> live);
 
+    // Whether it has learned enough, and this arrival is just like those that it learned from.
+    bool expects(const training_window& window, const arrival& heard) const;
     // Learns from the newcomer's arrival too, if these weights serve it as well as its own do. If
     // not, the newcomer is made to go on in their phase.
     bool absorb(const training_window& window, transmitter& newcomer);
@@ -50,6 +52,7 @@ private:
     beam beam_of(const training_window& window, const trained& learned) const;
     hearing hear(const training_window& window, const trained& used, arrival heard,
                  Index reach) const;
+    bool has_carrier_of(const training_window& window, const hearing& other) const;
     void teach(const training_window& window);
     void retrain(const training_window& window);
     void spare_the_unknown(const training_window& window);

@@ -3,10 +3,24 @@
 #include "kernel/base/parallel.h"
 
 namespace gr::nullsteer::kernel {
+namespace {
+
+// A short waveform needs more of them to stand out.
+std::vector<size_t> lags_for(size_t length, double spacing)
+{
+    std::vector<size_t> lags{2, 3};
+    if (length / spacing < 200)
+        lags = {1, 2, 3, 5};
+    for (size_t& lag : lags)
+        lag *= std::max<size_t>(std::lround(spacing), 1);
+    return lags;
+}
+
+} // namespace
 
 correlator::correlator(planes waveform, double spacing)
-    : d_transform(std::max<size_t>(4 * waveform.count, 2048)), d_length(waveform.count),
-      d_spectrum(1, 2 * d_transform.size()), d_lagged(lags, d_transform.size())
+    : d_transform(std::max<size_t>(6 * waveform.count, 2048)), d_length(waveform.count),
+      d_lags(lags_for(d_length, spacing)), d_spectrum(1, 2 * d_transform.size()), d_lagged(lags(), d_transform.size())
 {
     const size_t size = d_transform.size();
     const auto unit_spectrum = [&](planes row, planes spectrum) {
@@ -18,8 +32,8 @@ correlator::correlator(planes waveform, double spacing)
 
     // Any signal of the same width has the product's mean, so that is taken out.
     const frame room(1, d_length);
-    for (size_t n = 0; n < lags; ++n) {
-        const size_t lag = d_lags[n] *= std::max<size_t>(std::lround(spacing), 1);
+    for (size_t n = 0; n < lags(); ++n) {
+        const size_t lag = d_lags[n];
         const planes product = room.view().during(0, d_length - std::min(lag, d_length - 1));
         simd::weigh(waveform.during(0, product.count),
                     waveform.during(d_length - product.count, product.count), product);
@@ -52,7 +66,7 @@ correlations correlator::correlate(planes white, const std::vector<double>& offs
         }
 
         power.setZero();
-        for (size_t n = 0; n < lags; ++n) {
+        for (size_t n = 0; n < lags(); ++n) {
             simd::weigh(block, block.during(d_lags[n], size), spectra.rows(0, 1));
             d_transform.forward(spectra.rows(0, 1), spectra.rows(1, 1));
             d_transform.add_power(d_lagged.view().rows(n, 1), spectra.rows(1, 1), power);

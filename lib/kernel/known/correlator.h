@@ -16,11 +16,10 @@ struct correlations {
 
 class correlator {
 public:
-    static constexpr size_t lags = 4;
-
     // `spacing` is the samples from one independent one to the next.
     correlator(planes waveform, double spacing);
 
+    size_t lags() const { return d_lags.size(); }
     // It reads this far beyond the last start.
     size_t reach() const { return d_transform.size() + d_lags.back(); }
     // For each of white.count starts. Offsets are in cycles per sample.
@@ -29,7 +28,7 @@ public:
 private:
     const plain_transform d_transform;
     const size_t d_length;
-    std::array<size_t, lags> d_lags{1, 2, 3, 5};
+    const std::vector<size_t> d_lags;
     frame d_spectrum; // twice in a row, so that an offset is a shift
     frame d_lagged;
 };

@@ -11,6 +11,8 @@ struct occurrence {
     double offset; // in cycles per sample
     std::complex<double> gain = 1;
     double sinr = 0;
+    // It is so faint that its time and offset are best taken from the whole of its code.
+    bool is_faint = false;
 };
 
 // One occurrence, or the periods of a repeating code.

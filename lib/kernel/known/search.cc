@@ -9,6 +9,8 @@ namespace {
 constexpr double trial_spacing = 2.0 / 3;
 constexpr int trials_each_side = 24;
 constexpr double usual_window = 65536;
+// Chance then gives one or two candidates in a window.
+constexpr double candidate_rarity = 11;
 
 // The highest place of each run of values over `level`, which `apart` lower ones end.
 void add_peaks(const power_row& power, Index first, float level, Index apart,
@@ -35,7 +37,7 @@ waveform_search::waveform_search(const known_waveform& waveform, double pace)
       d_spacing(d_narrowed.length() / waveform.independent()),
       d_pace(pace), d_correlator(d_narrowed.samples(), d_spacing),
       d_matcher(d_narrowed, waveform.independent()),
-      d_trials(usual_window, 2 * trials_each_side * (usual_window + margin()))
+      d_trials(usual_window / 2, 2 * trials_each_side * (usual_window + margin()))
 {
 }
 
@@ -48,36 +50,35 @@ known_waveform waveform_search::narrowed_waveform()
     return known_waveform(samples);
 }
 
-// The last offset and none. While nothing is heard, the others in turn, as far as they can be
-// afforded.
+// The last offset. Unless that is enough, none and the two beside it; and while nothing is heard, the
+// others in turn, as far as they can be afforded.
 std::vector<double> waveform_search::trial_offsets(size_t starts, size_t fresh)
 {
     const double step = trial_spacing / d_matcher.length();
     std::vector<double> offsets{d_last.offset * d_whitener.decimation()};
-    if (std::abs(offsets[0]) > step / 2)
-        offsets.push_back(0);
+    for (const double near : {0.0, step, -step})
+        if (!d_is_followed && std::abs(offsets[0] - near) > step / 2)
+            offsets.push_back(near);
     d_trials.next_window(fresh * d_pace);
-    const int trials = 2 * std::min<int>(trials_each_side, matcher::most_offset / step);
+    const int trials = 2 * std::min<int>(trials_each_side, matcher::most_offset / step) - 2;
     for (int n = 0; n < trials && !d_is_heard && d_trials.spend(starts); ++n) {
         const int trial = d_next_trial++;
-        offsets.push_back((trial / 2 + 1) * (trial % 2 ? -step : step));
+        offsets.push_back((trial / 2 + 2) * (trial % 2 ? -step : step));
         d_next_trial %= trials;
     }
     return offsets;
 }
 
-// Chance gives one or two in a window.
 std::vector<std::ptrdiff_t> waveform_search::candidates(const correlations& seen, size_t first,
                                                         size_t live) const
 {
-    constexpr double rarity = 11;
     power_row best = seen.coherent[0];
     for (size_t n = 1; n < seen.coherent.size(); ++n)
         best = best.max(seen.coherent[n]);
     std::vector<std::ptrdiff_t> starts;
     const Index apart = d_matcher.length() / 2;
-    add_peaks(best, first, chance_level(live, rarity + std::log(seen.coherent.size())), apart, starts);
-    add_peaks(seen.differential, first, chance_level(correlator::lags, rarity), apart, starts);
+    add_peaks(best, first, chance_level(live, candidate_rarity + std::log(seen.coherent.size())), apart, starts);
+    add_peaks(seen.differential, first, chance_level(d_correlator.lags(), candidate_rarity), apart, starts);
     return starts;
 }
 
@@ -117,6 +118,7 @@ std::vector<arrival> waveform_search::find(planes samples, size_t fresh, surroun
     const auto add_if_due = [&](occurrence each, bool continues) {
         each.time = (each.time - origin) * decimation;
         each.offset /= decimation;
+        each.gain *= std::polar(1.0, 2 * M_PI * d_whitener.centre() * each.time);
         if (each.time < -overlap * decimation || each.time >= fresh - 0.5)
             return;
         (continues && !found.empty() ? found.back() : found.emplace_back()).push_back(each);
@@ -146,6 +148,10 @@ std::vector<arrival> waveform_search::find(planes samples, size_t fresh, surroun
         if (each.back().time > d_last.time)
             d_last = each.back();
     d_last.time -= fresh;
+    // The differential correlation's height, were it to come again at any offset
+    const double share = d_last.sinr / (1 + d_last.sinr),
+                 height = d_correlator.lags() * d_waveform.independent() * share * share / live;
+    d_is_followed = !code.empty() || (d_is_heard && height > 2 * chance_level(d_correlator.lags(), candidate_rarity));
     return found;
 }
 

@@ -3,6 +3,7 @@
 
 #include "correlator.h"
 #include "kernel/base/budget.h"
+#include "kernel/base/windowing.h"
 #include "matcher.h"
 #include "whitening.h"
 
@@ -14,7 +15,7 @@ public:
     waveform_search(const known_waveform& waveform, double pace);
 
     // Samples that it reads on each side.
-    size_t margin() const { return look_ahead() + 2 * search_whitener::bands; }
+    size_t margin() const { return look_ahead() + 2 * tile_samples; }
     // Those that begin in the last `fresh` samples, in order, timed from the first of these.
     std::vector<arrival> find(planes samples, size_t fresh, surroundings around, size_t live);
 
@@ -36,7 +37,8 @@ private:
     budget d_trials;
     int d_next_trial = 0;
     occurrence d_last{-HUGE_VAL, 0};
-    bool d_is_heard = false; // in the last window
+    bool d_is_heard = false;  // in the last window
+    bool d_is_followed = false; // the last that was heard needs no other trial than its own offset
 };
 
 } // namespace gr::nullsteer::kernel

@@ -121,9 +121,9 @@ occurrence known_waveform::measure(planes stream, occurrence guess, Index reach)
     constexpr double guess_error = 0.03, least_damping = 0.003, negligible = 0.1, most_sinr = 1e10;
     constexpr int most_steps = 4;
     guess.gain = 1;
-    if (reach > 0)
+    if (reach > 0 && !guess.is_faint)
         guess.time = nearby_time(stream, guess, reach);
-    const frame model(3, rows_of(guess).second);
+    const frame model(guess.is_faint ? 1 : 3, rows_of(guess).second);
     const double shift = std::min<double>(1 / occupancy(), most_shift), earliest = guess.time - shift,
  latest = guess.time + shift;
     for (int steps = 0;; ++steps) {
@@ -134,9 +134,11 @@ occurrence known_waveform::measure(planes stream, occurrence guess, Index reach)
         const cvector along = cross_sum(y, model.view()).transpose();
         const double energy = gram(0, 0).real(), signal = std::norm(along[0]) / energy;
         if (!(signal > 0))
-            return {guess.time, guess.offset, 0, 0};
+            return {guess.time, guess.offset, 0, 0, guess.is_faint};
         const cdouble gain = along[0] / energy;
         const double sinr = signal / std::max(simd::energy(y, 0) - signal, signal / most_sinr);
+        if (guess.is_faint)
+            return {guess.time, guess.offset, gain, sinr, true};
 
         const cvector shared = gram.col(0).tail(2);
         Eigen::Matrix2d curvature =

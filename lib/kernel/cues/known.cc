@@ -9,6 +9,8 @@
 namespace gr::nullsteer::kernel {
 namespace {
 
+constexpr double most_lessons = 8;
+
 // A packet's weights are solved for many times in a window, so there are few.
 Index taps_for(Index channels)
 {
@@ -35,7 +37,7 @@ private:
     waveform_search d_search;
     std::optional<transmitter> d_transmitter;
     beam_applier d_applier;
-    budget d_lessons{1, 128}, d_refits{4, 64};
+    budget d_lessons{1, most_lessons}, d_refits{4, 64};
     frame d_output;
     Index d_antenna = -1;
 };
@@ -105,7 +107,7 @@ estimate known_cue::process(const span& in, planes out)
     size_t changes = 0;
     for (const arrival& heard : arrivals) {
         // A link that has not changed has little more to teach.
-        if (d_transmitter && !d_lessons.spend(heard.size()) && d_transmitter->expects(window, heard)) {
+        if (d_transmitter && !d_lessons.spend(std::min<double>(heard.size(), most_lessons)) && d_transmitter->expects(window, heard)) {
             result.occurrences.insert(result.occurrences.end(), heard.begin(), heard.end());
             continue;
         }

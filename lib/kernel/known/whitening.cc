@@ -26,7 +26,7 @@ simd::long_tables tapered_tables(size_t decimation, double gain)
     const size_t size = tables.window.size(), ends = taper / decimation;
     for (size_t n = 0; n < size; ++n) {
         const double inside = std::min(n, size - n) / double(ends);
-        tables.window[n] = gain / std::sqrt(bins) * std::sin(M_PI / 2 * std::min(inside, 1.0));
+        tables.window[n] = gain / std::sqrt(size) * std::sin(M_PI / 2 * std::min(inside, 1.0));
     }
     return tables;
 }
@@ -49,11 +49,25 @@ std::vector<mixer> hermitian_whiteners(const std::vector<moments>& parts, double
     return found;
 }
 
+// Whether every stretch of every channel has about a power of 1.
+bool is_steady(planes in, size_t length)
+{
+    constexpr double chance = 5.5;
+    bool is_alike = true;
+    in_pieces(in.count, length, [&](size_t start, size_t count) {
+        for (size_t n = 0; n < in.channels && is_alike; ++n)
+            is_alike = std::abs(simd::energy(in.during(start, count), n) - count) < chance * std::sqrt(length);
+    });
+    return is_alike;
+}
+
 // Each stretch by the covariance of itself and its two neighbours.
 void whiten_stretches(planes in, planes out)
 {
     constexpr double loading = 1e-6;
     const size_t length = std::max(tile_samples, snapshots_a_channel / 2 * in.channels);
+    if (is_steady(in, length))
+        return copy(in, out);
     std::vector<moments> own;
     in_pieces(in.count, length, [&](size_t start, size_t count) {
         own.push_back({cross_sum(in.during(start, count), in.during(start, count)), double(count)});
@@ -150,7 +164,9 @@ void search_whitener::whiten(planes in, planes out)
     const auto part = [&](size_t n) { return band(n * together).during(0, together * band(0).count); };
 
     std::vector<moments> parts(kept / together);
-    each_in_parallel(parts.size(), part(0).count, [&](size_t n) { parts[n] = {covariance(part(n))}; });
+    each_in_parallel(parts.size(), part(0).count, [&](size_t n) {
+        parts[n] = {covariance(part(n)) * (double(d_transforms) * bins / in.count)};
+    });
     double power = 0;
     for (const moments& each : parts)
         power += each.covariance.trace().real() / parts.size();

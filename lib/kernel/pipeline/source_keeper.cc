@@ -98,7 +98,8 @@ void source_keeper::complete(const span& in, estimate& found, planes out)
     if (found.beams.empty())
         return;
     found.beams[0] = kept;
-    found.reason = "the source that was asked for is kept, and the others are nulled";
+    found.reason = in.asked ? "the source that was asked for is kept, and the others are nulled"
+                            : "the source that is most like the signature is kept, and the others are nulled";
     found.warnings.clear();
     if (!asked->is_present())
         found.sources.push_back(asked->listed());

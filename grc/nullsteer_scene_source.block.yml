@@ -95,7 +95,8 @@ documentation: >-
   Sources is a list of nullsteer.Source(azimuth_deg, ...), the wanted one first. Their keywords:
   level_db (over 1 V/m), waveform (noise, tone, bpsk, qpsk, fm, melody), elevation_deg, offset_hz,
   bandwidth_hz, samples_per_symbol, duty and dwell_samples (blinking), hops_deg, sweep_deg_per_s,
-  start_s, stop_s, echo and echo_delay_samples. For a street, add scattered (the share of the power
+  start_s, stop_s, echo and echo_delay_samples; or samples, which it sends again and again in place
+  of a waveform. For a street, add scattered (the share of the power
   that comes by other paths, 0 to 1) with those paths' delay_spread_s and doppler_hz.
 
 

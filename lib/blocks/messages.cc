@@ -126,8 +126,10 @@ pmt::pmt_t source_entry(const kernel::listed_source& listed, const kernel::pipel
     }
     if (listed.azimuth_deg)
         entries.add("azimuth_deg", *listed.azimuth_deg);
-    return entries.add("signature", complex_vector(kernel::cvector::Map(listed.signature.data(),
-                                                                        listed.signature.size())));
+    // As pairs, so that the list stays plain data that can be compared and written as JSON.
+    return entries.add("signature", vector_of(listed.signature, [](kernel::cdouble gain) {
+                           return vector_of(std::array{gain.real(), gain.imag()}, pmt::from_double);
+                       }));
 }
 
 pmt::pmt_t occurrence_entry(const kernel::occurrence& heard, const kernel::pipeline& pipeline)
@@ -137,7 +139,8 @@ pmt::pmt_t occurrence_entry(const kernel::occurrence& heard, const kernel::pipel
         .add("carrier_offset", heard.offset)
         .add("sinr_db", decibels(heard.sinr));
     if (const double rate_hz = pipeline.cue().sample_rate_hz; rate_hz > 0)
-        entries.add("time_s", heard.time / rate_hz).add("carrier_offset_hz", heard.offset * rate_hz);
+        entries.add("time_s", heard.time / rate_hz)
+            .add("carrier_offset_hz", heard.offset * rate_hz);
     return entries;
 }
 

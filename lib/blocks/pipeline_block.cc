@@ -7,7 +7,8 @@ namespace {
 kernel::warning_list worth_logging(const kernel::status& news, double sample_rate_hz)
 {
     constexpr double patience_s = 5, usual_rate_hz = 2.4e6;
-    const bool has_waited = news.offset > patience_s * (sample_rate_hz > 0 ? sample_rate_hz : usual_rate_hz);
+    const bool has_waited =
+        news.offset > patience_s * (sample_rate_hz > 0 ? sample_rate_hz : usual_rate_hz);
     const auto is_wait = [&](auto& each) {
         const std::string_view code = each.code;
         return code == "no_such_source" || (code == "not_found" && !has_waited);
@@ -155,8 +156,7 @@ signature_combiner::sptr signature_combiner::make(const std::vector<gr_complex>&
                                                   double sample_rate_hz, bool interleaved)
 {
     kernel::cue_settings settings{"signature", kernel::Index(signature.size()), sample_rate_hz};
-    settings.signature =
-        Eigen::VectorXcf::Map(signature.data(), signature.size()).cast<kernel::cdouble>();
+    settings.signature = signature;
     return make_blind<signature_combiner>("signature_combiner", {settings}, interleaved);
 }
 

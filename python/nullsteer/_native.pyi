@@ -183,7 +183,7 @@ class known_combiner(_Windowed, _Choosing):
 class signature_combiner(_Windowed, _Choosing):
     def __init__(
         self,
-        signature: Sequence[complex],
+        signature: ArrayLike,
         sample_rate_hz: float = 0.0,
         interleaved: bool = False,
         frozen: bool = False,
@@ -216,7 +216,7 @@ class plan:
         delays: Sequence[int] = (),
         harmless_delay: float = 0.0,
         freeze_after_s: float | None = None,
-        signature: Sequence[complex] = (),
+        signature: ArrayLike = (),
     ) -> None: ...
     def expect(self, waveform: ArrayLike, period: float) -> None: ...
     def steer(

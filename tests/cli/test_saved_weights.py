@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.files import cli, read_output, refusal, write_sigmf
 from support.nec import FREQUENCY_HZ
-from support.pipeline import RATE_HZ, Scene, every_cue
+from support.pipeline import PREAMBLE, RATE_HZ, Scene, every_cue
 from support.signals import mismatched, noise
 
 FLAGS = {
@@ -12,12 +12,15 @@ FLAGS = {
     "frequency": "run --offset 0 --width 12k --decimate 4",
     "bursts": "run --bursts",
     "sense": "run --sense 1",
+    "known": "run --known preamble.npy",
+    "signature": "run --signature 1,1,1",
     "separate": "separate",
 }
 
 
 @pytest.fixture(autouse=True)
-def array_file(here):
+def cue_files(here):
+    np.save(here / "preamble.npy", PREAMBLE)
     (here / "line.yaml").write_text("format: 1\nlayout: {type: line, count: 3, spacing_m: 0.5}")
 
 

@@ -8,6 +8,7 @@ from support.signals import db, noise, sinr_db
 from support.waveforms import fm
 
 COUNT, RATE = 150_001, 100e3
+PREAMBLE = fm(np.random.default_rng(0), 1000, 0.1)
 CUES = {
     "frequency": (
         lambda **ports: nullsteer.passband_combiner(3, RATE, 20e3, decimation=1, **ports),
@@ -25,6 +26,14 @@ CUES = {
         lambda **ports: nullsteer.sense_canceller(3, [2], RATE, **ports),
         lambda x: nullsteer.cancel_sensed(x, 2, RATE),
     ),
+    "known": (
+        lambda **ports: nullsteer.known_combiner(3, PREAMBLE, RATE, **ports),
+        lambda x: nullsteer.combine_known(x, PREAMBLE, RATE),
+    ),
+    "signature": (
+        lambda **ports: nullsteer.signature_combiner([1, 1j, 0], RATE, **ports),
+        lambda x: nullsteer.combine_signature(x, [1, 1j, 0], RATE),
+    ),
     "separate": (
         lambda **ports: nullsteer.separator(3, 2, RATE, **ports),
         lambda x: nullsteer.separate(x, 2, RATE),
@@ -37,6 +46,8 @@ every_cue = pytest.mark.parametrize("cue", CUES)
 def scene(rng):
     """It suits every cue: narrow bursts that channel 2 does not hear, under a wide jammer."""
     sent = fm(rng, COUNT, 0.1) * (np.arange(COUNT) // 4000 % 3 == 1)
+    for start in range(4000, COUNT - 1000, 12000):
+        sent[start : start + 1000] = PREAMBLE
     x = np.outer(sent, [1, 1j, 0]) + np.outer(30 * noise(rng, COUNT), [1, -1, 3])
     return (x + 0.05 * noise(rng, COUNT, 3)).astype(np.complex64), sent
 

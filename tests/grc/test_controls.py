@@ -34,6 +34,7 @@ TURNS = {
     ],
     "by_frequency": [("jammer_db", 55, "antenna", 25, 50), ("jammer_db", 55, "combiner", -30, -5)],
     "by_bursts": [("jammer_db", 55, "antenna", 25, 50), ("jammer_db", 55, "combiner", -45, -5)],
+    "by_preamble": [("jammer_db", 45, "antenna", 15, 40), ("jammer_db", 45, "combiner", -55, -15)],
     "whole_band": [("hash_db", 45, "antenna", 20, 30), ("hash_db", 45, "combiner", -17, -8)],
     "by_sense": [("hash_db", 45, "delay", 4, 6), ("cable", 12, "combiner", -41, -37)],
     "separated": [("second_db", 15, "antenna", -12, 5), ("second_db", -15, "antenna", -28, -12)],
@@ -56,7 +57,8 @@ ON_A_RADIO = {
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_no_control_is_left_out_here(name):
     blocks = yaml.safe_load((ROOT / f"examples/{name}.grc").read_text())["blocks"]
-    controls = {block["name"] for block in blocks if block["id"].startswith("variable_qtgui")}
+    widgets = [block for block in blocks if block["id"].startswith("variable_qtgui")]
+    controls = {block["name"] for block in widgets if block["id"] != "variable_qtgui_label"}
     assert controls == {turn[0] for turn in TURNS.get(name, ())} | ON_A_RADIO.get(name, set())
 
 

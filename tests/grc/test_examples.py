@@ -41,6 +41,14 @@ def test_only_the_wanted_signal_comes_out(name, tapped):
     assert db(output[100000:].var()) == pytest.approx(0, abs=0.5)
 
 
+def test_stock_blocks_decode_the_packets_behind_ours_and_none_from_one_antenna():
+    """Two packets come in every 24,000 samples."""
+    shown, _ = drive("by_preamble", "combiner", 30 * 24000 + 8000)
+    assert len(shown["combiner_packets"]) >= 58
+    assert set(shown["combiner_packets"]) == {"Hello from under the jammer. " * 3}
+    assert shown["antenna_packets"] == []
+
+
 def test_the_kraken_example_plays_the_fm_tone_from_under_a_jammer(rng):
     time_s = np.arange(240000) / RATE_HZ
     fm = np.exp(3j * np.sin(2 * np.pi * 1000 * time_s))

@@ -10,7 +10,15 @@ import yaml
 from support.examples import drive
 from support.files import ROOT, cli
 
-COMBINERS = ("beamformer", "passband_combiner", "burst_combiner", "sense_canceller", "separator")
+COMBINERS = (
+    "beamformer",
+    "passband_combiner",
+    "burst_combiner",
+    "sense_canceller",
+    "separator",
+    "known_combiner",
+    "signature_combiner",
+)
 
 
 @pytest.mark.parametrize("name", COMBINERS)

@@ -44,7 +44,17 @@ def test_python_imports_point_one_way(part):
 
 
 def test_kernel_includes_point_one_way():
-    layers = ("pipeline", "methods", "cues", "known", "sources", "weights", "passband", "condition", "base")
+    layers = (
+        "pipeline",
+        "methods",
+        "cues",
+        "known",
+        "sources",
+        "weights",
+        "passband",
+        "condition",
+        "base",
+    )
     for source in (ROOT / "lib/kernel").rglob("*.[ch]*"):
         own = source.parent.name.replace("simd", "base")
         included = set(re.findall(r'#include "kernel/(\w+)/', source.read_text()))

@@ -61,6 +61,19 @@ std::vector<cfloat> scene(size_t channels, size_t count, trouble kind)
     return samples;
 }
 
+// What scene() sends from this sample on.
+std::vector<cfloat> signal_of_scenes(size_t channels, size_t first, size_t count)
+{
+    std::mt19937 generator;
+    std::normal_distribution<float> normal(0, M_SQRT1_2);
+    std::vector<cfloat> samples;
+    for (size_t n = 0; samples.size() < count; ++n)
+        if (const cfloat drawn{normal(generator), normal(generator)};
+            n % (channels + 2) == 0 && n / (channels + 2) >= first)
+            samples.push_back(drawn);
+    return samples;
+}
+
 double output_power(kernel::streaming& mathematics, const std::vector<cfloat>& in)
 {
     const size_t count = in.size() / mathematics.inputs();
@@ -97,7 +110,12 @@ int cue_failures(size_t channels, const std::vector<cfloat>& in, std::optional<i
 {
     const double rate_hz = channels % 2 ? 5e4 : 0;
     const long long count = channels;
+    kernel::cue_settings known{"known", count, rate_hz}, measured{"signature", count, rate_hz};
+    known.waveform = signal_of_scenes(channels, 40, 200);
+    measured.signature.assign(channels, 1);
     const kernel::pipeline_settings cues[] = {
+        {known},
+        {measured},
         {{"frequency", count},
          kernel::band{channels % 2 ? 5e4 : 1e7, channels % 2 ? 1e4 : 2e6, 1e3, 2}},
         {{"whole-band", count, channels % 2 ? 5e4 : 2e5}},

@@ -14,6 +14,7 @@ import sys
 import time
 
 import numpy as np
+import pmt
 from gnuradio import audio, blocks
 from PyQt5 import QtWidgets
 
@@ -79,6 +80,10 @@ def main(name, tapped, count, *settings):
         if hasattr(graph, "status")
         else {}
     )
+    for key, block in vars(graph).items():
+        if key.endswith("_packets"):
+            stored = (block.get_message(n) for n in range(block.num_messages()))
+            shown[key] = [bytes(pmt.to_python(each)[1]).decode() for each in stored]
     shown["mismatches"] = mismatches.num_messages()
     print(
         json.dumps(

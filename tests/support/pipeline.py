@@ -11,7 +11,8 @@ from .signals import db, line_phases, noise
 from .waveforms import fm
 
 RATE_HZ, WIDTH_HZ, DECIMATION = 96e3, 12e3, 4
-CUES = ("look", "frequency", "bursts", "sense", "separate")
+CUES = ("look", "frequency", "bursts", "sense", "known", "signature", "separate")
+PREAMBLE = fm(np.random.default_rng(0), 1500, 0.08)
 every_cue = pytest.mark.parametrize("cue", CUES)
 
 
@@ -33,6 +34,9 @@ class Scene:
         """Another `take` has the same places and other waveforms."""
         places, rng = np.random.default_rng([seed, 1]), np.random.default_rng([seed, 2, take])
         sent = kind(rng, count, 0.08) * (np.arange(count) % 5000 > 3500 if cue == "bursts" else 1)
+        if cue == "known":
+            place = (np.arange(count) - 300) % 5000
+            sent = np.where(place < len(PREAMBLE), np.resize(PREAMBLE, 5000)[place], sent)
         wanted = np.ones(channels) * (np.arange(channels) != 1 if cue == "sense" else 1)
         jammer = line_phases(channels, places.uniform(10, 50) + 120 * places.integers(2))
         x = np.outer(8 * sent, wanted) + np.outer(56 * noise(rng, count), jammer)
@@ -55,6 +59,10 @@ class Scene:
             return nullsteer.combine_bursts(x, self.rate_hz, **more)
         if self.cue == "sense":
             return nullsteer.cancel_sensed(x, 1, self.rate_hz, **more)
+        if self.cue == "known":
+            return nullsteer.combine_known(x, PREAMBLE, self.rate_hz, **more)
+        if self.cue == "signature":
+            return nullsteer.combine_signature(x, np.ones(x.shape[1]), self.rate_hz, **more)
         return nullsteer.separate(x, 0, self.rate_hz, **more)
 
     def block(self, **more):
@@ -68,6 +76,10 @@ class Scene:
             return nullsteer.burst_combiner(channels, rate_hz, **more)
         if self.cue == "sense":
             return nullsteer.sense_canceller(channels, [1], rate_hz, **more)
+        if self.cue == "known":
+            return nullsteer.known_combiner(channels, PREAMBLE, rate_hz, **more)
+        if self.cue == "signature":
+            return nullsteer.signature_combiner([1] * channels, rate_hz, **more)
         return nullsteer.separator(channels, 2, rate_hz, **more)
 
     def sinrs_db(self, output, start=0, end=None):

@@ -26,7 +26,7 @@ struct cue_settings {
     std::vector<double> sides{}; // their centres in cycles per sample, if those are known
     std::vector<cfloat> waveform{};
     double period = 0; // the waveform's length, if that is no whole number of samples
-    cvector signature{};
+    std::vector<cfloat> signature{};
 };
 
 // The snapshots behind one window's weights, conditioned. The output is due for the last `fresh`.
@@ -79,6 +79,8 @@ struct estimate {
     std::vector<occurrence> occurrences{}; // from the first fresh sample
 };
 
+warning out_of_nulls_warning(size_t nulls);
+
 class cue {
 public:
     virtual ~cue() = default;
@@ -103,7 +105,6 @@ public:
         std::optional<persistence> continuity{};
         bool sides = false;
         bool finds_sources = false; // and lists them, and keeps the one that is asked for
-        bool keeps_likeliest = false; // its own output serves only while no source is like it
         bool steps = false;         // even where spans do not overlap
         double harmless_delay = 0;  // between channels, in its own samples
         std::vector<Index> apart{}; // as for channel_faults

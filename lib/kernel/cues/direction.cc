@@ -34,17 +34,6 @@ rmatrix spread_of_mismatches()
     return shares / (1 + 3 * off_the_model);
 }
 
-// Nobody names a source by a direction in which a plain beam hears it less than by chance, or in
-// which stronger sources hide it: what shows there is a remnant of them.
-double prominence(const signature_estimate& own, const cvector& look)
-{
-    constexpr double change = 0.1, over_chance = 2, well_heard = 0.7;
-    const cmatrix seen = sure_part(own.error, change);
-    const double left = look.dot(seen * look).real(), chance = 1 / seen.trace().real(),
-                 heard = likeness(own, {look, 0 * seen}, change);
-    return left * std::pow(std::min(heard / std::min(over_chance * chance, well_heard), 1.0), 2);
-}
-
 } // namespace
 
 direction_cue::direction_cue(std::function<manifold(double)> array_at, double look_deg,

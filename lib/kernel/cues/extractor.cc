@@ -9,11 +9,12 @@
 
 namespace gr::nullsteer::kernel {
 
-extractor::extractor(direction_cue cue, size_t fixed_bands, double sample_rate_hz, double filled)
-    : d_cue(std::move(cue)), d_partitioner(fixed_bands),
+extractor::extractor(std::unique_ptr<source_judge> judge, size_t fixed_bands, double sample_rate_hz,
+                     double filled)
+    : d_judge(std::move(judge)), d_partitioner(fixed_bands),
       d_margin(fixed_bands == 1 ? 0 : d_partitioner.bank().margin()), d_may_align(!fixed_bands),
-      d_focus(d_cue.focus(d_partitioner.bank())),
-      d_finder(sample_rate_hz, filled, d_cue.focus(sub_bands(space_time::bands))),
+      d_focus(d_judge->focus(d_partitioner.bank())),
+      d_finder(sample_rate_hz, filled, d_judge->focus(sub_bands(space_time::bands))),
       d_refiner(d_partitioner.bank().count(), window_sizes(sample_rate_hz).relative_duration)
 {
 }
@@ -92,7 +93,7 @@ bool extractor::review_sources(const span& in, const std::vector<Index>& channel
     const bool is_stale = !last.is_separable || !last.number || last.moved || best.is_moving();
     const bool has_searched =
         d_finder.review({d_partitioner.samples(), in.fresh, r, 0, &best}, last.number, is_stale);
-    d_cue.weigh(d_finder);
+    d_judge->weigh(d_finder);
     return has_searched;
 }
 
@@ -110,7 +111,7 @@ weight_series extractor::choose(std::vector<partition> finalists, bool is_fresh)
             for (size_t n = 0; n < densities.size(); ++n)
                 window.parts[n].covariance = densities[n].covariance;
         eigenmodes scene(window.parts);
-        chosen_source first = d_cue.aim_at(d_finder.tracks(), d_asked, is_fresh, window, scene);
+        chosen_source first = d_judge->aim_at(d_finder.tracks(), d_asked, is_fresh, window, scene);
         auto [series, error] = smooth(window, scene, first);
         gain = first.signature.size() / first.signature.squaredNorm();
         if (gain * window.residual + error >= least)
@@ -124,7 +125,7 @@ weight_series extractor::choose(std::vector<partition> finalists, bool is_fresh)
     }
     if (const chosen_source& used = d_latest.first; used.moved)
         d_finder.tracks().move(*used.number, *used.moved);
-    d_latest.sources = d_cue.list(d_finder.tracks(), d_latest.first.number);
+    d_latest.sources = d_judge->list(d_finder.tracks(), d_latest.first.number);
     return chosen;
 }
 

@@ -1,8 +1,8 @@
-// Takes the source in the look direction out of a span of snapshots. See docs/auto.md.
+// Takes the source that a judge picks out of a span of snapshots. See docs/auto.md.
 #pragma once
 
 #include "cue.h"
-#include "direction.h"
+#include "judge.h"
 #include "kernel/sources/independence.h"
 #include "kernel/sources/stationarity.h"
 
@@ -18,11 +18,15 @@ struct extraction {
     source_list sources{};
     bool is_aligned = false; // the channels were skewed in time
     bool is_full = false;    // most parts have a source in every mode but the last
+
+    // With its reasons and its doubts. `whole` is `last`, for all channels.
+    estimate as_estimate(beam whole, std::string method) const;
 };
 
 class extractor {
 public:
-    extractor(direction_cue cue, size_t fixed_bands, double sample_rate_hz, double filled);
+    extractor(std::unique_ptr<source_judge> judge, size_t fixed_bands, double sample_rate_hz,
+              double filled);
 
     size_t margin() const;
     // Uses those channels of the span.
@@ -39,7 +43,7 @@ private:
     void adapt(std::vector<partition> finalists, bool is_fresh, planes out);
     beam last_beam() const;
 
-    direction_cue d_cue;
+    const std::unique_ptr<source_judge> d_judge;
     partitioner d_partitioner;
     const size_t d_margin; // of the filter bank
     const bool d_may_align;

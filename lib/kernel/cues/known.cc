@@ -66,12 +66,13 @@ estimate known_cue::pass_best_antenna(const span& in, planes out)
     copy(in.latest().rows(d_antenna, 1), out);
     beam antenna{cmatrix::Zero(powers.size(), needs.shape.weights.cols()), {}, 0, true};
     antenna.weights(d_antenna, antenna.weights.cols() / 2) = 1;
-    return {{antenna},
-            "known",
-            text("the waveform has not been found, so channel ", d_antenna, " is passed on"),
-            0,
-            {{"not_found", "the waveform has not been found, and one antenna is passed on as it "
-                           "is; check the waveform's sample rate, and that I and Q are not swapped"}}};
+    return {
+        {antenna},
+        "known",
+        text("the waveform has not been found, so channel ", d_antenna, " is passed on"),
+        0,
+        {{"not_found", "the waveform has not been found, and one antenna is passed on as it "
+                       "is; check the waveform's sample rate, and that I and Q are not swapped"}}};
 }
 
 // Each transmitter serves from its first occurrence to the next one's. The first of all also serves
@@ -79,14 +80,19 @@ estimate known_cue::pass_best_antenna(const span& in, planes out)
 estimate known_cue::process(const span& in, planes out)
 {
     const std::vector<Index> live = in.live();
-    const std::vector<arrival> arrivals = d_search.find(in.samples, in.fresh, in.around, live.size());
+    const std::vector<arrival> arrivals =
+        d_search.find(in.samples, in.fresh, in.around, live.size());
     if (arrivals.empty() && !d_transmitter)
         return pass_best_antenna(in, out);
 
     for (budget* const each : {&d_lessons, &d_refits})
         each->next_window(d_pace * in.fresh);
-    const training_window window{d_waveform, in.latest(), {in.around.before + in.past(), in.around.after},
-                                 needs.shape.weights.cols(), d_applier, d_refits};
+    const training_window window{d_waveform,
+                                 in.latest(),
+                                 {in.around.before + in.past(), in.around.after},
+                                 needs.shape.weights.cols(),
+                                 d_applier,
+                                 d_refits};
     // Occurrences are measured on the output, so that goes on as far as they do.
     std::ptrdiff_t done = 0, last = in.fresh;
     if (!arrivals.empty()) {
@@ -107,7 +113,8 @@ estimate known_cue::process(const span& in, planes out)
     size_t changes = 0;
     for (const arrival& heard : arrivals) {
         // A link that has not changed has little more to teach.
-        if (d_transmitter && !d_lessons.spend(std::min<double>(heard.size(), most_lessons)) && d_transmitter->expects(window, heard)) {
+        if (d_transmitter && !d_lessons.spend(std::min<double>(heard.size(), most_lessons)) &&
+            d_transmitter->expects(window, heard)) {
             result.occurrences.insert(result.occurrences.end(), heard.begin(), heard.end());
             continue;
         }

@@ -20,7 +20,8 @@ std::vector<size_t> lags_for(size_t length, double spacing)
 
 correlator::correlator(planes waveform, double spacing)
     : d_transform(std::max<size_t>(6 * waveform.count, 2048)), d_length(waveform.count),
-      d_lags(lags_for(d_length, spacing)), d_spectrum(1, 2 * d_transform.size()), d_lagged(lags(), d_transform.size())
+      d_lags(lags_for(d_length, spacing)), d_spectrum(1, 2 * d_transform.size()),
+      d_lagged(lags(), d_transform.size())
 {
     const size_t size = d_transform.size();
     const auto unit_spectrum = [&](planes row, planes spectrum) {

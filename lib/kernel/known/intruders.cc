@@ -10,10 +10,12 @@ std::vector<interval> find_intrusions(planes output, double usual, double occupa
     const size_t length = std::min(independent / occupancy, 8192.0);
     std::vector<interval> found;
     in_pieces(output.count, length, [&](size_t start, size_t count) {
-        if (simd::energy(output.during(start, count), 0) < usual * (count + (far_louder - 1) * length))
+        if (simd::energy(output.during(start, count), 0) <
+            usual * (count + (far_louder - 1) * length))
             return;
         // It may have begun or ended in a stretch beside this one.
-        const interval hit{start - std::min(start, length), std::min(start + 2 * length, output.count)};
+        const interval hit{start - std::min(start, length),
+                           std::min(start + 2 * length, output.count)};
         if (!found.empty() && found.back().end >= hit.start)
             found.back().end = hit.end;
         else

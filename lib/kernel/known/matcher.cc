@@ -39,7 +39,8 @@ void matcher::find_twins()
     constexpr float alike = 0.4;
     std::vector<std::pair<float, std::ptrdiff_t>> twins;
     power_row last = power_row::Zero(d_transform.size()), power = last;
-    for (size_t lag = std::ceil(d_length / d_independent); lag < std::min(d_length / 2, most_lag); ++lag) {
+    for (size_t lag = std::ceil(d_length / d_independent); lag < std::min(d_length / 2, most_lag);
+         ++lag) {
         power.setZero();
         d_transform.add_power(waveform().during(lag, d_length), waveform(), power);
         // One that lies between two lags shows at both.
@@ -107,11 +108,13 @@ double matcher::shared_offset(planes white, const std::vector<std::ptrdiff_t>& s
 match matcher::fit_near(planes white, const mixer& beam, std::ptrdiff_t start) const
 {
     const frame room(1, d_transform.size() + 2 * slack);
-    beam.apply(white.during(start - slack, d_length + 2 * slack), room.view().during(0, d_length + 2 * slack));
+    beam.apply(white.during(start - slack, d_length + 2 * slack),
+               room.view().during(0, d_length + 2 * slack));
     const planes output = room.view().during(slack, d_length);
     power_row power = power_row::Zero(d_transform.size());
     d_transform.add_power(output, waveform(), power);
-    const double offset = likeliest_offset(power, d_independent / (simd::energy(output, 0) + 1e-30));
+    const double offset =
+        likeliest_offset(power, d_independent / (simd::energy(output, 0) + 1e-30));
     const occurrence fit = d_narrowed.measure(output.during(-start, 0), {double(start), offset}, 1);
     return {fit, d_independent * std::log1p(fit.sinr) - surprise(fit.offset)};
 }
@@ -137,12 +140,15 @@ double matcher::evidence_of(planes white, const mixer& beam, const occurrence& f
     double in_blocks = 0;
     in_pieces(count, std::max<size_t>(4 * d_length / d_independent, count / 128),
               [&](size_t start, size_t length) {
-                  in_blocks += 2 * std::pow(power_row::Map(output.re(0) + start, length).sum(), 2) / energy;
+                  in_blocks +=
+                      2 * std::pow(power_row::Map(output.re(0) + start, length).sum(), 2) / energy;
               });
     fill_carrier(model, fit.offset);
     simd::weigh(model, rest, output);
-    const double variance = std::max<double>(in_blocks, (d_transform.power_of(output) * d_spectrum).mean() / count);
-    return beta_evidence(1 / (1 + d_independent * variance), d_independent, live) - surprise(fit.offset);
+    const double variance =
+        std::max<double>(in_blocks, (d_transform.power_of(output) * d_spectrum).mean() / count);
+    return beta_evidence(1 / (1 + d_independent * variance), d_independent, live) -
+           surprise(fit.offset);
 }
 
 match matcher::examine(planes white, std::ptrdiff_t start, size_t live) const

@@ -97,7 +97,8 @@ std::vector<occurrence> repeating_code::find(planes white, const std::vector<pow
     const double share = std::clamp((heard.mean() - 1) / judge.length(), 1e-6, 0.9);
     std::vector<occurrence> found;
     for (Index n = first; n < end; ++n)
-        found.push_back({first_time + n * period, offset, gains[n], share / (1 - share), heard.mean() < faint});
+        found.push_back(
+            {first_time + n * period, offset, gains[n], share / (1 - share), heard.mean() < faint});
     return found;
 }
 

@@ -34,9 +34,8 @@ void add_peaks(const power_row& power, Index first, float level, Index apart,
 
 waveform_search::waveform_search(const known_waveform& waveform, double pace)
     : d_waveform(waveform), d_whitener(waveform), d_narrowed(narrowed_waveform()),
-      d_spacing(d_narrowed.length() / waveform.independent()),
-      d_pace(pace), d_correlator(d_narrowed.samples(), d_spacing),
-      d_matcher(d_narrowed, waveform.independent()),
+      d_spacing(d_narrowed.length() / waveform.independent()), d_pace(pace),
+      d_correlator(d_narrowed.samples(), d_spacing), d_matcher(d_narrowed, waveform.independent()),
       d_trials(usual_window / 2, 2 * trials_each_side * (usual_window + margin()))
 {
 }
@@ -50,8 +49,8 @@ known_waveform waveform_search::narrowed_waveform()
     return known_waveform(samples);
 }
 
-// The last offset. Unless that is enough, none and the two beside it; and while nothing is heard, the
-// others in turn, as far as they can be afforded.
+// The last offset. Unless that is enough, none and the two beside it; and while nothing is heard,
+// the others in turn, as far as they can be afforded.
 std::vector<double> waveform_search::trial_offsets(size_t starts, size_t fresh)
 {
     const double step = trial_spacing / d_matcher.length();
@@ -77,8 +76,10 @@ std::vector<std::ptrdiff_t> waveform_search::candidates(const correlations& seen
         best = best.max(seen.coherent[n]);
     std::vector<std::ptrdiff_t> starts;
     const Index apart = d_matcher.length() / 2;
-    add_peaks(best, first, chance_level(live, candidate_rarity + std::log(seen.coherent.size())), apart, starts);
-    add_peaks(seen.differential, first, chance_level(d_correlator.lags(), candidate_rarity), apart, starts);
+    add_peaks(best, first, chance_level(live, candidate_rarity + std::log(seen.coherent.size())),
+              apart, starts);
+    add_peaks(seen.differential, first, chance_level(d_correlator.lags(), candidate_rarity), apart,
+              starts);
     return starts;
 }
 
@@ -151,7 +152,8 @@ std::vector<arrival> waveform_search::find(planes samples, size_t fresh, surroun
     // The differential correlation's height, were it to come again at any offset
     const double share = d_last.sinr / (1 + d_last.sinr),
                  height = d_correlator.lags() * d_waveform.independent() * share * share / live;
-    d_is_followed = !code.empty() || (d_is_heard && height > 2 * chance_level(d_correlator.lags(), candidate_rarity));
+    d_is_followed = !code.empty() || (d_is_heard && height > 2 * chance_level(d_correlator.lags(),
+                                                                              candidate_rarity));
     return found;
 }
 

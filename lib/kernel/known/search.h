@@ -37,7 +37,7 @@ private:
     budget d_trials;
     int d_next_trial = 0;
     occurrence d_last{-HUGE_VAL, 0};
-    bool d_is_heard = false;  // in the last window
+    bool d_is_heard = false;    // in the last window
     bool d_is_followed = false; // the last that was heard needs no other trial than its own offset
 };
 

@@ -43,7 +43,8 @@ public:
         const Index channels = learned.channels(), middle = learned.taps() / 2;
         for (Index step = 0; step < taps; ++step)
             for (Index n = 0; n < channels; ++n)
-                d_order.push_back((middle + (step % 2 ? (step + 1) / 2 : -step / 2)) * channels + n);
+                d_order.push_back((middle + (step % 2 ? (step + 1) / 2 : -step / 2)) * channels +
+                                  n);
         d_factor = learned.outer(d_order, d_order);
         d_factor.diagonal().array() += relative_loading * d_factor.trace().real() + least_loading;
         d_factor = cholesky(std::move(d_factor));
@@ -53,7 +54,10 @@ public:
     trained solve(Index taps, double occupancy) const
     {
         const Index size = taps * d_lesson.channels();
-        const cvector found = d_factor.topLeftCorner(size, size).adjoint().triangularView<Eigen::Upper>().solve(d_half.head(size));
+        const cvector found = d_factor.topLeftCorner(size, size)
+                                  .adjoint()
+                                  .triangularView<Eigen::Upper>()
+                                  .solve(d_half.head(size));
         cvector weights = cvector::Zero(d_lesson.cross.size());
         for (Index n = 0; n < size; ++n)
             weights[d_order[n]] = found[n];
@@ -98,7 +102,8 @@ bool serves_as_well(const lesson& learned, const trained& flat, const trained& b
         return false;
     const lesson output = through(learned, weights);
     const cvector distortion = output.cross - learned.own;
-    const double echoes = fitted_share(learned, distortion, solve_loaded(output.outer, 0, distortion)),
+    const double echoes =
+                     fitted_share(learned, distortion, solve_loaded(output.outer, 0, distortion)),
                  chance = 2 * cost_of(learned, 1, learned.taps(), occupancy) / occupancy;
     return echoes * (1 + best.sinr) < (half_a_decibel - 1) * best.sinr / (1 + best.sinr) + chance;
 }
@@ -109,6 +114,22 @@ lesson::lesson(Index channels, Index taps)
     : outer(cmatrix::Zero(channels * taps, channels * taps)), cross(cvector::Zero(channels * taps)),
       own(cvector::Zero(taps))
 {
+}
+
+// Wiener's estimate in each mode, with one prior variance for them all.
+cvector lesson::signature(double occupancy) const
+{
+    const auto [powers, vectors] = decompose(flat_covariance());
+    const cvector found =
+        vectors.adjoint() * cross.segment(taps() / 2 * channels(), channels()) / energy();
+    const Eigen::ArrayXd shares = found.cwiseAbs2(),
+                         errors = (powers.array() / energy() - shares / count).max(0) / occupancy;
+    double prior = shares.mean() + least_loading;
+    for (int pass = 0; pass < 8; ++pass) {
+        const Eigen::ArrayXd trust = (prior / (prior + errors)).square();
+        prior = (trust * shares).sum() / trust.sum() + least_loading;
+    }
+    return vectors * (found.array() * prior / (prior + errors)).matrix();
 }
 
 double lesson::sinr_of(const cmatrix& weights) const
@@ -168,7 +189,7 @@ trained equalise(const lesson& learned, const cvector& weights, double occupancy
                       cost_of(learned, 1, learned.taps(), occupancy));
 }
 
-trained_pair train(const lesson& learned, double occupancy, bool may_be_flat)
+trained_choices train(const lesson& learned, double occupancy, bool may_be_flat)
 {
     const Index taps = most_taps(learned, occupancy);
     const nested_solver solver(learned, taps);
@@ -177,7 +198,8 @@ trained_pair train(const lesson& learned, double occupancy, bool may_be_flat)
     for (Index reach = taps / 2; reach > 0; reach /= 2)
         if (trained more = solver.solve(2 * reach + 1, occupancy); more.sinr > best.sinr)
             best = std::move(more);
-    return {best, may_be_flat && serves_as_well(learned, flat, best, occupancy) ? flat : best};
+    return {flat, best,
+            may_be_flat && serves_as_well(learned, flat, best, occupancy) ? flat : best};
 }
 
 } // namespace gr::nullsteer::kernel

@@ -19,6 +19,8 @@ struct lesson {
     Index channels() const { return cross.size() / taps(); }
     double energy() const { return own[taps() / 2].real(); }
     cmatrix flat_covariance() const;
+    // The waveform's gain on each channel, less what is only a jammer's chance likeness to it.
+    cvector signature(double occupancy) const;
     // Of these weights' output on its own samples.
     double sinr_of(const cmatrix& weights) const;
     // To `outer` and `count`.
@@ -36,13 +38,14 @@ struct trained {
     double optimism = 1; // the SINR on the lesson's own, over that
 };
 
-struct trained_pair {
+struct trained_choices {
+    trained flat;
     trained best;   // with as many taps as the lesson can fix
     trained chosen; // the same, or one tap if more would only filter the output
 };
 
 // `occupancy` is the share of the samples that are independent.
-trained_pair train(const lesson& learned, double occupancy, bool may_be_flat);
+trained_choices train(const lesson& learned, double occupancy, bool may_be_flat);
 // Weights that also null whatever else the `other` samples hold. `sinr` is the lesson's.
 trained train_against(const lesson& learned, const lesson& other, double sinr, double occupancy);
 // One weight for each channel, and then the filter that makes their output most like the waveform.

@@ -19,7 +19,8 @@ double samples_for(Index weights, double sinr, double loss)
 // Evenly spread periods of a code, with about so many samples.
 arrival some_of(const arrival& heard, double samples, const known_waveform& waveform)
 {
-    const size_t count = std::clamp<double>(std::ceil(samples / waveform.length()), 1, heard.size());
+    const size_t count =
+        std::clamp<double>(std::ceil(samples / waveform.length()), 1, heard.size());
     arrival chosen;
     for (size_t n = 0; n < count; ++n)
         chosen.push_back(heard[(2 * n + 1) * heard.size() / (2 * count)]);
@@ -36,10 +37,12 @@ double chance_of(double sinr, double independent)
 
 void training_window::apply(const beam& used, std::ptrdiff_t first, planes out) const
 {
-    const auto room = [](std::ptrdiff_t count) { return size_t(std::max<std::ptrdiff_t>(count, 0)); };
-    applier.apply({used}, samples.during(first, out.count),
-                  {room(around.before + first), room(samples.count + around.after - first - out.count)},
-                  out);
+    const auto room = [](std::ptrdiff_t count) {
+        return size_t(std::max<std::ptrdiff_t>(count, 0));
+    };
+    applier.apply(
+        {used}, samples.during(first, out.count),
+        {room(around.before + first), room(samples.count + around.after - first - out.count)}, out);
 }
 
 transmitter::transmitter(const training_window& window, const arrival& heard,
@@ -47,7 +50,8 @@ transmitter::transmitter(const training_window& window, const arrival& heard,
     : d_live(std::move(live)), d_lesson(d_live.size(), window.taps)
 {
     constexpr double loss = 0.02;
-    d_heard = some_of(heard, samples_for(d_lesson.cross.size(), heard[0].sinr, loss), window.waveform);
+    d_heard =
+        some_of(heard, samples_for(d_lesson.cross.size(), heard[0].sinr, loss), window.waveform);
     for (const occurrence& each : d_heard) {
         const auto [first, length] = window.waveform.rows_of(each);
         d_lesson.add_samples(window.samples.during(first, length), d_live);
@@ -55,8 +59,15 @@ transmitter::transmitter(const training_window& window, const arrival& heard,
     }
     teach(window);
     // The search sees the time and the offset less sharply than weights for a strong signal do.
-    if (const trained first = train(d_lesson, window.waveform.occupancy(), false).best; first.sinr > 1) {
-        d_heard = hear(window, first, d_heard, 0).heard;
+    // Only one tap shows the time, since more will have shifted the output to fit.
+    if (const trained_choices first = train(d_lesson, window.waveform.occupancy(), false);
+        first.best.sinr > 1) {
+        d_heard = hear(window, first.best, d_heard, 0).heard;
+        if (first.flat.sinr > 1 && first.flat.sinr < first.best.sinr) {
+            const arrival timed = hear(window, first.flat, d_heard, 0).heard;
+            for (size_t n = 0; n < timed.size(); ++n)
+                d_heard[n].time = timed[n].time;
+        }
         teach(window);
     }
     retrain(window);
@@ -64,7 +75,8 @@ transmitter::transmitter(const training_window& window, const arrival& heard,
 
 beam transmitter::beam_of(const training_window& window, const trained& learned) const
 {
-    beam result{cmatrix::Zero(window.samples.channels, window.taps), {}, window.waveform.centre(), true};
+    beam result{
+        cmatrix::Zero(window.samples.channels, window.taps), {}, window.waveform.centre(), true};
     result.weights(d_live, Eigen::all) = learned.weights;
     return result;
 }
@@ -119,11 +131,14 @@ bool transmitter::expects(const training_window& window, const arrival& heard) c
     const trained& best = d_trained.best;
     if (d_lesson.count < samples_for(d_lesson.cross.size(), best.sinr, 0.02))
         return false;
-    const double samples = enough_to_tell * (1 + 1 / (best.sinr + 1e-9)) / window.waveform.occupancy();
-    const hearing now = hear(window, best, some_of(heard, samples, window.waveform), window.taps / 2);
+    const double samples =
+        enough_to_tell * (1 + 1 / (best.sinr + 1e-9)) / window.waveform.occupancy();
+    const hearing now =
+        hear(window, best, some_of(heard, samples, window.waveform), window.taps / 2);
     const double tolerance =
         tolerated_loss + chance_of(best.sinr, now.heard.size() * window.waveform.independent());
-    return has_carrier_of(window, now) && now.sinr * tolerance > best.sinr && now.sinr < tolerance * best.sinr;
+    return has_carrier_of(window, now) && now.sinr * tolerance > best.sinr &&
+           now.sinr < tolerance * best.sinr;
 }
 
 bool transmitter::absorb(const training_window& window, transmitter& newcomer)
@@ -156,7 +171,7 @@ bool transmitter::absorb(const training_window& window, transmitter& newcomer)
     if (is_served || has_new_interference) {
         lesson both = d_lesson;
         both.pool(newcomer.d_lesson, samples_for(both.cross.size(), now.sinr, memory_loss));
-        trained_pair shared = train(both, occupancy, d_may_be_flat);
+        trained_choices shared = train(both, occupancy, d_may_be_flat);
         if (is_served || newcomer.d_lesson.sinr_of(shared.best.weights) * price_of_a_null > own) {
             d_lesson = std::move(both);
             d_trained = std::move(shared);
@@ -214,7 +229,8 @@ void transmitter::spare_the_unknown(const training_window& window)
                  cost = size / (inner.count * window.waveform.occupancy());
     // It may also have fled from a jammer to a corner of the band.
     const trained other = equalise(d_lesson, fit.weights, window.waveform.occupancy());
-    if (cost < 0.5 && fit.sinr * std::pow(1 - cost, 2) > clearly_better * rival && 2 * other.sinr > chosen.sinr)
+    if (cost < 0.5 && fit.sinr * std::pow(1 - cost, 2) > clearly_better * rival &&
+        2 * other.sinr > chosen.sinr)
         d_trained.chosen = other;
 }
 
@@ -250,7 +266,8 @@ beam transmitter::serve(const training_window& window, std::ptrdiff_t first, pla
     const planes own = out.during(skipped, std::max(end - skipped, 0L)),
                  samples = window.samples.during(first + skipped, own.count);
     const double occupancy = window.waveform.occupancy(),
-                 usual = power_along(d_lesson.outer, d_trained.chosen.weights.reshaped()) / d_lesson.count;
+                 usual = power_along(d_lesson.outer, d_trained.chosen.weights.reshaped()) /
+                         d_lesson.count;
     const std::vector<interval> intrusions = find_intrusions(own, usual, occupancy);
     d_was_intruded_on = false;
     if (!intrusions.empty() && window.refits.spend(1)) {
@@ -274,7 +291,7 @@ beam transmitter::serve(const training_window& window, std::ptrdiff_t first, pla
     }
 
     cvector signature = cvector::Zero(window.samples.channels);
-    signature(d_live) = d_lesson.cross.segment(window.taps / 2 * d_live.size(), d_live.size());
+    signature(d_live) = d_lesson.signature(occupancy);
     if (const cdouble gain = last.at(last.centre).dot(signature); gain != 0.0)
         last.signature = signature / gain;
     return last;

@@ -63,7 +63,7 @@ private:
     arrival d_heard;                      // the latest, or enough of its periods
     std::vector<std::ptrdiff_t> d_firsts; // of their rows; none once they have been served
     lesson d_lesson;
-    trained_pair d_trained;
+    trained_choices d_trained;
     bool d_has_level = false, d_may_be_flat = true, d_was_intruded_on = false;
 };
 

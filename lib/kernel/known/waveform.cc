@@ -61,9 +61,10 @@ known_waveform::known_waveform(const std::vector<cfloat>& given, double period, 
     d_independent = std::min({spread_of(spectrum) * d_length / transform.size(),
                               spread_of(scaled.cwiseAbs2().cast<float>()), double(d_length)});
     const size_t least = 16 + channels;
-    require(channels == 0 || d_independent >= least, "the waveform is too short to be found: its ", d_length,
-            " samples hold ", int(d_independent), " independent ones (duration × bandwidth), and ",
-            channels, " channels need ", least, "; give more of it, such as the sync word too");
+    require(channels == 0 || d_independent >= least, "the waveform is too short to be found: its ",
+            d_length, " samples hold ", int(d_independent),
+            " independent ones (duration × bandwidth), and ", channels, " channels need ", least,
+            "; give more of it, such as the sync word too");
 
     constexpr float step = 1.0f / 64;
     const planes wider = own.during(-delay_reach, d_length + 2 * delay_reach),
@@ -86,8 +87,8 @@ void known_waveform::render(const occurrence& heard, std::ptrdiff_t first, plane
     const frame room(2, out.count);
     const planes carrier = room.view().rows(0, 1), delayed = room.view().rows(1, 1);
     const double delay = first - heard.time, middle = delay + (double(out.count) - d_length) / 2;
-    const fractional_delay filter(delay, delay_reach,
-                                  cfloat(heard.gain * std::polar(1.0, 2 * M_PI * heard.offset * middle)));
+    const fractional_delay filter(
+        delay, delay_reach, cfloat(heard.gain * std::polar(1.0, 2 * M_PI * heard.offset * middle)));
     fill_carrier(carrier, -heard.offset);
     for (size_t n = 0; n < out.channels; ++n) {
         filter.apply(d_rows.view().rows(n, 1).during(padding, out.count), delayed);
@@ -102,12 +103,13 @@ double known_waveform::nearby_time(planes stream, const occurrence& guess, Index
     const auto [first, count] = rows_of(guess);
     const frame model(1, count);
     render(guess, first, model.view());
-    const double noise =
-        simd::energy(stream.during(first, count), 0) * simd::energy(model.view(), 0) / d_independent;
+    const double noise = simd::energy(stream.during(first, count), 0) *
+                         simd::energy(model.view(), 0) / d_independent;
     double best = 0, time = guess.time;
     for (Index lag = -reach; lag <= reach; ++lag) {
-        const double fit = cross_sum(stream.during(first + lag, count), model.view()).squaredNorm() +
-                           (lag == 0) * clearly * noise;
+        const double fit =
+            cross_sum(stream.during(first + lag, count), model.view()).squaredNorm() +
+            (lag == 0) * clearly * noise;
         if (fit > best)
             std::tie(best, time) = std::pair(fit, guess.time + lag);
     }
@@ -124,8 +126,8 @@ occurrence known_waveform::measure(planes stream, occurrence guess, Index reach)
     if (reach > 0 && !guess.is_faint)
         guess.time = nearby_time(stream, guess, reach);
     const frame model(guess.is_faint ? 1 : 3, rows_of(guess).second);
-    const double shift = std::min<double>(1 / occupancy(), most_shift), earliest = guess.time - shift,
- latest = guess.time + shift;
+    const double shift = std::min<double>(1 / occupancy(), most_shift),
+                 earliest = guess.time - shift, latest = guess.time + shift;
     for (int steps = 0;; ++steps) {
         const auto [first, count] = rows_of(guess);
         const planes y = stream.during(first, count);

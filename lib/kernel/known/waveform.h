@@ -16,7 +16,8 @@ public:
 
     // Refuses one that could not be found on so many channels, unless they are 0. A `period` of 0
     // is its length.
-    explicit known_waveform(const std::vector<cfloat>& samples, double period = 0, size_t channels = 0);
+    explicit known_waveform(const std::vector<cfloat>& samples, double period = 0,
+                            size_t channels = 0);
 
     // At a mean power of 1.
     planes samples() const { return d_rows.view().rows(0, 1).during(padding, d_length); }

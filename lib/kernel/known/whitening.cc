@@ -9,7 +9,8 @@ namespace {
 
 constexpr size_t snapshots_a_channel = 32;
 // Transforms overlap only at their tapered ends, which costs half as much as `sub_bands`.
-constexpr size_t bins = 4096, taper = 256, hop = bins - taper, bins_a_band = 16, bands = bins / bins_a_band;
+constexpr size_t bins = 4096, taper = 256, hop = bins - taper, bins_a_band = 16,
+                 bands = bins / bins_a_band;
 
 size_t decimation_for(double width)
 {
@@ -43,7 +44,8 @@ std::vector<mixer> hermitian_whiteners(const std::vector<moments>& parts, double
     std::vector<mixer> found;
     for (const auto& [powers, vectors] : decompose(parts)) {
         const double floor = loading + 1e-12 * powers.sum() + 1e-30;
-        const cmatrix scaled = vectors * (powers.array().max(0) + floor).rsqrt().matrix().asDiagonal();
+        const cmatrix scaled =
+            vectors * (powers.array().max(0) + floor).rsqrt().matrix().asDiagonal();
         found.emplace_back(scaled.lazyProduct(vectors.adjoint()));
     }
     return found;
@@ -56,7 +58,8 @@ bool is_steady(planes in, size_t length)
     bool is_alike = true;
     in_pieces(in.count, length, [&](size_t start, size_t count) {
         for (size_t n = 0; n < in.channels && is_alike; ++n)
-            is_alike = std::abs(simd::energy(in.during(start, count), n) - count) < chance * std::sqrt(length);
+            is_alike = std::abs(simd::energy(in.during(start, count), n) - count) <
+                       chance * std::sqrt(length);
     });
     return is_alike;
 }
@@ -92,7 +95,8 @@ void whiten_stretches(planes in, planes out)
 
 // A band's carrier turns by whole cycles from one transform to the next.
 search_whitener::search_whitener(const known_waveform& waveform)
-    : d_analysis(tapered_tables(1, 1)), d_synthesis(tapered_tables(decimation_for(waveform.width()), 2)),
+    : d_analysis(tapered_tables(1, 1)),
+      d_synthesis(tapered_tables(decimation_for(waveform.width()), 2)),
       d_first_band(std::lround((waveform.centre() + 1.5) * bands) - bands / decimation() / 2)
 {
 }
@@ -142,7 +146,8 @@ void search_whitener::join()
             for (size_t n = 0; n < size / bins_a_band; ++n)
                 copy_band(band(n).rows(channel, 1).during(t * bins_a_band, 0),
                           spectrum.view().during(n * bins_a_band, 0));
-            simd::synthesise_long(d_synthesis, spectrum.view(), sums.rows(channel, 1).during(t * step, size));
+            simd::synthesise_long(d_synthesis, spectrum.view(),
+                                  sums.rows(channel, 1).during(t * step, size));
         }
     });
 }
@@ -161,7 +166,9 @@ void search_whitener::whiten(planes in, planes out)
     size_t together = 1;
     while (together < kept && together * in.count / bands < snapshots_a_channel * in.channels)
         together *= 2;
-    const auto part = [&](size_t n) { return band(n * together).during(0, together * band(0).count); };
+    const auto part = [&](size_t n) {
+        return band(n * together).during(0, together * band(0).count);
+    };
 
     std::vector<moments> parts(kept / together);
     each_in_parallel(parts.size(), part(0).count, [&](size_t n) {

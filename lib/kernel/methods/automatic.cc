@@ -33,47 +33,6 @@ double lasting_azimuth(planes samples, double floor, const manifold& array, cons
     return azimuth(best % (2 * steps) ? best : steps);
 }
 
-// Noise and OFDM have no waveform to part them by, so only the model's accuracy does.
-bool is_mixture(const extraction& done)
-{
-    constexpr double most_leak = 0.025, over_noise = 10, gaussian = 1.1;
-    return done.first.leak > std::max(most_leak, over_noise * done.first.noise) &&
-           done.information < gaussian;
-}
-
-// The rival is the source whose power is nearest that of the one kept.
-warning inseparable_warning(const source_list& sources)
-{
-    const auto power = [](const listed_source& each) { return std::log(each.snr * each.width); };
-    const auto kept =
-        std::find_if(sources.begin(), sources.end(), std::mem_fn(&listed_source::is_kept));
-    std::string rival = "another source";
-    double nearest = HUGE_VAL;
-    for (const listed_source& each : sources)
-        if (kept != sources.end() && !each.is_kept &&
-            std::abs(power(each) - power(*kept)) < nearest) {
-            nearest = std::abs(power(each) - power(*kept));
-            rival = text("source ", each.number);
-        }
-    return {"inseparable",
-            text("the signal cannot be told apart from ", rival,
-                 ", since both are steady, like noise and of like power; some of it may remain")};
-}
-
-std::string reason_for(const extraction& done)
-{
-    const partition& window = done.window;
-    if (done.first.interferers == 0)
-        return "there is no interference, so the beam is matched to the signal";
-    if (window.is_by_state)
-        return text("the interference hops or blinks, so each of its ", window.labels,
-                    " states has its own weights");
-    if (window.labels > 1)
-        return "the scene is changing, so the weights follow it";
-    return window.bands > 1 ? "the scene differs across the band, so the weights do too"
-                            : "one set of weights nulls all the interference";
-}
-
 } // namespace
 
 automatic::automatic(const aim& aim, size_t default_bands)
@@ -97,9 +56,9 @@ automatic::automatic(const aim& aim, size_t default_bands)
 void automatic::start_afresh()
 {
     const auto array_at = [this](double offset) { return d_array.at(offset); };
-    d_extractor.emplace(
-        direction_cue(array_at, d_aim.azimuth_deg(), d_aim.options.look_tolerance_deg),
-        d_fixed_bands, d_aim.options.sample_rate_hz, d_aim.filled);
+    d_extractor.emplace(std::make_unique<direction_cue>(array_at, d_aim.azimuth_deg(),
+                                                        d_aim.options.look_tolerance_deg),
+                        d_fixed_bands, d_aim.options.sample_rate_hz, d_aim.filled);
 }
 
 estimate automatic::process(const span& in, planes out)
@@ -119,31 +78,11 @@ estimate automatic::process(const span& in, planes out)
             return std::move(*faster);
         }
 
-    const int nulls = d_array.live().size() - 1;
-    estimate result{{{d_array.restored(done.last.weights), d_array.restored(done.last.signature),
-                      done.last.centre}},
-                    d_fixed_bands           ? d_aim.options.method
-                    : done.window.bands > 1 ? "wideband"
-                                            : "robust",
-                    reason_for(done),
-                    std::min(done.first.interferers, nulls),
-                    done.first.warnings,
-                    done.window.labels > 1 && done.first.interferers > 0,
-                    done.sources};
-    if (!done.first.note.empty())
-        result.reason += "; " + done.first.note;
-    if (done.is_aligned)
-        result.reason += "; the channels are skewed in time, and were aligned first";
-    if (result.warnings.empty() && is_mixture(done))
-        result.warnings.push_back(inseparable_warning(done.sources));
-    // A source that surely fits the look direction has had a dimension of its own.
-    const bool is_sure = std::any_of(done.sources.begin(), done.sources.end(), [](auto& each) {
-        return each.is_kept && each.probability > 0.9;
-    });
-    if (done.is_full && !is_sure && nulls > 1 && done.information < 1.5 &&
-        result.interferers >= nulls)
-        result.warnings.push_back(out_of_nulls_warning(nulls));
-    return result;
+    return done.as_estimate({d_array.restored(done.last.weights),
+                             d_array.restored(done.last.signature), done.last.centre},
+                            d_fixed_bands           ? d_aim.options.method
+                            : done.window.bands > 1 ? "wideband"
+                                                    : "robust");
 }
 
 // D3LS trusts the model blindly, so it is tried only where its speed is what is lacking.

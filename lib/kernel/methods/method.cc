@@ -210,10 +210,4 @@ std::vector<double> constrained_azimuths(double look_deg, const d3ls_options& op
     return azimuths;
 }
 
-warning out_of_nulls_warning(size_t nulls)
-{
-    return {"out_of_nulls",
-            text("the array has run out of nulls (it has ", nulls, "); interference may remain")};
-}
-
 } // namespace gr::nullsteer::kernel

@@ -18,6 +18,4 @@ std::vector<aim> each_look(const aim& first);
 // The look direction, then each distinct azimuth at which the gain is held.
 std::vector<double> constrained_azimuths(double look_deg, const d3ls_options& options);
 
-warning out_of_nulls_warning(size_t nulls);
-
 } // namespace gr::nullsteer::kernel

@@ -13,7 +13,7 @@ size_t bands_of(const cue::requirements& needs)
 } // namespace
 
 source_keeper::source_keeper(const cue_settings& settings, const cue::requirements& needs)
-    : d_shape(needs.shape), d_keeps_likeliest(needs.keeps_likeliest), d_finder(settings.sample_rate_hz, settings.filled),
+    : d_shape(needs.shape), d_finder(settings.sample_rate_hz, settings.filled),
       d_partitioner(bands_of(needs)),
       d_refiner(d_partitioner.bank().count(),
                 window_sizes(settings.sample_rate_hz).relative_duration)
@@ -37,16 +37,11 @@ source_list source_keeper::list_by(const cvector& signature) const
     source_list all = d_finder.tracks().list({});
     if (signature.size() == 0 || all.empty())
         return all;
-    const Index size = signature.size();
-    const signature_estimate kept{signature.normalized(), cmatrix::Zero(size, size)};
     double total = none;
     for (listed_source& each : all) {
         const track& known = *d_finder.tracks().find(each.number);
-        const double dimensions = sure_part(known.signature.error, mismatch).trace().real(),
-                     misfit = 1 - likeness(known.signature, kept, mismatch);
-        // The angular Gaussian law, against chance.
         total += each.probability =
-            known.clarity * mismatch * std::pow(mismatch + (1 - mismatch) * misfit, -dimensions);
+            known.clarity * odds_of_signature(known.signature, signature.normalized(), mismatch);
     }
     for (listed_source& each : all)
         each.is_kept = (each.probability /= total) > 0.5;
@@ -82,15 +77,14 @@ beam source_keeper::keep(const span& in, const track& asked, planes out)
 
 void source_keeper::complete(const span& in, estimate& found, planes out)
 {
+    const track* asked = nullptr;
+    if (in.asked) {
+        if (std::exchange(d_searches, d_finder.searches()) != d_finder.searches())
+            d_followed = d_finder.tracks();
+        asked = d_followed.find(in.asked);
+    }
     if (found.sources.empty() && !found.beams.empty())
         found.sources = list_by(found.beams[0].signature);
-    std::optional<int> number = in.asked;
-    for (const listed_source& each : found.sources)
-        if (d_keeps_likeliest && !in.asked && each.is_kept)
-            number = each.number;
-    if (number && std::exchange(d_searches, d_finder.searches()) != d_finder.searches())
-        d_followed = d_finder.tracks();
-    const track* const asked = d_followed.find(number);
     if (!asked)
         return;
 
@@ -98,8 +92,7 @@ void source_keeper::complete(const span& in, estimate& found, planes out)
     if (found.beams.empty())
         return;
     found.beams[0] = kept;
-    found.reason = in.asked ? "the source that was asked for is kept, and the others are nulled"
-                            : "the source that is most like the signature is kept, and the others are nulled";
+    found.reason = "the source that was asked for is kept, and the others are nulled";
     found.warnings.clear();
     if (!asked->is_present())
         found.sources.push_back(asked->listed());

@@ -25,7 +25,6 @@ private:
     beam keep(const span& in, const track& asked, planes out);
 
     const beam d_shape;
-    const bool d_keeps_likeliest;
     source_finder d_finder;
     partitioner d_partitioner;
     refiner d_refiner;

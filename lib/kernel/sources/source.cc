@@ -33,6 +33,26 @@ double likeness(const signature_estimate& a, const signature_estimate& b, double
            (first.squaredNorm() * second.squaredNorm() + least_loading);
 }
 
+// Nobody names a source by a signature or a direction in which a plain beam hears it less than by
+// chance, or in which stronger sources hide it: what shows there is a remnant of them.
+double prominence(const signature_estimate& own, const cvector& look)
+{
+    constexpr double change = 0.1, over_chance = 2, well_heard = 0.7;
+    const cmatrix seen = sure_part(own.error, change);
+    const double left = look.dot(seen * look).real(), chance = 1 / seen.trace().real(),
+                 heard = likeness(own, {look, 0 * seen}, change);
+    return left * std::pow(std::min(heard / std::min(over_chance * chance, well_heard), 1.0), 2);
+}
+
+// The angular Gaussian law.
+double odds_of_signature(const signature_estimate& own, const cvector& unit, double mismatch)
+{
+    const Index size = unit.size();
+    const double dimensions = sure_part(own.error, mismatch).trace().real(),
+                 misfit = 1 - likeness(own, {unit, cmatrix::Zero(size, size)}, mismatch);
+    return mismatch * std::pow(mismatch + (1 - mismatch) * misfit, -dimensions);
+}
+
 // The mean is Σ·(Σ + E)⁻¹·a, and its error Σ·(Σ + E)⁻¹·E.
 signature_estimate fused(const cmatrix& expected, const signature_estimate& measured)
 {

@@ -24,6 +24,10 @@ struct signature_estimate {
 cmatrix sure_part(const cmatrix& error, double change);
 // From 0 to 1: the squared cosine between two signatures, in the dimensions that both are sure of.
 double likeness(const signature_estimate& a, const signature_estimate& b, double change);
+// From 0 to 1: how well a plain beam on this unit vector hears a source.
+double prominence(const signature_estimate& own, const cvector& look);
+// That a source has this signature but for such a share of its power, against chance.
+double odds_of_signature(const signature_estimate& own, const cvector& unit, double mismatch);
 // Wiener's estimate from a measurement and a second moment, at unit length.
 signature_estimate fused(const cmatrix& expected, const signature_estimate& measured);
 

@@ -32,6 +32,18 @@ bool leaks_widely(const beam& used, planes in, planes out)
     return loud > least_share * bands;
 }
 
+// Taps may filter the signal too. These are the channels as that filter would leave them.
+frame filtered_alike(const beam& used, planes in)
+{
+    const Index size = in.channels;
+    std::vector<beam> filters(size, {cmatrix::Zero(size, used.weights.cols()), {}, 0, true});
+    for (Index n = 0; n < size; ++n)
+        filters[n].weights.row(n) = used.signature.adjoint() * used.weights;
+    frame filtered(size, in.count);
+    beam_applier().apply(filters, in, {used.margin(), used.margin()}, filtered.view());
+    return filtered;
+}
+
 } // namespace
 
 // What a sidelobe canceller would take out, with only the modes that are too strong to be the
@@ -47,7 +59,11 @@ warning_list check_for_leaks(const std::vector<beam>& beams, planes in, planes o
         return count == sampled_snapshots / 2 && leaks_widely(beams[0], x, y.rows(0, 1))
                    ? warning_list{stale}
                    : warning_list();
-    const cmatrix r = covariance(x), shared = cross_sum(x, y) / double(count);
+    const bool may_filter = beams.size() == 1 && beams[0].has_taps &&
+                            beams[0].signature.size() > 0 && !beams[0].is_flat();
+    const frame filtered = may_filter ? filtered_alike(beams[0], x) : frame();
+    const planes heard = may_filter ? filtered.view() : x;
+    const cmatrix r = covariance(heard), shared = cross_sum(heard, y) / double(count);
     const rvector powers = energies(y) / double(count);
     for (size_t n = 0; n < beams.size(); ++n) {
         const cvector& signature = beams[n].signature;

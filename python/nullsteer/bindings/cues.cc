@@ -44,6 +44,29 @@ py::object to_python(const pmt::pmt_t& value)
 using stored_beam = std::tuple<kernel::cmatrix, kernel::cvector, bool>;
 using band_arguments = std::tuple<double, double, long long, double, bool>;
 
+using complexes = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
+
+std::vector<gr_complex> row_of(const complexes& values, const char* name)
+{
+    kernel::require(values.ndim() == 1 || (values.ndim() == 2 && values.shape(1) == 1), "the ",
+                    name, " must be one row of complex numbers");
+    return {values.data(), values.data() + values.size()};
+}
+
+// Complex numbers, or pairs [re, im] as a report lists them.
+std::vector<gr_complex> gains_of(const complexes& values)
+{
+    if (values.ndim() != 2 || values.shape(1) != 2)
+        return row_of(values, "signature");
+    std::vector<gr_complex> gains;
+    for (py::ssize_t n = 0; n < values.shape(0); ++n) {
+        kernel::require(values.at(n, 0).imag() == 0 && values.at(n, 1).imag() == 0,
+                        "the signature must be one row of complex numbers");
+        gains.emplace_back(values.at(n, 0).real(), values.at(n, 1).real());
+    }
+    return gains;
+}
+
 // A pipeline's settings, from which any number of kernels can be made.
 struct plan {
     kernel::pipeline_settings settings;
@@ -65,14 +88,14 @@ plan make_plan(const std::string& cue, long long channels, double sample_rate_hz
                const std::optional<band_arguments>& band, const std::vector<long long>& sense,
                long long sources, const std::vector<stored_beam>& stored,
                const kernel::delay_list& delays, double harmless_delay,
-               std::optional<double> freeze_after_s, const std::vector<kernel::cdouble>& signature)
+               std::optional<double> freeze_after_s, const complexes& signature)
 {
     plan made{
         {{cue, channels, sample_rate_hz, {}, sense, sources}, {}, 0, false, harmless_delay, delays},
         {}};
     for (const auto& [weights, signature, has_taps] : stored)
         made.settings.cue.stored.push_back({weights, signature, 0, has_taps});
-    made.settings.cue.signature = kernel::cvector::Map(signature.data(), signature.size());
+    made.settings.cue.signature = gains_of(signature);
     if (band) {
         const auto [width_hz, offset_hz, decimation, frequency_hz, holds] = *band;
         made.tuned =
@@ -91,15 +114,6 @@ void steer(plan& made, const py::object& array, double frequency_hz,
     kernel::aim aim{model_of(array), frequency_hz, look_of(azimuth_deg, elevation_deg),
                     with_changes(beamformer_options(), options)};
     made.settings.cue = kernel::steering_by(aim);
-}
-
-using complexes = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
-
-std::vector<gr_complex> row_of(const complexes& values, const char* name)
-{
-    kernel::require(values.ndim() == 1 || (values.ndim() == 2 && values.shape(1) == 1), "the ", name,
-                    " must be one row of complex numbers");
-    return {values.data(), values.data() + values.size()};
 }
 
 void expect(plan& made, const complexes& waveform, double period)
@@ -178,8 +192,14 @@ void bind_cues(py::module_& module)
              "frozen"_a = false, "source"_a = -1);
     adaptive_class<signature_combiner>(module, "signature_combiner",
                                        "A channel for each gain in; out, the source that has them.")
-        .def(with_start(&signature_combiner::make), "signature"_a, "sample_rate_hz"_a = 0.0,
-             "interleaved"_a = false, "frozen"_a = false, "source"_a = -1);
+        .def(py::init([](const complexes& signature, double sample_rate_hz, bool interleaved,
+                         bool is_frozen, int source) {
+                 return starting_with(
+                     is_frozen, source,
+                     signature_combiner::make(gains_of(signature), sample_rate_hz, interleaved));
+             }),
+             "signature"_a, "sample_rate_hz"_a = 0.0, "interleaved"_a = false, "frozen"_a = false,
+             "source"_a = -1);
     adaptive_class<separator>(module, "separator", "N channels in, one stream for each source out.")
         .def(with_start(&separator::make), "channels"_a, "sources"_a = 0, "sample_rate_hz"_a = 0.0,
              "interleaved"_a = false, "frozen"_a = false, "source"_a = -1);
@@ -187,7 +207,8 @@ void bind_cues(py::module_& module)
     py::class_<plan>(module, "plan")
         .def(py::init(&make_plan), "cue"_a, "channels"_a, "sample_rate_hz"_a, "band"_a = py::none(),
              "sense"_a = py::list(), "sources"_a = 0, "stored"_a = py::list(),
-             "delays"_a = py::list(), "harmless_delay"_a = 0.0, "freeze_after_s"_a = py::none(), "signature"_a = py::list())
+             "delays"_a = py::list(), "harmless_delay"_a = 0.0, "freeze_after_s"_a = py::none(),
+             "signature"_a = py::list())
         .def("expect", &expect, "waveform"_a, "period"_a)
         .def("steer", &steer, "array"_a, "frequency_hz"_a, "azimuth_deg"_a, "elevation_deg"_a)
         .def("keep_source", &keep_source, "source"_a)

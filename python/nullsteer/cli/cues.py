@@ -205,7 +205,11 @@ def combine(
         return Combined(dataclasses.replace(stream, block=block), aligned, modelled, fixed)
 
     def plan_for(rate_hz: float, band: Any) -> Any:
-        settings = {"sense": cue.sense or (), "signature": cue.signature or (), "freeze_after_s": freeze_after_s}
+        settings = {
+            "sense": cue.sense or (),
+            "signature": cue.signature or (),
+            "freeze_after_s": freeze_after_s,
+        }
         plan = make_plan(
             _KERNELS.get(kind, kind), given, array, rate_hz, band, cue.source, **settings
         )

@@ -93,7 +93,9 @@ class SigmfWriter(Writer):
             warn(f"{self.name} lists only the first {_MOST_ANNOTATIONS:,} occurrences")
         if len(self._annotations) <= _MOST_ANNOTATIONS:
             own = {f"nullsteer:{key}": value for key, value in sorted(occurrence.items())}
-            self._annotations.append({"core:sample_start": sample, "core:label": "occurrence"} | own)
+            self._annotations.append(
+                {"core:sample_start": sample, "core:label": "occurrence"} | own
+            )
 
     def _keep_open_meta(self) -> None:
         if self._open_meta and len(self._captures) < _MOST_KEPT_CAPTURES:

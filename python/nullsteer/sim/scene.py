@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from ..errors import InputError, require_choice
 from ..io.array_file import as_array
 from ..io.text import about
 from ..model.array import Array
+from ..model.geometry import Complexes
 
 WAVEFORMS = ("noise", "tone", "bpsk", "qpsk", "fm", "melody")
 MAX_LEVEL_DB = 300
@@ -38,8 +43,12 @@ class Source:
     scattered: float = 0.0  # share of the power that comes by other paths than the direct one
     delay_spread_s: float = 0.0  # standard deviation of those paths' delays
     doppler_hz: float = 0.0  # the most by which one of them is shifted
+    # In place of the waveform, these are sent again and again. A size of 1 has `level_db`.
+    samples: Any = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        if self.samples is not None:
+            object.__setattr__(self, "samples", _checked_samples(self.samples))
         require_choice("waveform", self.waveform, WAVEFORMS)
         for azimuth in (self.azimuth_deg, *self.hops_deg):
             _require_within("azimuth_deg", azimuth, -1e6, 1e6)
@@ -117,6 +126,14 @@ class Scene:
                 if not isinstance(self.receiver, ReceiverErrors):
                     raise InputError("expected nullsteer.ReceiverErrors(...) or None")
                 _require_within("delay_spread_s", self.receiver.delay_spread_s, 0, max_spread_s)
+
+
+def _checked_samples(given: Any) -> Complexes:
+    with suppress(TypeError, ValueError):
+        samples = np.array(given, complex)
+        if samples.ndim == 1 and len(samples) and np.isfinite(samples).all():
+            return samples
+    raise InputError("a source's samples must be one row of finite numbers")
 
 
 def _require_within(name: str, value: float, low: float, high: float) -> None:

@@ -46,7 +46,8 @@ def _array(entry: object, folder: Path) -> Array:
 def _source(index: int, entry: object) -> Source:
     with about(f"source {index}"):
         fields = Fields(entry)
-        fields.allow(*NOTES, *(field.name for field in dataclasses.fields(Source)))
+        keys = (field.name for field in dataclasses.fields(Source))
+        fields.allow(*NOTES, *(key for key in keys if key != "samples"))
         _warn_if_idle(f"source {index}", fields, ("delay_spread_s", "doppler_hz"), "scattered")
         return Source(
             waveform=fields.choice("waveform", WAVEFORMS, "noise"),

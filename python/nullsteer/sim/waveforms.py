@@ -48,7 +48,9 @@ def waveform(
     source: Source, sample_rate_hz: float, randomness: Randomness, start: int, count: int
 ) -> Complexes:
     time_s = np.arange(start, start + count) / sample_rate_hz
-    if source.waveform == "noise":
+    if source.samples is not None:
+        values = source.samples[np.arange(start, start + count) % len(source.samples)]
+    elif source.waveform == "noise":
         values = _noise(source.bandwidth_hz / sample_rate_hz, randomness, start, count)
     elif source.waveform == "tone":
         values = np.full(count, np.exp(2j * np.pi * randomness.uniform(0, 1)))

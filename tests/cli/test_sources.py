@@ -61,7 +61,9 @@ def test_separate_gives_one_source_alone_with_its_weights(here, sent):
     for listed, own in zip(by_station(every), sent, strict=True):
         words = ("--source", listed["number"], "--save-weights", "w.json", "--json")
         done = cli(*SEPARATE, *words, "--output", "out")
-        assert json.loads(done.stdout)["sources"] == [pytest.approx(listed, rel=0.02)]
+        (alone,) = json.loads(done.stdout)["sources"]
+        assert np.allclose(alone.pop("signature"), listed.pop("signature"), atol=0.02)
+        assert alone == pytest.approx(listed, rel=0.02)
         cli("run", "in.sigmf-meta", "--weights", "w.json", "--output", "again")
         assert holds(read_output(here / "out"), own)
         assert holds(read_output(here / "again"), own)

@@ -43,8 +43,8 @@ def test_only_the_wanted_signal_comes_out(name, tapped):
 
 def test_stock_blocks_decode_the_packets_behind_ours_and_none_from_one_antenna():
     """Two packets come in every 24,000 samples."""
-    shown, _ = drive("by_preamble", "combiner", 30 * 24000 + 8000)
-    assert len(shown["combiner_packets"]) >= 58
+    shown, _ = drive("by_preamble", "combiner", 32 * 24000)
+    assert len(shown["combiner_packets"]) >= 60
     assert set(shown["combiner_packets"]) == {"Hello from under the jammer. " * 3}
     assert shown["antenna_packets"] == []
 

@@ -10,7 +10,7 @@ from support.sources import CHANNELS, RATE_HZ, STATIONS, WIDTH, by_station, hold
 
 from gnuradio.nullsteer.kernels import Beamformed
 
-ALWAYS = {"number", "snr_db", "centre", "width", "probability", "kept", "present"}
+ALWAYS = {"number", "signature", "snr_db", "centre", "width", "probability", "kept", "present"}
 IN_HERTZ = {"offset_hz", "bandwidth_hz"}
 
 

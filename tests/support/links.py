@@ -99,11 +99,17 @@ class Link:
         nearest = abs(times - self.starts[:, None]).argmin(1)
         is_near = abs(times[nearest] - self.starts) < within
         inside = (times > self.starts[0] - within) & (times < self.starts[-1] + within)
-        others = set(np.flatnonzero(inside | (not self.is_steady))[:]) - set(nearest[is_near])
+        others = set(np.flatnonzero(inside | (not self.is_steady))) - set(nearest[is_near])
         found = [
             occurrences[n] if near else None for n, near in zip(nearest, is_near, strict=False)
         ]
         return found, [occurrences[n] for n in others - {len(occurrences)}]
+
+
+def framed(waveform, payload, period, start):
+    """The payload, with the waveform in its place once in each period."""
+    place = (np.arange(len(payload)) - start) % period
+    return np.where(place < len(waveform), np.resize(waveform, period)[place], payload)
 
 
 def lagged(x, rows, reach):

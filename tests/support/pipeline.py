@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from gnuradio import nullsteer
 
+from .links import framed
 from .nec import FREQUENCY_HZ
 from .signals import db, line_phases, noise
 from .waveforms import fm
@@ -35,8 +36,7 @@ class Scene:
         places, rng = np.random.default_rng([seed, 1]), np.random.default_rng([seed, 2, take])
         sent = kind(rng, count, 0.08) * (np.arange(count) % 5000 > 3500 if cue == "bursts" else 1)
         if cue == "known":
-            place = (np.arange(count) - 300) % 5000
-            sent = np.where(place < len(PREAMBLE), np.resize(PREAMBLE, 5000)[place], sent)
+            sent = framed(PREAMBLE, sent, 5000, 300)
         wanted = np.ones(channels) * (np.arange(channels) != 1 if cue == "sense" else 1)
         jammer = line_phases(channels, places.uniform(10, 50) + 120 * places.integers(2))
         x = np.outer(8 * sent, wanted) + np.outer(56 * noise(rng, count), jammer)

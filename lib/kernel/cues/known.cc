@@ -85,6 +85,9 @@ estimate known_cue::process(const span& in, planes out)
     if (arrivals.empty() && !d_transmitter)
         return pass_best_antenna(in, out);
 
+    // No lesson reaches across an upset.
+    if (d_transmitter && in.around.before + in.past() == 0)
+        d_transmitter->outdate();
     for (budget* const each : {&d_lessons, &d_refits})
         each->next_window(d_pace * in.fresh);
     const training_window window{d_waveform,
@@ -111,6 +114,7 @@ estimate known_cue::process(const span& in, planes out)
         optimisms.resize(result.occurrences.size(), d_transmitter->optimism());
     };
     size_t changes = 0;
+    bool has_overlap = false;
     for (const arrival& heard : arrivals) {
         // A link that has not changed has little more to teach.
         if (d_transmitter && !d_lessons.spend(std::min<double>(heard.size(), most_lessons)) &&
@@ -125,6 +129,7 @@ estimate known_cue::process(const span& in, planes out)
             serve_until(std::lround(heard[0].time) - window.taps / 2);
             d_transmitter = std::move(newcomer);
             ++changes;
+            has_overlap = has_overlap || d_transmitter->has_cut_in();
         }
         result.occurrences.insert(result.occurrences.end(), heard.begin(), heard.end());
     }
@@ -144,6 +149,10 @@ estimate known_cue::process(const span& in, planes out)
     if (latest.signature.size())
         result.interferers = count_interferers(in.latest(), in.covariance, latest.signature);
     result.is_changing = changes > 1;
+    if (has_overlap)
+        result.warnings.push_back(
+            {"overlap", "two transmitters with this waveform were on at once, and the later one "
+                        "cut the other off; to keep one of them, give its signature"});
     return result;
 }
 

@@ -46,7 +46,12 @@ public:
                 d_order.push_back((middle + (step % 2 ? (step + 1) / 2 : -step / 2)) * channels +
                                   n);
         d_factor = learned.outer(d_order, d_order);
-        d_factor.diagonal().array() += relative_loading * d_factor.trace().real() + least_loading;
+        // A simulation may have no noise to hide the rounding errors of `cross`.
+        constexpr double least_noise = 1e-6;
+        const double signal = learned.cross.segment(middle * channels, channels).squaredNorm() /
+                              (learned.energy() + least_loading);
+        d_factor.diagonal().array() +=
+            least_noise * signal + relative_loading * d_factor.trace().real() + least_loading;
         d_factor = cholesky(std::move(d_factor));
         d_half = d_factor.triangularView<Eigen::Lower>().solve(learned.cross(d_order).eval());
     }
@@ -130,6 +135,11 @@ cvector lesson::signature(double occupancy) const
         prior = (trust * shares).sum() / trust.sum() + least_loading;
     }
     return vectors * (found.array() * prior / (prior + errors)).matrix();
+}
+
+double lesson::power_of(const cmatrix& weights) const
+{
+    return power_along(outer, weights.reshaped()) / count;
 }
 
 double lesson::sinr_of(const cmatrix& weights) const

@@ -22,6 +22,7 @@ struct lesson {
     // The waveform's gain on each channel, less what is only a jammer's chance likeness to it.
     cvector signature(double occupancy) const;
     // Of these weights' output on its own samples.
+    double power_of(const cmatrix& weights) const;
     double sinr_of(const cmatrix& weights) const;
     // To `outer` and `count`.
     void add_samples(planes samples, const std::vector<Index>& live);

@@ -8,6 +8,8 @@ namespace gr::nullsteer::kernel {
 namespace {
 
 constexpr double tolerated_loss = 1.15;
+// No decoder gains from more, and above it a fit shows only its own small errors.
+constexpr double enough_sinr = 1e4;
 
 // The samples with which so many weights lose only this share of the SINR.
 double samples_for(Index weights, double sinr, double loss)
@@ -116,7 +118,7 @@ transmitter::hearing transmitter::hear(const training_window& window, const trai
         each = window.waveform.measure(output.view().during(-first, 0), each, reach);
         sum += each.sinr;
     }
-    return {heard, sum / heard.size()};
+    return {heard, std::min(sum / heard.size(), enough_sinr)};
 }
 
 bool transmitter::has_carrier_of(const training_window& window, const hearing& other) const
@@ -129,7 +131,7 @@ bool transmitter::expects(const training_window& window, const arrival& heard) c
 {
     constexpr double enough_to_tell = 400;
     const trained& best = d_trained.best;
-    if (d_lesson.count < samples_for(d_lesson.cross.size(), best.sinr, 0.02))
+    if (d_is_outdated || d_lesson.count < samples_for(d_lesson.cross.size(), best.sinr, 0.02))
         return false;
     const double samples =
         enough_to_tell * (1 + 1 / (best.sinr + 1e-9)) / window.waveform.occupancy();
@@ -137,8 +139,8 @@ bool transmitter::expects(const training_window& window, const arrival& heard) c
         hear(window, best, some_of(heard, samples, window.waveform), window.taps / 2);
     const double tolerance =
         tolerated_loss + chance_of(best.sinr, now.heard.size() * window.waveform.independent());
-    return has_carrier_of(window, now) && now.sinr * tolerance > best.sinr &&
-           now.sinr < tolerance * best.sinr;
+    const double ratio = now.sinr / std::min(best.sinr, enough_sinr);
+    return has_carrier_of(window, now) && 1 / tolerance < ratio && ratio < tolerance;
 }
 
 bool transmitter::absorb(const training_window& window, transmitter& newcomer)
@@ -146,7 +148,8 @@ bool transmitter::absorb(const training_window& window, transmitter& newcomer)
     constexpr double still_heard = 0.1, price_of_a_null = 2, memory_loss = 0.005;
     if (d_live != newcomer.d_live)
         return false;
-    const double own = newcomer.d_trained.best.sinr, occupancy = window.waveform.occupancy(),
+    const double own = std::min(newcomer.d_trained.best.sinr, enough_sinr),
+                 occupancy = window.waveform.occupancy(),
                  independent = newcomer.d_lesson.count * occupancy,
                  chance = chance_of(own, independent);
     const trained& best = d_trained.best;
@@ -159,6 +162,11 @@ bool transmitter::absorb(const training_window& window, transmitter& newcomer)
     if (!is_served) {
         const trained probe = train_against(d_lesson, newcomer.d_lesson, best.sinr, occupancy);
         hearing other = hear(window, probe, newcomer.d_heard, window.taps / 2);
+        // The probe nulls another transmitter, and then shows whether this one is still on.
+        const double power = std::norm(other.heard[0].gain) * (1 + 1 / (other.sinr + 1e-30)),
+                     share = power / d_lesson.power_of(best.weights);
+        newcomer.d_has_cut_in =
+            best.sinr > 5 && other.sinr < 0.2 && own > 1 && 0.6 < share && share < 1.6;
         if ((has_new_interference = other.sinr > now.sinr))
             now = std::move(other);
     }
@@ -170,10 +178,12 @@ bool transmitter::absorb(const training_window& window, transmitter& newcomer)
     newcomer.teach(window);
     if (is_served || has_new_interference) {
         lesson both = d_lesson;
-        both.pool(newcomer.d_lesson, samples_for(both.cross.size(), now.sinr, memory_loss));
+        both.pool(newcomer.d_lesson,
+                  d_is_outdated ? 0 : samples_for(both.cross.size(), now.sinr, memory_loss));
         trained_choices shared = train(both, occupancy, d_may_be_flat);
         if (is_served || newcomer.d_lesson.sinr_of(shared.best.weights) * price_of_a_null > own) {
             d_lesson = std::move(both);
+            d_is_outdated = false;
             d_trained = std::move(shared);
             d_heard = newcomer.d_heard;
             d_firsts = newcomer.d_firsts;
@@ -189,8 +199,8 @@ bool transmitter::absorb(const training_window& window, transmitter& newcomer)
 void transmitter::rescale(cdouble gain)
 {
     d_lesson.scale(gain);
-    d_trained.best.weights *= std::conj(gain);
-    d_trained.chosen.weights *= std::conj(gain);
+    for (trained* const each : {&d_trained.flat, &d_trained.best, &d_trained.chosen})
+        each->weights *= std::conj(gain);
     for (occurrence& each : d_heard)
         each.gain *= gain;
 }
@@ -200,7 +210,7 @@ void transmitter::follow_step(const cvector& gains)
     const cvector own = gains(d_live), tapped = own.replicate(d_lesson.taps(), 1);
     d_lesson.outer = tapped.asDiagonal() * d_lesson.outer * tapped.conjugate().asDiagonal();
     d_lesson.cross.array() *= tapped.array();
-    for (trained* const each : {&d_trained.best, &d_trained.chosen})
+    for (trained* const each : {&d_trained.flat, &d_trained.best, &d_trained.chosen})
         each->weights = own.conjugate().cwiseInverse().asDiagonal() * each->weights;
 }
 
@@ -234,6 +244,25 @@ void transmitter::spare_the_unknown(const training_window& window)
         d_trained.chosen = other;
 }
 
+// Taps pass only the waveform's band. If what follows it is wider, one tap loses less.
+void transmitter::spare_the_payload(const training_window& window)
+{
+    constexpr double usable_sinr = 3, alike = 0.75;
+    const size_t length = window.waveform.length(),
+                 count = std::min(length / 2 + tile_samples, 4 * tile_samples);
+    const std::ptrdiff_t first = std::lround(d_heard[0].time) + length;
+    if (d_trained.flat.sinr < usable_sinr || beam_of(window, d_trained.chosen).is_flat())
+        return;
+    const frame output(1, count);
+    const auto share_of_usual = [&](const trained& used) {
+        window.apply(beam_of(window, used), first, output.view());
+        return simd::energy(output.view(), 0) / count / d_lesson.power_of(used.weights);
+    };
+    if (const double flat = share_of_usual(d_trained.flat);
+        alike < flat && flat < 1 / alike && share_of_usual(d_trained.chosen) < alike * flat)
+        d_trained.chosen = d_trained.flat;
+}
+
 // The noise comes out as from the mean of the antennas. Each new lesson keeps the signal's gain as
 // it was, so for one transmitter that level is approached slowly.
 void transmitter::set_level(const training_window& window)
@@ -253,6 +282,7 @@ beam transmitter::serve(const training_window& window, std::ptrdiff_t first, pla
 {
     if (!d_firsts.empty()) {
         spare_the_unknown(window);
+        spare_the_payload(window);
         set_level(window);
         d_firsts.clear();
     }
@@ -266,8 +296,7 @@ beam transmitter::serve(const training_window& window, std::ptrdiff_t first, pla
     const planes own = out.during(skipped, std::max(end - skipped, 0L)),
                  samples = window.samples.during(first + skipped, own.count);
     const double occupancy = window.waveform.occupancy(),
-                 usual = power_along(d_lesson.outer, d_trained.chosen.weights.reshaped()) /
-                         d_lesson.count;
+                 usual = d_lesson.power_of(d_trained.chosen.weights);
     const std::vector<interval> intrusions = find_intrusions(own, usual, occupancy);
     d_was_intruded_on = false;
     if (!intrusions.empty() && window.refits.spend(1)) {

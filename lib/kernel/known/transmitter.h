@@ -36,11 +36,15 @@ public:
     bool absorb(const training_window& window, transmitter& newcomer);
     // Gives the output from `first` on, and the weights at its end.
     beam serve(const training_window& window, std::ptrdiff_t first, planes out);
+    // The next arrival replaces all that was learned.
+    void outdate() { d_is_outdated = true; }
     // After a step of the channels' gains.
     void follow_step(const cvector& gains);
 
     // Whether the last output needed other weights against an intruder.
     bool was_intruded_on() const { return d_was_intruded_on; }
+    // Whether it began while the one before it was still on.
+    bool has_cut_in() const { return d_has_cut_in; }
     double optimism() const { return d_trained.chosen.optimism; }
 
 private:
@@ -56,6 +60,7 @@ private:
     void teach(const training_window& window);
     void retrain(const training_window& window);
     void spare_the_unknown(const training_window& window);
+    void spare_the_payload(const training_window& window);
     void set_level(const training_window& window);
     void rescale(cdouble gain);
 
@@ -64,7 +69,8 @@ private:
     std::vector<std::ptrdiff_t> d_firsts; // of their rows; none once they have been served
     lesson d_lesson;
     trained_choices d_trained;
-    bool d_has_level = false, d_may_be_flat = true, d_was_intruded_on = false;
+    bool d_has_cut_in = false, d_is_outdated = false, d_has_level = false, d_may_be_flat = true,
+         d_was_intruded_on = false;
 };
 
 } // namespace gr::nullsteer::kernel

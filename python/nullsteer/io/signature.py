@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +19,7 @@ _FORMS = "gains such as 1,0.5-0.2j or 1@0,0.54@-22, a list of [re, im], or a fil
 
 
 def parse_signature(text: str) -> tuple[complex, ...]:
-    if text.lower().endswith(".json") or os.path.isfile(text):
+    if text.lower().endswith(".json"):
         return tuple(_saved_signature(Path(text)))
     try:
         if text.replace(" ", "").startswith("[["):

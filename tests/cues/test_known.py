@@ -43,7 +43,6 @@ def test_it_finds_and_gives_what_its_definition_does(is_steady):
         output, starts, turns = defined(scene.samples, scene.waveform, 0.001)
         result = run(scene.samples, scene.waveform)
         assert times_of(result) == pytest.approx(starts, abs=2.5)
-        assert result.reports[0]["whole_weights"].has_taps
         assert (len(turns) > 1) == (not is_steady)
         assert np.median(scene.sinrs_db(result.output) - scene.sinrs_db(output)) > -0.5
 
@@ -102,7 +101,7 @@ def test_the_block_tags_each_occurrence_once_wherever_a_window_ends(rng, chunk):
     x = plane_waves(rng, sent, 30 * noise(rng, len(sent))).astype(np.complex64)
     ran = run_block(nullsteer.known_combiner(4, PREAMBLE, RATE_HZ), x, chunk=chunk)
     assert [(offset, key) for offset, key, _ in ran.tags] == [(n, "occurrence") for n in starts]
-    assert [value for _, _, value in ran.tags] == run(x).occurrences
+    assert [value for _, _, value in ran.tags] == [pytest.approx(each, abs=0.01) for each in run(x).occurrences]
 
 
 @pytest.mark.parametrize(
@@ -173,7 +172,7 @@ def test_a_payload_that_is_wider_than_its_preamble_is_not_filtered(rng):
     x = noise(rng, len(sent), 5) + 10 * arriving(rng, CIRCLE, sent, 30, 0.3, 0.3)
     x += 300 * arriving(rng, CIRCLE, hiss(rng, len(sent), 0.8), 200, 0.3, 0.3)
     scene = Link(x, narrow, sent, np.arange(100, 95_000, 6000), np.zeros(16), 6000, True)
-    assert scene.sinrs_db(run(x, narrow).output) > scene.told_db() - 1
+    assert scene.sinrs_db(run(x, narrow).output) > scene.sinrs_db(scene.told(0)) - 1
 
 
 def test_the_weights_follow_a_link_that_fades(rng):

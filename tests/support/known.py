@@ -1,10 +1,13 @@
 """The known-waveform cue as a textbook has it, offline and in NumPy."""
 
 import numpy as np
-from scipy import signal, stats
+from scipy import signal
 
 from .cues import shifted
 from .signals import sinr_db
+
+
+CHANCE = 8  # times the mean, which is far more than noise or another signal reaches
 
 
 def find(z, waveform, offsets):
@@ -18,15 +21,16 @@ def find(z, waveform, offsets):
             )
         ]
     )
-    best = powers.max(0)
-    level = 2 * stats.gamma.isf(1e-11, z.shape[1])
-    starts = signal.find_peaks(best, level, distance=len(waveform))[0]
+    # A strong packet is louder than the mean that they were whitened by.
+    loudness = signal.fftconvolve(np.sum(abs(white) ** 2, 1), np.ones(len(waveform)), "valid")
+    best = powers.max(0) / loudness
+    starts = signal.find_peaks(best, CHANCE / len(waveform), distance=len(waveform))[0]
     return starts, offsets[powers[:, starts].argmax(0)]
 
 
 def measured(output, waveform):
     """The waveform with the offset and the gain that it has there."""
-    cycles = np.fft.fftfreq(2**18)[abs(np.fft.fft(output * waveform.conj(), 2**18)).argmax()]
+    cycles = np.fft.fftfreq(2**16)[abs(np.fft.fft(output * waveform.conj(), 2**16)).argmax()]
     model = shifted(waveform, cycles)
     return model * np.vdot(model, output) / np.vdot(model, model)
 
@@ -43,10 +47,14 @@ def defined(x, waveform, most_offset, reach=2):
             rows @ np.linalg.lstsq(rows, shifted(waveform, offset), None)[0], waveform
         )
         own = np.linalg.lstsq(rows, target, None)[0]
-        heard = rows @ turns[-1][3] if turns else rows[:, 0]
-        if turns and sinr_db(heard, measured(heard, waveform)) > sinr_db(rows @ own, target) - 1.5:
-            start, earlier, targets, _ = turns.pop()
-            rows, target = np.vstack([earlier, rows]), np.append(targets, measured(heard, waveform))
+        if turns:
+            # The taps flatten each peak, so the time is read from the output.
+            nearby = [z[start + lag :][: len(waveform)] for lag in range(-2 * reach, 2 * reach + 1)]
+            fits = [(each, measured(each @ turns[-1][3], waveform)) for each in nearby]
+            sinrs = [sinr_db(each @ turns[-1][3], heard) for each, heard in fits]
+        if turns and max(sinrs) > sinr_db(rows @ own, target) - 1.5:
+            (start, earlier, targets, _), (rows, target) = turns.pop(), fits[np.argmax(sinrs)]
+            rows, target = np.vstack([earlier, rows]), np.append(targets, target)
         turns.append((start, rows, target, np.linalg.lstsq(rows, target, None)[0]))
     output = z @ turns[0][3]
     for start, _, _, weights in turns[1:]:

@@ -99,9 +99,10 @@ estimate known_cue::process(const span& in, planes out)
     // Occurrences are measured on the output, so that goes on as far as they do.
     std::ptrdiff_t done = 0, last = in.fresh;
     if (!arrivals.empty()) {
-        done = std::min(done, std::lround(arrivals[0][0].time) - window.slack());
+        const Index slack = window.slack() + transmitter::farthest_twin;
+        done = std::min(done, std::lround(arrivals[0][0].time) - slack);
         last = std::max<std::ptrdiff_t>(last, std::lround(arrivals.back().back().time) +
-                                                  d_waveform.length() + window.slack());
+                                                  d_waveform.length() + slack);
     }
     const planes output = d_output.reshape(1, last - done).during(-done, in.fresh);
 
@@ -113,9 +114,11 @@ estimate known_cue::process(const span& in, planes out)
         done = std::max(done, end);
         optimisms.resize(result.occurrences.size(), d_transmitter->optimism());
     };
+    const std::vector<occurrence> twins = d_search.twins();
     size_t changes = 0;
     bool has_overlap = false;
-    for (const arrival& heard : arrivals) {
+    for (arrival heard : arrivals) {
+        const bool was_corrected = d_transmitter && d_transmitter->correct(window, heard, twins, false);
         // A link that has not changed has little more to teach.
         if (d_transmitter && !d_lessons.spend(std::min<double>(heard.size(), most_lessons)) &&
             d_transmitter->expects(window, heard)) {
@@ -123,6 +126,8 @@ estimate known_cue::process(const span& in, planes out)
             continue;
         }
         transmitter newcomer(window, heard, live);
+        if (!was_corrected && newcomer.correct(window, heard, twins, true))
+            newcomer = transmitter(window, heard, live);
         if (!d_transmitter) {
             d_transmitter = std::move(newcomer);
         } else if (!d_transmitter->absorb(window, newcomer)) {

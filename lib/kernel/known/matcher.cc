@@ -37,21 +37,24 @@ void matcher::find_twins()
 {
     constexpr size_t most_lag = 256, most_twins = 5;
     constexpr float alike = 0.4;
-    std::vector<std::pair<float, std::ptrdiff_t>> twins;
+    std::vector<std::tuple<float, double, double>> twins;
     power_row last = power_row::Zero(d_transform.size()), power = last;
     for (size_t lag = std::ceil(d_length / d_independent); lag < std::min(d_length / 2, most_lag);
          ++lag) {
         power.setZero();
         d_transform.add_power(waveform().during(lag, d_length), waveform(), power);
         // One that lies between two lags shows at both.
-        if (const float both = (power + last).maxCoeff(); both > alike)
-            twins.emplace_back(-both, lag - (last.maxCoeff() > power.maxCoeff()));
+        if (const power_row both = power + last; both.maxCoeff() > alike) {
+            Index bin;
+            const float likeness = both.maxCoeff(&bin);
+            twins.emplace_back(-likeness, lag - (last[bin] > power[bin]), d_transform.cycles(peak_near(both, bin)));
+        }
         last.swap(power);
     }
     std::sort(twins.begin(), twins.end());
-    for (const auto& [likeness, lag] : twins)
-        if (d_twins.size() < most_twins && !std::count(d_twins.begin(), d_twins.end(), lag))
-            d_twins.push_back(lag);
+    for (const auto& [likeness, lag, offset] : twins)
+        if (d_twins.size() < most_twins && std::none_of(d_twins.begin(), d_twins.end(), [lag = lag](auto& each) { return each.time == lag; }))
+            d_twins.push_back({lag, offset});
 }
 
 // There are many large offsets for chance to choose from, and a transmitter seldom has one.
@@ -167,8 +170,8 @@ match matcher::examine(planes white, std::ptrdiff_t start, size_t live) const
     std::vector<std::ptrdiff_t> tried{start};
     for (size_t known = 0; std::exchange(known, tried.size()) < tried.size();) {
         const std::ptrdiff_t from = std::lround(best.time);
-        for (const std::ptrdiff_t step : d_twins)
-            for (const std::ptrdiff_t next : {from - step, from + step}) {
+        for (const occurrence& twin : d_twins)
+            for (const std::ptrdiff_t next : {from - std::lround(twin.time), from + std::lround(twin.time)}) {
                 if (size_t(std::abs(next - start)) >= d_length ||
                     std::count(tried.begin(), tried.end(), next))
                     continue;

@@ -20,6 +20,8 @@ public:
     matcher(const known_waveform& narrowed, double independent);
 
     size_t length() const { return d_length; }
+    // The shifts of time and offset after which the waveform is most like itself.
+    const std::vector<occurrence>& twins() const { return d_twins; }
     // It reads this far on each side of a start.
     size_t reach() const { return 2 * d_length + d_transform.size() + 8 * slack; }
     // `live` counts the channels that are not empty.
@@ -49,7 +51,7 @@ private:
     const double d_independent;
     frame d_waveform; // of unit energy, with zeros up to the transform's size
     power_row d_spectrum, d_surprises;
-    std::vector<std::ptrdiff_t> d_twins; // the shifts after which it is most like itself
+    std::vector<occurrence> d_twins;
 };
 
 } // namespace gr::nullsteer::kernel

@@ -49,6 +49,14 @@ known_waveform waveform_search::narrowed_waveform()
     return known_waveform(samples);
 }
 
+std::vector<occurrence> waveform_search::twins() const
+{
+    std::vector<occurrence> all;
+    for (const occurrence& each : d_matcher.twins())
+        all.push_back({each.time * d_whitener.decimation(), each.offset / d_whitener.decimation()});
+    return all;
+}
+
 // The last offset. Unless that is enough, none and the two beside it; and while nothing is heard,
 // the others in turn, as far as they can be afforded.
 std::vector<double> waveform_search::trial_offsets(size_t starts, size_t fresh)

@@ -16,6 +16,8 @@ public:
 
     // Samples that it reads on each side.
     size_t margin() const { return look_ahead() + 2 * tile_samples; }
+    // As the matcher has them, at the input's rate.
+    std::vector<occurrence> twins() const;
     // Those that begin in the last `fresh` samples, in order, timed from the first of these.
     std::vector<arrival> find(planes samples, size_t fresh, surroundings around, size_t live);
 

@@ -121,6 +121,21 @@ transmitter::hearing transmitter::hear(const training_window& window, const trai
     return {heard, std::min(sum / heard.size(), enough_sinr)};
 }
 
+// A newcomer's taps would have filtered the output to fit its own occurrence, so it uses one.
+bool transmitter::correct(const training_window& window, arrival& heard,
+                          const std::vector<occurrence>& twins, bool is_own) const
+{
+    if (twins.empty() || heard.size() > 1)
+        return false;
+    const std::ptrdiff_t reach = farthest_twin + window.slack(), first = std::lround(heard[0].time) - reach;
+    const frame output(1, window.waveform.length() + 2 * reach);
+    window.apply(beam_of(window, is_own ? d_trained.flat : d_trained.best), first, output.view());
+    const auto better = window.waveform.better_twin(output.view().during(-first, 0), heard[0], twins,
+                                                    farthest_twin - known_waveform::most_shift);
+    heard[0] = better.value_or(heard[0]);
+    return better.has_value();
+}
+
 bool transmitter::has_carrier_of(const training_window& window, const hearing& other) const
 {
     const double cycles = (other.heard[0].offset - d_heard[0].offset) * window.waveform.length();

@@ -29,6 +29,10 @@ public:
     // From one arrival alone, on the channels that are `live`.
     transmitter(const training_window& window, const arrival& heard, std::vector<Index> live);
 
+    // The most by which correct() moves an occurrence.
+    static constexpr std::ptrdiff_t farthest_twin = 96;
+    // Among the interference, the search may have been one of these shifts out. Says if it was.
+    bool correct(const training_window& window, arrival& heard, const std::vector<occurrence>& twins, bool is_own) const;
     // Whether it has learned enough, and this arrival is just like those that it learned from.
     bool expects(const training_window& window, const arrival& heard) const;
     // Learns from the newcomer's arrival too, if these weights serve it as well as its own do. If

@@ -155,4 +155,40 @@ occurrence known_waveform::measure(planes stream, occurrence guess, Index reach)
     }
 }
 
+// Its logarithm. This counts the two ends, which are all that tells a chirp from its twins.
+double known_waveform::likelihood_of(planes stream, const occurrence& heard) const
+{
+    const frame model(1, d_length);
+    const planes rows = stream.during(std::lround(heard.time), d_length);
+    render({heard.time, heard.offset}, std::lround(heard.time), model.view());
+    const double share = cross_sum(rows, model.view()).squaredNorm() /
+                         (simd::energy(rows, 0) * simd::energy(model.view(), 0) + least_loading);
+    return -d_independent * std::log(std::max(1 - share, 1e-6));
+}
+
+std::optional<occurrence> known_waveform::better_twin(planes stream, const occurrence& seen,
+                                                      const std::vector<occurrence>& twins,
+                                                      double reach) const
+{
+    constexpr double clearly = 6;
+    std::optional<occurrence> best;
+    const occurrence first = measure(stream, seen, 0);
+    if (first.sinr < 1)
+        return {};
+    double most = likelihood_of(stream, first);
+    for (double before = -1; std::exchange(before, most) < most;) {
+        const occurrence from = best.value_or(seen);
+        for (const occurrence& twin : twins)
+            for (const int side : {-1, 1}) {
+                occurrence other{from.time + side * twin.time, from.offset + side * twin.offset};
+                if (std::abs(other.time - seen.time) > reach)
+                    continue;
+                other = measure(stream, other, 0);
+                if (const double fit = likelihood_of(stream, other); fit > most + clearly)
+                    std::tie(best, most) = std::pair(other, fit);
+            }
+    }
+    return best;
+}
+
 } // namespace gr::nullsteer::kernel

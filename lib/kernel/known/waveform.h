@@ -4,6 +4,8 @@
 #include "occurrence.h"
 #include "transform.h"
 
+#include <optional>
+
 namespace gr::nullsteer::kernel {
 
 class known_waveform {
@@ -38,8 +40,13 @@ public:
     void render(const occurrence& heard, std::ptrdiff_t first, planes out) const;
     // The least-squares fit to `stream` near a guess, from up to `reach` samples away.
     occurrence measure(planes stream, occurrence guess, Index reach) const;
+    // What fits clearly better, after any number of these shifts either way and within `reach`.
+    // Nothing, unless the stream shows it clearly.
+    std::optional<occurrence> better_twin(planes stream, const occurrence& seen,
+                                          const std::vector<occurrence>& twins, double reach) const;
 
 private:
+    double likelihood_of(planes stream, const occurrence& heard) const;
     double nearby_time(planes stream, const occurrence& guess, Index reach) const;
 
     size_t d_length;

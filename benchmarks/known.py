@@ -13,6 +13,7 @@ from common import machine, narrow_vectors, one_core, print_table, reuse_memory,
 import numpy as np
 from gnuradio import nullsteer
 from support.links import FORMATS, Link, code_scene, link_scene
+from support.random_paths import path_scene, trained_sinr_db
 from support.waveforms import hiss
 
 RATE_HZ = 2.4e6
@@ -50,6 +51,29 @@ def quality(seeds: range) -> None:
     print_table([*header, "Found elsewhere"], rows)
 
 
+def signatures(seeds: range) -> None:
+    losses, warned = [], []
+    for scene in map(path_scene, seeds):
+        result = nullsteer.combine_signature(scene.samples, scene.measure_signature(), RATE_HZ)
+        losses.append(
+            trained_sinr_db(scene.samples, scene.wanted)
+            - trained_sinr_db(result.output, scene.wanted)
+        )
+        warned.append(any(report["warnings"] for report in result.reports))
+    loss, is_warned = np.array(losses), np.array(warned)
+    counts = (loss <= 3, loss > 10, (loss > 10) & ~is_warned, (loss <= 3) & is_warned)
+    print_table(
+        [
+            "Scenes",
+            "Within 3 dB",
+            "Over 10 dB short",
+            "Of those, with no warning",
+            "Good, but warned of",
+        ],
+        [[str(len(loss)), *(str(np.sum(each)) for each in counts)]],
+    )
+
+
 def speed() -> None:
     usual = {"array": "circle 5", "format": "QPSK", "length": 1024, "frame": 8192, "count": 2**20}
     usual |= {"width": 0.31, "jamming": hiss, "jammers": 2, "spread": 0.3}
@@ -81,4 +105,5 @@ if __name__ == "__main__":
     reuse_memory()
     count, first = (int(word) for word in [*sys.argv[1:], *("150", "5000")[len(sys.argv) - 1 :]])
     quality(range(first, first + count))
+    signatures(range(first, first + 2 * count))
     speed()

@@ -101,7 +101,9 @@ def test_the_block_tags_each_occurrence_once_wherever_a_window_ends(rng, chunk):
     x = plane_waves(rng, sent, 30 * noise(rng, len(sent))).astype(np.complex64)
     ran = run_block(nullsteer.known_combiner(4, PREAMBLE, RATE_HZ), x, chunk=chunk)
     assert [(offset, key) for offset, key, _ in ran.tags] == [(n, "occurrence") for n in starts]
-    assert [value for _, _, value in ran.tags] == [pytest.approx(each, abs=0.01) for each in run(x).occurrences]
+    assert [value for _, _, value in ran.tags] == [
+        pytest.approx(each, abs=0.01) for each in run(x).occurrences
+    ]
 
 
 @pytest.mark.parametrize(
@@ -182,6 +184,16 @@ def test_the_weights_follow_a_link_that_fades(rng):
     starts = np.arange(100, count - 7000, 6000)
     frames = Link(x, PREAMBLE, sent, starts, 0 * starts, 6000, False)
     assert np.median(frames.told_db() - frames.sinrs_db(run(x).output)) < 1
+
+
+def test_a_links_level_does_not_jump_when_its_weights_begin_anew(rng):
+    """The jammer moves, and so makes the earlier lessons useless."""
+    sent = link(rng, 60_000)
+    turns = np.exp(1j * np.outer(1.5 + np.arange(60_000) // 12_000 * 0.8, range(3)))
+    x = 1000 * (sent[:, None] + 30 * noise(rng, 60_000, 1) * turns + 0.1 * noise(rng, 60_000, 3))
+    preambles = np.arange(100, 59_000, 6000)[:, None] + np.arange(512)
+    gains = abs(run(x).output[preambles] @ PREAMBLE.conj())
+    assert abs(np.log(gains[1:] / gains[:-1])).max() < 0.15
 
 
 def test_a_drifting_clock_leaves_the_output_in_step(rng):

@@ -6,7 +6,6 @@ from scipy import signal
 from .cues import shifted
 from .signals import sinr_db
 
-
 CHANCE = 8  # times the mean, which is far more than noise or another signal reaches
 
 

@@ -1,5 +1,7 @@
 """Seeded random scenes on real paths, and the SINR of a receiver trained on the true waveform."""
 
+from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +25,7 @@ class PathScene:
     traits: list
     samples: np.ndarray
     wanted: np.ndarray
+    measure_signature: Callable = None  # as the wanted signal would give it, were it alone
 
 
 def arriving(rng, wires, sent, azimuth_deg, scattered=0.0, spread=0.0, doppler=0.0):
@@ -83,7 +86,8 @@ def path_scene(seed, windows=1, doppler=None, pause=(0, 0)):
     kind, wanted = transmit(MESSAGES, width, centre, is_bursty)
     wanted[round(pause[0] * SAMPLES) : round(pause[1] * SAMPLES)] = 0
     traits = [kind, *["bursts"] * is_bursty, *["doppler"] * bool(paths["doppler"])]
-    total = arriving(rng, wires, wanted, look_deg, **paths)
+    alone = arriving(rng, wires, wanted, look_deg, **paths)
+    total = alone.copy()
     for _ in range(rng.integers(rng.random() < 0.8, min(max(len(wires) - 2, 1), 3) + 1)):
         is_weak, is_wide, blinks = rng.random(3) < (0.35, 0.5, 0.2)
         band = (0.8, 0) if is_wide else (width, centre + width * rng.uniform(-0.2, 0.2))
@@ -93,8 +97,13 @@ def path_scene(seed, windows=1, doppler=None, pause=(0, 0)):
         traits += ["weak jammer" if is_weak else "strong jammer", *["blinking"] * int(blinks)]
         traits.append(f"against {kind}")
     total = total * np.sqrt(width) * 10 ** (snr_db / 20) + noise(rng, count, len(wires))
+    cables = deepcopy(rng)
     samples = through_cables(rng, total).astype(np.complex64)
-    return PathScene(name, wires, look_deg, traits, samples, wanted)
+
+    def measure_signature():
+        return wanted.conj() @ through_cables(deepcopy(cables), alone)
+
+    return PathScene(name, wires, look_deg, traits, samples, wanted, measure_signature)
 
 
 def trained_sinr_db(signals, wanted, reach=2):

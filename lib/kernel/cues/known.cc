@@ -118,7 +118,8 @@ estimate known_cue::process(const span& in, planes out)
     size_t changes = 0;
     bool has_overlap = false;
     for (arrival heard : arrivals) {
-        const bool was_corrected = d_transmitter && d_transmitter->correct(window, heard, twins, false);
+        const bool was_corrected =
+            d_transmitter && d_transmitter->correct(window, heard, twins, false);
         // A link that has not changed has little more to teach.
         if (d_transmitter && !d_lessons.spend(std::min<double>(heard.size(), most_lessons)) &&
             d_transmitter->expects(window, heard)) {

@@ -33,28 +33,32 @@ matcher::matcher(const known_waveform& narrowed, double independent)
 }
 
 // A chirp is like itself at another time and offset, and a repeated pattern at another time.
+// The nearest three are kept, and the three most alike.
 void matcher::find_twins()
 {
-    constexpr size_t most_lag = 256, most_twins = 5;
+    constexpr size_t most_lag = 256, each_kind = 3;
     constexpr float alike = 0.4;
-    std::vector<std::tuple<float, double, double>> twins;
+    std::vector<std::pair<float, occurrence>> found;
     power_row last = power_row::Zero(d_transform.size()), power = last;
-    for (size_t lag = std::ceil(d_length / d_independent); lag < std::min(d_length / 2, most_lag);
-         ++lag) {
+    for (size_t lag = 1; lag < std::min(d_length / 2, most_lag); ++lag, last.swap(power)) {
         power.setZero();
         d_transform.add_power(waveform().during(lag, d_length), waveform(), power);
         // One that lies between two lags shows at both.
-        if (const power_row both = power + last; both.maxCoeff() > alike) {
-            Index bin;
-            const float likeness = both.maxCoeff(&bin);
-            twins.emplace_back(-likeness, lag - (last[bin] > power[bin]), d_transform.cycles(peak_near(both, bin)));
-        }
-        last.swap(power);
+        const power_row both = power + last;
+        Index bin;
+        const float likeness = both.maxCoeff(&bin);
+        const occurrence twin{double(lag - (last[bin] > power[bin])),
+                              d_transform.cycles(peak_near(both, bin))};
+        const bool is_itself =
+            twin.time * d_independent < 2 * d_length && std::abs(twin.offset) * d_length < 0.5;
+        if (likeness > alike && !is_itself &&
+            (found.empty() || found.back().second.time != twin.time))
+            found.emplace_back(likeness, twin);
     }
-    std::sort(twins.begin(), twins.end());
-    for (const auto& [likeness, lag, offset] : twins)
-        if (d_twins.size() < most_twins && std::none_of(d_twins.begin(), d_twins.end(), [lag = lag](auto& each) { return each.time == lag; }))
-            d_twins.push_back({lag, offset});
+    std::stable_sort(found.begin() + std::min(found.size(), each_kind), found.end(),
+                     [](auto& a, auto& b) { return a.first > b.first; });
+    for (size_t n = 0; n < std::min(found.size(), 2 * each_kind); ++n)
+        d_twins.push_back(found[n].second);
 }
 
 // There are many large offsets for chance to choose from, and a transmitter seldom has one.
@@ -171,7 +175,8 @@ match matcher::examine(planes white, std::ptrdiff_t start, size_t live) const
     for (size_t known = 0; std::exchange(known, tried.size()) < tried.size();) {
         const std::ptrdiff_t from = std::lround(best.time);
         for (const occurrence& twin : d_twins)
-            for (const std::ptrdiff_t next : {from - std::lround(twin.time), from + std::lround(twin.time)}) {
+            for (const std::ptrdiff_t next :
+                 {from - std::lround(twin.time), from + std::lround(twin.time)}) {
                 if (size_t(std::abs(next - start)) >= d_length ||
                     std::count(tried.begin(), tried.end(), next))
                     continue;

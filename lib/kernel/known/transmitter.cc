@@ -73,6 +73,7 @@ transmitter::transmitter(const training_window& window, const arrival& heard,
         teach(window);
     }
     retrain(window);
+    approach_level(window, 1);
 }
 
 beam transmitter::beam_of(const training_window& window, const trained& learned) const
@@ -127,11 +128,13 @@ bool transmitter::correct(const training_window& window, arrival& heard,
 {
     if (twins.empty() || heard.size() > 1)
         return false;
-    const std::ptrdiff_t reach = farthest_twin + window.slack(), first = std::lround(heard[0].time) - reach;
+    const std::ptrdiff_t reach = farthest_twin + window.slack(),
+                         first = std::lround(heard[0].time) - reach;
     const frame output(1, window.waveform.length() + 2 * reach);
     window.apply(beam_of(window, is_own ? d_trained.flat : d_trained.best), first, output.view());
-    const auto better = window.waveform.better_twin(output.view().during(-first, 0), heard[0], twins,
-                                                    farthest_twin - known_waveform::most_shift);
+    const auto better =
+        window.waveform.better_twin(output.view().during(-first, 0), heard[0], twins,
+                                    farthest_twin - known_waveform::most_shift);
     heard[0] = better.value_or(heard[0]);
     return better.has_value();
 }
@@ -205,9 +208,9 @@ bool transmitter::absorb(const training_window& window, transmitter& newcomer)
             return true;
         }
     }
-    // With the same carrier it is the same transmitter, whose level must not jump.
-    newcomer.d_has_level = has_carrier_of(window, now);
     newcomer.retrain(window);
+    // With the same carrier it is the same transmitter, whose level must not jump.
+    newcomer.approach_level(window, has_carrier_of(window, now) ? 0 : 1);
     return false;
 }
 
@@ -280,25 +283,26 @@ void transmitter::spare_the_payload(const training_window& window)
 
 // The noise comes out as from the mean of the antennas. Each new lesson keeps the signal's gain as
 // it was, so for one transmitter that level is approached slowly.
-void transmitter::set_level(const training_window& window)
+void transmitter::approach_level(const training_window& window, double share)
 {
-    constexpr double drift = 0.1, farthest = 2;
+    constexpr double farthest = 2;
     const beam unscaled = beam_of(window, d_trained.chosen);
     double noise = 0;
     for (const double place : {-0.3, -0.15, 0.0, 0.15, 0.3})
         noise += unscaled.at(unscaled.centre + place * window.waveform.width()).squaredNorm() / 5;
     const double level = std::sqrt(noise * d_live.size()),
-                 kept = std::clamp(std::pow(level, 1 - drift), 1 / farthest, farthest);
+                 kept = std::clamp(std::pow(level, 1 - share), 1 / farthest, farthest);
     if (level > 0)
-        rescale((std::exchange(d_has_level, true) ? kept : 1) / level);
+        rescale(kept / level);
 }
 
 beam transmitter::serve(const training_window& window, std::ptrdiff_t first, planes out)
 {
+    constexpr double drift = 0.1;
     if (!d_firsts.empty()) {
         spare_the_unknown(window);
         spare_the_payload(window);
-        set_level(window);
+        approach_level(window, drift);
         d_firsts.clear();
     }
     beam last = beam_of(window, d_trained.chosen);

@@ -32,7 +32,8 @@ public:
     // The most by which correct() moves an occurrence.
     static constexpr std::ptrdiff_t farthest_twin = 96;
     // Among the interference, the search may have been one of these shifts out. Says if it was.
-    bool correct(const training_window& window, arrival& heard, const std::vector<occurrence>& twins, bool is_own) const;
+    bool correct(const training_window& window, arrival& heard,
+                 const std::vector<occurrence>& twins, bool is_own) const;
     // Whether it has learned enough, and this arrival is just like those that it learned from.
     bool expects(const training_window& window, const arrival& heard) const;
     // Learns from the newcomer's arrival too, if these weights serve it as well as its own do. If
@@ -65,7 +66,7 @@ private:
     void retrain(const training_window& window);
     void spare_the_unknown(const training_window& window);
     void spare_the_payload(const training_window& window);
-    void set_level(const training_window& window);
+    void approach_level(const training_window& window, double share);
     void rescale(cdouble gain);
 
     std::vector<Index> d_live;
@@ -73,7 +74,7 @@ private:
     std::vector<std::ptrdiff_t> d_firsts; // of their rows; none once they have been served
     lesson d_lesson;
     trained_choices d_trained;
-    bool d_has_cut_in = false, d_is_outdated = false, d_has_level = false, d_may_be_flat = true,
+    bool d_has_cut_in = false, d_is_outdated = false, d_may_be_flat = true,
          d_was_intruded_on = false;
 };
 

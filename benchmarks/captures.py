@@ -15,28 +15,33 @@ import room
 from gnuradio import nullsteer
 from support.cues import uncalibrated
 from support.files import ROOT
+from support.ofdm_users import first_symbols, modulation_error_ratio_db, trained_output
 from support.waveforms import hiss
 
 Rows = Iterator[list[str]]
+SYMBOLS = (1, 2, 3, 4, 8)
+
+
+def quality(stream: np.ndarray, user: dict[str, np.ndarray]) -> str:
+    return f"{modulation_error_ratio_db(stream, user):.1f} dB"
 
 
 def two_transmitters(folder: Path) -> Rows:
     line = nullsteer.make_array({"type": "line", "count": 8, "spacing_m": 0.06})
     for path in sorted(folder.glob("renew/*.npz")):
         known = dict(np.load(path))
-
-        def quality(stream: np.ndarray) -> str:
-            """Each subcarrier is equalised by the symbols that were sent."""
-            symbols = [np.fft.fft(stream[at : at + 64])[known["bins"]] for at in known["starts"]]
-            errors = [
-                np.mean(abs(got * np.vdot(sent, sent) / np.vdot(sent, got) - sent) ** 2)
-                for got, sent in zip(np.transpose(symbols), known["symbols"].T, strict=True)
-            ]
-            return f"{-10 * np.log10(np.mean(errors)):.1f} dB"
-
         ours = nullsteer.beamform(known["samples"], line, 2.5e9, 90).output
         name = f"Two OFDM transmitters at once, {path.stem}: symbols over their errors"
-        yield [name, quality(known["samples"][:, 0]), quality(ours)]
+        yield [name, quality(known["samples"][:, 0], known), quality(ours, known)]
+
+
+def by_first_symbols(folder: Path) -> Rows:
+    for path in sorted(folder.glob("renew/*.npz")):
+        user = dict(np.load(path))
+        scrambled = user["samples"] * np.exp(7j * np.random.default_rng(0).random(8))
+        waveforms = (first_symbols(user, count) for count in SYMBOLS)
+        outputs = [nullsteer.combine_known(scrambled, each, 5e6).output for each in waveforms]
+        yield [path.stem, *(quality(each, user) for each in (*outputs, trained_output(user)))]
 
 
 def meter_under_a_jammer(folder: Path) -> Rows:
@@ -73,6 +78,9 @@ def main(folder: Path) -> None:
         sys.exit(f"there is no folder {folder}; docs/results.md says where the recordings are from")
     checks = (two_transmitters, meter_under_a_jammer, bearings)
     print_table(["Recording", "One antenna", "Ours"], [row for of in checks for row in of(folder)])
+    print_table(
+        ["Symbols known", *map(str, SYMBOLS), "Trained on all"], list(by_first_symbols(folder))
+    )
     if (folder / "room").is_dir():
         print_table(room.HEADER, list(room.rows(folder / "room")))
 

@@ -44,7 +44,7 @@ def quality(seeds: range) -> None:
         for kind, formats, chosen in (("six preambles", unswept, seeds), ("chirp", ["chirp"], few))
     ]
     rows += [
-        judged(f"Code of 1,023 chips, {snr_db} dB", (code_scene(n, snr_db=snr_db) for n in few))
+        judged(f"Code of 1,023 chips, −{-snr_db} dB", (code_scene(n, snr_db=snr_db) for n in few))
         for snr_db in (-20, -30)
     ]
     header = ["Signal", "Scenes or packets", "Within 3 dB", "Over 10 dB short", "Found on time"]

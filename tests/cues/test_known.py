@@ -155,6 +155,23 @@ def test_a_link_that_begins_late_is_no_cause_for_a_warning(rng):
     assert sinr_db(result.output[150_100:-300], sent[150_100:-300]) > 22
 
 
+def test_a_frozen_block_waits_for_the_first_occurrence(rng):
+    sent = link(rng, 300_000) * (np.arange(300_000) > 150_000)
+    x = plane_waves(rng, sent, 30 * noise(rng, len(sent))).astype(np.complex64)
+    ran = run_block(nullsteer.known_combiner(4, PREAMBLE, frozen=True), x, ports=["status"])
+    assert [status["frozen"] for status in ran.status] == [False, False, True, True, True]
+    assert sinr_db(ran.samples[200_000:-300, 0], sent[200_000:-300]) > 22
+
+
+def test_weights_from_one_occurrence_say_so_when_the_jammer_has_moved(rng):
+    sent = framed(PREAMBLE, qpsk(rng, 200_000, 0.62), 10**6, 100)
+    x = plane_waves(rng, sent, jamming := 30 * noise(rng, len(sent)))
+    assert not codes_of(run(x))
+    x[100_000:, 0] += 0.06 * jamming[100_000:]
+    with pytest.warns(nullsteer.InputWarning, match="since the waveform last occurred"):
+        assert run(x).reports[-1]["warning_codes"] == ["stale"]
+
+
 def test_two_links_with_the_same_preamble_are_warned_of(rng):
     x = plane_waves(rng, link(rng), link(rng, start=3000))
     with pytest.warns(nullsteer.InputWarning, match="on at once"):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from gnuradio import nullsteer
 from support.files import shared
-from support.signals import db, noise
+from support.ofdm_users import first_symbols, modulation_error_ratio_db, trained_output
+from support.signals import noise
 
 # The two taps of the second register that make each satellite's code
 IN_VIEW = {
@@ -39,28 +40,11 @@ def test_real_satellites_are_found_under_a_jammer_and_absent_ones_are_not(rng):
         assert np.diff(times) == pytest.approx(2046, abs=0.5)
 
 
-def subcarriers(x, user):
-    return np.fft.fft(x[user["starts"][:, None] + np.arange(64)], axis=1)[:, user["bins"]]
-
-
-def modulation_error_ratio_db(output, user):
-    seen, sent = subcarriers(output, user), user["symbols"]
-    gains = np.sum(seen * sent.conj(), 0) / np.sum(abs(sent) ** 2, 0)
-    return -db(np.mean(abs(seen / gains - sent) ** 2))
-
-
 @pytest.mark.parametrize("symbols", [3, 6])
 @pytest.mark.parametrize("name", ["qpsk-user0", "qpsk-user1", "qam16-user0", "qam16-user1"])
 def test_a_few_ofdm_symbols_keep_one_of_two_real_transmitters(rng, name, symbols):
-    """The waveform lacks the pilots. The reference is one set, trained on all the symbols."""
     user = dict(np.load(shared(f"data/renew/{name}.npz")))
-    x, sent = user["samples"].astype(complex), user["symbols"]
-    seen = subcarriers(x, user)
-    wanted = sent * np.sum(seen.mean(2) * sent.conj(), 0) / np.sum(abs(sent) ** 2, 0)
-    trained = x @ np.linalg.lstsq(seen.reshape(-1, 8), wanted.ravel(), rcond=None)[0]
-
-    spectra = np.zeros((symbols, 64), complex)
-    spectra[:, user["bins"]] = sent[:symbols]
-    waveform = np.fft.ifft(spectra)[:, np.arange(-16, 64)].ravel()
-    ours = nullsteer.combine_known(x * np.exp(7j * rng.random(8)), waveform, 5e6).output
-    assert modulation_error_ratio_db(ours, user) > modulation_error_ratio_db(trained, user) - 3
+    scrambled = user["samples"] * np.exp(7j * rng.random(8))
+    ours = nullsteer.combine_known(scrambled, first_symbols(user, symbols), 5e6).output
+    trained_db = modulation_error_ratio_db(trained_output(user), user)
+    assert modulation_error_ratio_db(ours, user) > trained_db - 3

@@ -94,6 +94,9 @@ def message_keys():
     tone = np.exp(1j * np.arange(4096))[:, None] + 0.01 * rng.standard_normal((4096, 2))
     for source in nullsteer.beamform(tone, array, 3e8, 90, sample_rate_hz=1e6).sources:
         yield from (f"status sources {key}" for key in source)
+    samples = rng.standard_normal((4096, 2))
+    (status,) = nullsteer.combine_known(samples, samples[100:400, 0], 1e6).reports
+    yield from (f"status occurrences {key}" for key in status["occurrences"][0])
 
 
 def surface():

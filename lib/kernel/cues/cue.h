@@ -77,6 +77,7 @@ struct estimate {
     bool is_changing = false; // the weights were others earlier in the span
     source_list sources{};
     std::vector<occurrence> occurrences{}; // from the first fresh sample
+    bool is_makeshift = false;             // nothing is learned yet, so there is nothing to freeze
 };
 
 warning out_of_nulls_warning(size_t nulls);

@@ -5,6 +5,7 @@
 #include "kernel/known/search.h"
 #include "kernel/known/transmitter.h"
 #include "kernel/sources/modes.h"
+#include "kernel/weights/leak_check.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -66,13 +67,15 @@ estimate known_cue::pass_best_antenna(const span& in, planes out)
     copy(in.latest().rows(d_antenna, 1), out);
     beam antenna{cmatrix::Zero(powers.size(), needs.shape.weights.cols()), {}, 0, true};
     antenna.weights(d_antenna, antenna.weights.cols() / 2) = 1;
-    return {
+    estimate result{
         {antenna},
         "known",
         text("the waveform has not been found, so channel ", d_antenna, " is passed on"),
         0,
         {{"not_found", "the waveform has not been found, and one antenna is passed on as it "
                        "is; check the waveform's sample rate, and that I and Q are not swapped"}}};
+    result.is_makeshift = true;
+    return result;
 }
 
 // Each transmitter serves from its first occurrence to the next one's. The first of all also serves
@@ -155,6 +158,10 @@ estimate known_cue::process(const span& in, planes out)
     if (latest.signature.size())
         result.interferers = count_interferers(in.latest(), in.covariance, latest.signature);
     result.is_changing = changes > 1;
+    if (arrivals.empty() && d_transmitter->seems_on(out) &&
+        !check_for_leaks(result.beams, in.latest(), out).empty())
+        result.warnings.push_back({"stale", "the scene has changed since the waveform last "
+                                            "occurred, and another source gets through"});
     if (has_overlap)
         result.warnings.push_back(
             {"overlap", "two transmitters with this waveform were on at once, and the later one "

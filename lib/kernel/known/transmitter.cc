@@ -7,7 +7,7 @@
 namespace gr::nullsteer::kernel {
 namespace {
 
-constexpr double tolerated_loss = 1.15;
+constexpr double tolerated_loss = 1.15, usable_sinr = 3;
 // No decoder gains from more, and above it a fit shows only its own small errors.
 constexpr double enough_sinr = 1e4;
 
@@ -214,6 +214,13 @@ bool transmitter::absorb(const training_window& window, transmitter& newcomer)
     return false;
 }
 
+bool transmitter::seems_on(planes output) const
+{
+    const trained& used = d_trained.chosen;
+    return used.sinr > usable_sinr &&
+           2 * simd::energy(output, 0) > output.count * d_lesson.power_of(used.weights);
+}
+
 void transmitter::rescale(cdouble gain)
 {
     d_lesson.scale(gain);
@@ -265,7 +272,7 @@ void transmitter::spare_the_unknown(const training_window& window)
 // Taps pass only the waveform's band. If what follows it is wider, one tap loses less.
 void transmitter::spare_the_payload(const training_window& window)
 {
-    constexpr double usable_sinr = 3, alike = 0.75;
+    constexpr double alike = 0.75;
     const size_t length = window.waveform.length(),
                  count = std::min(length / 2 + tile_samples, 4 * tile_samples);
     const std::ptrdiff_t first = std::lround(d_heard[0].time) + length;

@@ -46,6 +46,8 @@ public:
     // After a step of the channels' gains.
     void follow_step(const cvector& gains);
 
+    // Whether this output is about as loud as the signal was, and far louder than its noise.
+    bool seems_on(planes output) const;
     // Whether the last output needed other weights against an intruder.
     bool was_intruded_on() const { return d_was_intruded_on; }
     // Whether it began while the one before it was still on.

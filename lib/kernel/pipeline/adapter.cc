@@ -176,7 +176,7 @@ void adapter::learn(interval part, uint64_t first, size_t before)
     if (!found.beams.empty()) {
         continue_outputs(found.beams, out);
         static_cast<estimate&>(d_latest) = std::move(found);
-        d_has_learned = true;
+        d_has_learned = !d_latest.is_makeshift;
         d_must_relearn = false;
     }
     d_latest.biases = restore(used, out);

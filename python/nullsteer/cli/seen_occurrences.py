@@ -30,4 +30,5 @@ class SeenOccurrences:
         return [("occurrences", f"{self._count:,}, at an SINR of {sinr} dB, carrier {carrier}")]
 
     def _range(self, key: str, form: str) -> str:
-        return " to ".join(dict.fromkeys(format(value, form) for value in self._ranges[key]))
+        ends = (round(value) if form.endswith("f") else value for value in self._ranges[key])
+        return " to ".join(dict.fromkeys(format(value, form) for value in ends))

@@ -5,6 +5,7 @@ import pytest
 from gnuradio import nullsteer
 from scipy import signal
 from support.cues import CIRCLE, fading, shifted, uncalibrated
+from support.files import ROOT
 from support.flowgraphs import run_block
 from support.known import defined
 from support.links import FORMATS, Link, code_scene, framed, link_scene, qpsk
@@ -163,13 +164,13 @@ def test_a_frozen_block_waits_for_the_first_occurrence(rng):
     assert sinr_db(ran.samples[200_000:-300, 0], sent[200_000:-300]) > 22
 
 
-def test_weights_from_one_occurrence_say_so_when_the_jammer_has_moved(rng):
-    sent = framed(PREAMBLE, qpsk(rng, 200_000, 0.62), 10**6, 100)
-    x = plane_waves(rng, sent, jamming := 30 * noise(rng, len(sent)))
-    assert not codes_of(run(x))
-    x[100_000:, 0] += 0.06 * jamming[100_000:]
+def test_weights_from_one_occurrence_say_so_once_the_scene_has_moved():
+    still = nullsteer.simulate(ROOT / "examples/link.yaml")
+    assert not codes_of(run(still.samples, still.wanted[:2000]))
+    moving = nullsteer.simulate(ROOT / "examples/street.yaml")
     with pytest.warns(nullsteer.InputWarning, match="since the waveform last occurred"):
-        assert run(x).reports[-1]["warning_codes"] == ["stale"]
+        result = run(moving.samples, moving.wanted[:2000])
+    assert sinr_db(result.output[-65536:], moving.wanted[-65536:]) < 10
 
 
 def test_two_links_with_the_same_preamble_are_warned_of(rng):

@@ -71,7 +71,8 @@ def test_a_bad_frame_becomes_a_tagged_gap(samples, monkeypatch, fault):
 def test_run_doa_and_calibrate_take_a_kraken(rng, here):
     wires = whip_circle(5)
     write_array(here / "array.yaml", wires)
-    samples, wanted = mixture(rng, wires.voltages([30, 150]), [0, 40], 13, 16 * LENGTH)
+    # As many as `doa` takes. Noise that came round again would pass for faint sources.
+    samples, wanted = mixture(rng, wires.voltages([30, 150]), [0, 40], 13, 64 * LENGTH)
     with Heimdall(samples, LENGTH) as server:
         cli(
             "run",

@@ -35,6 +35,7 @@ TURNS = {
     "by_frequency": [("jammer_db", 55, "antenna", 25, 50), ("jammer_db", 55, "combiner", -30, -5)],
     "by_bursts": [("jammer_db", 55, "antenna", 25, 50), ("jammer_db", 55, "combiner", -45, -5)],
     "by_preamble": [("jammer_db", 45, "antenna", 15, 40), ("jammer_db", 45, "combiner", -55, -15)],
+    "by_signature": [("other_db", 45, "antenna", 15, 40), ("other_db", 45, "combiner", -30, -15)],
     "whole_band": [("hash_db", 45, "antenna", 20, 30), ("hash_db", 45, "combiner", -17, -8)],
     "by_sense": [("hash_db", 45, "delay", 4, 6), ("cable", 12, "combiner", -41, -37)],
     "separated": [("second_db", 15, "antenna", -12, 5), ("second_db", -15, "antenna", -28, -12)],

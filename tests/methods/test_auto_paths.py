@@ -6,6 +6,7 @@ from gnuradio import nullsteer
 from support.auto import CIRCLE, COUNT, EACH_LAYOUT, auto, warnings_of
 from support.files import shared
 from support.nec import dipole_line
+from support.ofdm_users import subcarriers
 from support.random_paths import arriving, path_scene, through_cables, trained_sinr_db
 from support.signals import error_db, mixture, noise, sinr_db
 from support.waveforms import fm, hiss, ofdm, qam
@@ -151,6 +152,6 @@ def test_one_of_two_real_transmitters_is_taken(name):
     user = np.load(shared(f"data/renew/{name}.npz"))
     array = nullsteer.Array([[0.06 * n, 0] for n in range(8)])
     output = nullsteer.beamform(user["samples"], array, 2.5e9, 90).output
-    seen = np.fft.fft(output[user["starts"][:, None] + np.arange(64)])[:, user["bins"]]
+    seen = subcarriers(output, user)
     gains = np.mean(seen / user["symbols"], axis=0)
     assert error_db(seen / gains, user["symbols"]) < (-12 if "qam" in name else -17)

@@ -6,18 +6,14 @@
 #include "kernel/known/transmitter.h"
 #include "kernel/sources/modes.h"
 #include "kernel/weights/leak_check.h"
+#include "kernel/weights/tapped.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
 
 constexpr double most_lessons = 8;
-
 // A packet's weights are solved for many times in a window, so there are few.
-Index taps_for(Index channels)
-{
-    constexpr Index most_taps = 17, most_weights = 48;
-    return (std::clamp<Index>(most_weights / channels, 1, most_taps) - 1) | 1;
-}
+constexpr Index most_weights = 48;
 
 class known_cue : public cue {
 public:
@@ -50,7 +46,7 @@ known_cue::known_cue(const cue_settings& settings)
       d_search(d_waveform, d_pace)
 {
     needs.margin = d_search.margin();
-    needs.shape = {cmatrix(0, taps_for(settings.channels)), {}, 0, true};
+    needs.shape = {cmatrix(0, taps_within(settings.channels, most_weights)), {}, 0, true};
     needs.is_mostly_flat = true;
     needs.least_snapshots = 0;
 }

@@ -50,18 +50,13 @@ void fill_carrier(planes row, double cycles)
     }
 }
 
-double vertex(double before, double peak, double after)
-{
-    const double curvature = 2 * peak - before - after;
-    return curvature > 0 ? std::clamp((after - before) / (2 * curvature), -0.5, 0.5) : 0;
-}
-
 double peak_near(const power_row& power, Index bin)
 {
     const auto at = [&](Index step) {
         return std::sqrt(power[(bin + step + power.size()) % power.size()]);
     };
-    return bin + vertex(at(-1), at(0), at(1));
+    const double before = at(-1), after = at(1), curvature = 2.0 * at(0) - before - after;
+    return bin + (curvature > 0 ? std::clamp((after - before) / (2 * curvature), -0.5, 0.5) : 0);
 }
 
 } // namespace gr::nullsteer::kernel

@@ -33,9 +33,7 @@ private:
 // row[t] = exp(j·2π·cycles·(t − the row's middle))
 void fill_carrier(planes row, double cycles);
 
-// Where a parabola through three values is highest, from the middle one.
-double vertex(double before, double peak, double after);
-// The same about one bin of a spectrum, in bins.
+// Where a parabola through a bin of a spectrum and its two neighbours is highest, in bins.
 double peak_near(const power_row& power, Index bin);
 
 } // namespace gr::nullsteer::kernel

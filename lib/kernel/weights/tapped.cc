@@ -5,11 +5,16 @@
 
 namespace gr::nullsteer::kernel {
 
+Index taps_within(Index channels, Index weights)
+{
+    constexpr Index most_taps = 17;
+    return (std::clamp<Index>(weights / channels, 1, most_taps) - 1) | 1;
+}
+
 Index affordable_taps(Index channels, size_t snapshots)
 {
-    constexpr Index most_taps = 17, most_weights = 96, snapshots_for_each = 8;
-    const Index weights = std::min<Index>(most_weights, snapshots / snapshots_for_each);
-    return (std::clamp<Index>(weights / channels, 1, most_taps) - 1) | 1;
+    constexpr Index most_weights = 96, snapshots_for_each = 8;
+    return taps_within(channels, std::min<Index>(most_weights, snapshots / snapshots_for_each));
 }
 
 moments tapped_moments(planes samples, const std::vector<Index>& live, const cmatrix& flat,

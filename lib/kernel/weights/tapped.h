@@ -5,6 +5,8 @@
 
 namespace gr::nullsteer::kernel {
 
+// The largest odd number that gives no more weights than these, from 1 to 17.
+Index taps_within(Index channels, Index weights);
 // The most that are worth their cost and that so many snapshots can fix. It is an odd number. More
 // channels need fewer.
 Index affordable_taps(Index channels, size_t snapshots);

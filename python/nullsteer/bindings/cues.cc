@@ -44,9 +44,7 @@ py::object to_python(const pmt::pmt_t& value)
 using stored_beam = std::tuple<kernel::cmatrix, kernel::cvector, bool>;
 using band_arguments = std::tuple<double, double, long long, double, bool>;
 
-using complexes = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
-
-std::vector<gr_complex> row_of(const complexes& values, const char* name)
+std::vector<gr_complex> row_of(const samples& values, const char* name)
 {
     kernel::require(values.ndim() == 1 || (values.ndim() == 2 && values.shape(1) == 1), "the ",
                     name, " must be one row of complex numbers");
@@ -54,7 +52,7 @@ std::vector<gr_complex> row_of(const complexes& values, const char* name)
 }
 
 // Complex numbers, or pairs [re, im] as a report lists them.
-std::vector<gr_complex> gains_of(const complexes& values)
+std::vector<gr_complex> gains_of(const samples& values)
 {
     if (values.ndim() != 2 || values.shape(1) != 2)
         return row_of(values, "signature");
@@ -88,7 +86,7 @@ plan make_plan(const std::string& cue, long long channels, double sample_rate_hz
                const std::optional<band_arguments>& band, const std::vector<long long>& sense,
                long long sources, const std::vector<stored_beam>& stored,
                const kernel::delay_list& delays, double harmless_delay,
-               std::optional<double> freeze_after_s, const complexes& signature)
+               std::optional<double> freeze_after_s, const samples& signature)
 {
     plan made{
         {{cue, channels, sample_rate_hz, {}, sense, sources}, {}, 0, false, harmless_delay, delays},
@@ -116,7 +114,7 @@ void steer(plan& made, const py::object& array, double frequency_hz,
     made.settings.cue = kernel::steering_by(aim);
 }
 
-void expect(plan& made, const complexes& waveform, double period)
+void expect(plan& made, const samples& waveform, double period)
 {
     made.settings.cue.waveform = row_of(waveform, "waveform");
     made.settings.cue.period = period;
@@ -182,7 +180,7 @@ void bind_cues(py::module_& module)
              "interleaved"_a = false, "frozen"_a = false, "source"_a = -1);
     adaptive_class<known_combiner>(module, "known_combiner",
                                    "N channels in; out, the signal that holds a known waveform.")
-        .def(py::init([](int channels, const complexes& waveform, double sample_rate_hz,
+        .def(py::init([](int channels, const samples& waveform, double sample_rate_hz,
                          bool interleaved, bool is_frozen, int source) {
                  return starting_with(is_frozen, source,
                                       known_combiner::make(channels, row_of(waveform, "waveform"),
@@ -192,7 +190,7 @@ void bind_cues(py::module_& module)
              "frozen"_a = false, "source"_a = -1);
     adaptive_class<signature_combiner>(module, "signature_combiner",
                                        "A channel for each gain in; out, the source that has them.")
-        .def(py::init([](const complexes& signature, double sample_rate_hz, bool interleaved,
+        .def(py::init([](const samples& signature, double sample_rate_hz, bool interleaved,
                          bool is_frozen, int source) {
                  return starting_with(
                      is_frozen, source,

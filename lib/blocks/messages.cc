@@ -109,7 +109,7 @@ pmt::pmt_t beam_message(const kernel::status& status, size_t output, dictionary 
     return pmt::cons(entries, complex_vector(beam.at(beam.centre)));
 }
 
-pmt::pmt_t source_entry(const kernel::listed_source& listed, const kernel::pipeline& pipeline)
+pmt::pmt_t source_entry(const kernel::listed_source& listed, const kernel::branch& source)
 {
     dictionary entries;
     entries.add("number", pmt::from_long(listed.number))
@@ -119,8 +119,8 @@ pmt::pmt_t source_entry(const kernel::listed_source& listed, const kernel::pipel
         .add("probability", listed.probability)
         .add("kept", pmt::from_bool(listed.is_kept))
         .add("present", pmt::from_bool(listed.is_present));
-    if (const double output_rate_hz = pipeline.cue().sample_rate_hz; output_rate_hz > 0) {
-        const auto& band = pipeline.passband_in_use();
+    if (const double output_rate_hz = source.cue().sample_rate_hz; output_rate_hz > 0) {
+        const auto& band = source.passband_in_use();
         entries.add("offset_hz", (band ? band->offset_hz : 0) + listed.centre * output_rate_hz)
             .add("bandwidth_hz", listed.width * output_rate_hz);
     }
@@ -132,13 +132,13 @@ pmt::pmt_t source_entry(const kernel::listed_source& listed, const kernel::pipel
                        }));
 }
 
-pmt::pmt_t occurrence_entry(const kernel::occurrence& heard, const kernel::pipeline& pipeline)
+pmt::pmt_t occurrence_entry(const kernel::occurrence& heard, const kernel::branch& source)
 {
     dictionary entries;
     entries.add("sample", heard.time)
         .add("carrier_offset", heard.offset)
         .add("sinr_db", decibels(heard.sinr));
-    if (const double rate_hz = pipeline.cue().sample_rate_hz; rate_hz > 0)
+    if (const double rate_hz = source.cue().sample_rate_hz; rate_hz > 0)
         entries.add("time_s", heard.time / rate_hz)
             .add("carrier_offset_hz", heard.offset * rate_hz);
     return entries;
@@ -262,8 +262,7 @@ pmt::pmt_t weights(const kernel::cvector& weights, uint64_t offset, const kernel
     return pmt::cons(context(offset, aim.frequency_hz, aim), complex_vector(weights));
 }
 
-pmt::pmt_t weights(const kernel::status& status, const kernel::pipeline& source,
-                   double frequency_hz)
+pmt::pmt_t weights(const kernel::status& status, const kernel::branch& source, double frequency_hz)
 {
     const auto& band = source.passband_in_use();
     dictionary entries = context(status.offset, frequency_hz, source.cue().aim);
@@ -288,7 +287,7 @@ pmt::pmt_t weights(const kernel::status& status, const kernel::pipeline& source,
     return beam_message(status, 0, entries);
 }
 
-pmt::pmt_t status(const kernel::status& status, const kernel::pipeline& source, double frequency_hz)
+pmt::pmt_t status(const kernel::status& status, const kernel::branch& source, double frequency_hz)
 {
     dictionary entries = context(status.offset, frequency_hz, source.cue().aim);
     if (status.method == "separate")
@@ -297,6 +296,9 @@ pmt::pmt_t status(const kernel::status& status, const kernel::pipeline& source, 
         entries.add("occurrences", vector_of(status.occurrences, [&](auto& each) {
                         return occurrence_entry(each, source);
                     }));
+    if (status.reading)
+        entries.add("sinr_db", decibels(status.reading->sinr))
+            .add("gain_db", decibels(status.reading->gain));
     return entries.add("samples", pmt::from_uint64(status.samples))
         .add("method", status.method)
         .add("reason", status.reason)
@@ -317,7 +319,7 @@ pmt::pmt_t status(const kernel::status& status, const kernel::pipeline& source, 
 }
 
 tag_t occurrence_tag(const kernel::occurrence& heard, const kernel::status& status,
-                     const kernel::pipeline& source)
+                     const kernel::branch& source)
 {
     tag_t tag;
     tag.offset = std::clamp<double>(std::round(heard.time), status.offset,

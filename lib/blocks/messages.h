@@ -1,7 +1,7 @@
 // The formats of messages and tags, and what is logged about them.
 #pragma once
 
-#include "kernel/pipeline/pipeline.h"
+#include "kernel/pipeline/branch.h"
 #include "kernel/weights/beam_schedule.h"
 
 #include <gnuradio/basic_block.h>
@@ -31,13 +31,11 @@ std::optional<double> parse_frequency(const tag_t& tag);
 
 pmt::pmt_t weights(const kernel::cvector& weights, uint64_t offset, const kernel::aim& aim);
 // A frequency of 0 is unknown.
-pmt::pmt_t weights(const kernel::status& status, const kernel::pipeline& source,
-                   double frequency_hz);
-pmt::pmt_t status(const kernel::status& status, const kernel::pipeline& source,
-                  double frequency_hz);
+pmt::pmt_t weights(const kernel::status& status, const kernel::branch& source, double frequency_hz);
+pmt::pmt_t status(const kernel::status& status, const kernel::branch& source, double frequency_hz);
 // On the nearest of the status's samples.
 tag_t occurrence_tag(const kernel::occurrence& heard, const kernel::status& status,
-                     const kernel::pipeline& source);
+                     const kernel::branch& source);
 
 // A warning is logged again only when it comes back after a minute or more.
 class warning_log {

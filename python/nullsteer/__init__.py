@@ -25,7 +25,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if (home := _HOMES[name]) is None:
         return importlib.import_module(f".{name}", __name__)
-    if home.startswith(("blocks", "views", "kernels", "weights")):
+    if home.startswith(("blocks", "views", "receiver", "kernels")):
         importlib.import_module(".native", __name__)  # it explains its own failure
     return getattr(importlib.import_module(f".{home}", __name__), name)
 

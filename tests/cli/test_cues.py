@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.io.wavfile
 from support.cues import CIRCLE, shifted, uncalibrated
-from support.files import cli, read_output, refusal, write_array, write_sigmf
+from support.files import cli, overriding, read_output, refusal, write_array, write_sigmf
 from support.signals import db, noise, sinr_db
 from support.sound import sinad_db
 from support.waveforms import fm, hiss
@@ -78,7 +78,7 @@ def test_with_no_cue_it_lists_them(jammed):
     ],
 )
 def test_mistakes_are_named(jammed, words, cause):
-    assert cause in refusal("run", *jammed[1], *words.split(), "--output", "out")
+    assert cause in refusal("run", *overriding(jammed[1], *words.split()), "--output", "out")
 
 
 def test_use_picks_and_orders_the_channels_on_other_verbs(here, jammed):

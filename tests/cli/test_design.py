@@ -62,7 +62,7 @@ def test_genetic_writes_an_array_on_which_nec_sees_the_null(tmp_path):
 
 def test_a_controller_gets_rounded_settings_as_csv(tmp_path):
     cli(
-        *DESIGN,
+        *DESIGN[:-2],
         "--null",
         130,
         "--phase-step",

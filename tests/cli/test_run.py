@@ -20,7 +20,11 @@ def job(tmp_path, rng, monkeypatch):
 
 
 def run(*more, name="in.sigmf-meta"):
-    return ("run", name, "--array", "array.yaml", "--look", 80, "--output", "out.sigmf-meta", *more)
+    return (
+        "run",
+        name,
+        *overriding(("--array", "array.yaml", "--look", 80, "--output", "out.sigmf-meta"), *more),
+    )
 
 
 def test_a_recording_comes_out_clean_whole_and_valid(job, tmp_path):

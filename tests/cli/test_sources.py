@@ -13,8 +13,9 @@ from support.sound import sinad_db, tone_in_fm
 from support.sources import CHANNELS, by_station, holds, two_stations
 from support.waveforms import fm
 
-from gnuradio.nullsteer.cli.seen_sources import SeenSources
+from gnuradio.nullsteer.cli.tables import echo_sources
 from gnuradio.nullsteer.errors import InputError
+from gnuradio.nullsteer.receiver.seen_sources import SeenSources
 
 LOOK = ("run", "in.sigmf-meta", "--array", "line.yaml", "--look", 80)
 SEPARATE = ("separate", "in.sigmf-meta")
@@ -123,7 +124,8 @@ def test_a_long_runs_table_is_short_and_has_the_sources_that_matter(capsys):
         sources = [listed(0, False), listed(1, number < 100), listed(number, number == 4999)]
         seen.add({"samples": 100, "sources": sources})
     print("report")
-    seen.echo("azimuth")
+    shown, unshown = seen.listed()
+    echo_sources(shown, "azimuth", unshown)
     *rows, more = table_in(capsys.readouterr().out)
     marks = {row["source"]: row.get("mark") for row in rows}
     assert (marks["0"], marks["1"], marks["4999"], len(rows)) == (None, "kept earlier", "kept", 12)

@@ -8,7 +8,7 @@ from support.pipeline import Scene, codes_of, every_cue, line
 from support.signals import noise
 from support.sources import CHANNELS, RATE_HZ, STATIONS, WIDTH, by_station, holds, two_stations
 
-from gnuradio.nullsteer.kernels import Beamformed
+from gnuradio.nullsteer.kernels.cues import Beamformed
 
 ALWAYS = {"number", "signature", "snr_db", "centre", "width", "probability", "kept", "present"}
 IN_HERTZ = {"offset_hz", "bandwidth_hz"}

@@ -7,12 +7,11 @@ from support.files import ROOT
 PACKAGE = ROOT / "python/nullsteer"
 # Each part may import only those after it.
 ORDER = (
-    *("__main__", "cli", "views", "blocks", "plots", "reproduce"),
-    *("health", "directions", "calibrating", "weights", "kernels"),
-    *("arrays", "design", "doa", "native", "_native", "radios", "calibrate", "sim"),
+    *("__main__", "cli", "views", "receiver", "blocks", "plots", "reproduce"),
+    *("design", "doa", "radios", "calibrate", "kernels", "native", "_native", "sim"),
     *("recordings", "io", "model", "installation", "errors"),
 )
-QT_AND_RADIO_FREE = ORDER[ORDER.index("design") :]
+QT_AND_RADIO_FREE = set(ORDER[ORDER.index("design") :]) - {"kernels"}
 SOURCES = [
     path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__init__.py"
 ]
@@ -43,8 +42,16 @@ def test_python_imports_point_one_way(part):
         assert part not in QT_AND_RADIO_FREE or not outside & {"gnuradio", "pmt", "PyQt5"}, source
 
 
+def test_only_the_receiver_and_the_blocks_connect_blocks():
+    """Qt's signals and sockets have a connect() too, so this looks for what a flowgraph needs."""
+    wiring = re.compile(r"top_block|hier_block2|msg_connect|graph\.connect|\.graph\b")
+    for source in (each for each in SOURCES if each.parts[0] not in ("receiver", "blocks")):
+        assert not wiring.search((PACKAGE / source).read_text()), source
+
+
 def test_kernel_includes_point_one_way():
     layers = (
+        "sound",
         "pipeline",
         "methods",
         "cues",

@@ -10,12 +10,12 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, iio, nullsteer, uhd, zeromq
-from support.files import COMMAND, cli, read_output, refusal, write_array, write_sigmf
+from support.files import COMMAND, cli, overriding, read_output, refusal, write_array, write_sigmf
 from support.flowgraphs import collect, tag, wait_until
 from support.nec import FREQUENCY_HZ, dipole_line
 from support.signals import error_db, mixture
 
-from gnuradio.nullsteer.cli.sources import InputFlags, open_source
+from gnuradio.nullsteer.receiver.sources import InputFlags, open_source
 
 SOAPY = ("record", "soapy://driver=tones", "--rate", "1M", "--frequency", "100M", "--output", "x")
 
@@ -28,7 +28,9 @@ def test_soapy_gives_five_channels_tuned_alike(here, soapy_environment):
 
 def test_soapys_refusals_are_passed_on(here, soapy_environment):
     assert "channels" in refusal(*SOAPY, "--channels", 7, env=soapy_environment)
-    assert "sample rate" in refusal(*SOAPY, "--channels", 2, "--rate", "1G", env=soapy_environment)
+    assert "sample rate" in refusal(
+        *overriding(SOAPY, "--channels", 2, "--rate", "1G"), env=soapy_environment
+    )
     assert "driver=" in refusal(SOAPY[0], "soapy://", *SOAPY[2:], "--channels", 2)
 
 
@@ -165,7 +167,7 @@ def open_source(*arguments, **more):
 
     return sources.Opened(Radio("radio", [], [(np.complex64, 2)]), 2, 1e6, 1e8)
 
-from gnuradio.nullsteer.cli import inputs, sources
+from gnuradio.nullsteer.receiver import inputs, sources
 inputs.open_source = open_source
 main.main()
 """

@@ -58,6 +58,12 @@ def cli(*arguments, status=0, **options):
     return done
 
 
+def overriding(usual, *words):
+    """The usual words, without each flag and its value that the others give anew."""
+    dropped = {n + k for n, word in enumerate(usual) if word in words for k in (0, 1)}
+    return [*(word for n, word in enumerate(usual) if n not in dropped), *words]
+
+
 def refusal(*arguments, **options):
     """The one line with which the command refuses."""
     lines = cli(*arguments, status=2, **options).stderr.strip().splitlines()

@@ -42,6 +42,7 @@ struct span {
     const std::vector<channel_fault>& faults;
     std::optional<int> asked{}; // the source that the user would keep, in place of the cue's
     const source_finder* sources = nullptr; // unless the cue finds them itself
+    uint64_t end = 0;                       // in the stream
 
     size_t past() const { return samples.count - fresh; }
     planes latest() const { return samples.during(past(), fresh); }

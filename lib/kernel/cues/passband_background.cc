@@ -88,23 +88,52 @@ passband_background::passband_background(const cue_settings& settings)
 {
 }
 
-// The background is learned from the latest window alone, so that it sees short pauses.
-passband_background::heard_bands passband_background::measure(planes samples, const span& in)
+passband_background::stretch passband_background::measure_stretch(planes samples, const span& in,
+                                                                  size_t start, size_t end)
 {
-    d_bank.split(samples, in.around);
-    const size_t first = d_bank.whole().first, end = d_bank.whole().second,
-                 recent = std::max(2 * in.fresh / d_bank.count(), 12 * in.samples.channels),
-                 start = end - std::min(recent, end - first), count = 2 * d_reach + 1;
-    heard_bands heard{std::vector<moments>(count), std::vector<cmatrix>(count)};
-    each_in_parallel(count, end, [&](size_t n) {
+    d_bank.split(samples.during(start, end - start),
+                 {in.around.before + start, samples.count - end + in.around.after});
+    const size_t first = d_bank.whole().first, count = d_bank.whole().second - first;
+    const uint64_t origin = in.end - samples.count;
+    stretch heard{
+        {origin + start, origin + end}, std::vector<cmatrix>(2 * d_reach + 1), double(count)};
+    each_in_parallel(heard.bands.size(), count, [&](size_t n) {
         const planes band = d_bank.band(d_bank.count() / 2 - d_reach + n);
-        heard.whole[n] = covariance(band.during(start, end - start))(d_live, d_live);
-        heard.latest[n] = {heard.whole[n], sub_bands::independent_share * (end - start)};
-        if (start > first)
-            heard.whole[n] +=
-                (covariance(band.during(first, start - first))(d_live, d_live) - heard.whole[n]) *
-                (double(start - first) / (end - first));
+        heard.bands[n] = covariance(band.during(first, count))(d_live, d_live);
     });
+    return heard;
+}
+
+// The background is learned from the latest window alone, so that it sees short pauses. Spans
+// overlap, so the rest of the span has mostly been measured before.
+passband_background::heard_bands passband_background::measure(planes samples, const span& in,
+                                                              std::deque<stretch>& earlier)
+{
+    const size_t least = 6 * samples.channels * d_bank.count(),
+                 past = samples.count - std::min(samples.count, std::max(in.fresh, least));
+    const stretch latest = measure_stretch(samples, in, past, samples.count);
+    while (!earlier.empty() && earlier.front().place.start < in.end - samples.count)
+        earlier.pop_front();
+    while (!earlier.empty() && earlier.back().place.end > latest.place.start)
+        earlier.pop_back();
+
+    heard_bands heard{{}, latest.bands};
+    double transforms = latest.transforms;
+    const auto include = [&](const stretch& more) {
+        transforms += more.transforms;
+        for (size_t n = 0; n < more.bands.size(); ++n)
+            heard.whole[n] += (more.bands[n] - heard.whole[n]) * (more.transforms / transforms);
+    };
+    size_t known = 0;
+    for (const stretch& each : earlier)
+        known += each.place.end - each.place.start;
+    if (past >= least && 2 * known < past)
+        include(measure_stretch(samples, in, 0, past));
+    else
+        std::for_each(earlier.begin(), earlier.end(), include);
+    for (const cmatrix& band : latest.bands)
+        heard.latest.push_back({band, sub_bands::independent_share * latest.transforms});
+    earlier.push_back(latest);
     return heard;
 }
 
@@ -128,9 +157,10 @@ bool passband_background::turns() const
     return harmonic_power(mean_of(bands)) > worth_focusing * left / bands.size();
 }
 
-// The bank holds the passband.
 planes passband_background::focus(const span& in)
 {
+    if (in.past() > 0) // or the bank holds the passband already
+        d_bank.split(in.samples, in.around);
     const Index size = in.samples.channels, bands = d_bank.count();
     const cmatrix colouring = known(0).covariance * known(0).whitener;
     const planes spectra = d_spectra.reshape(bands * size, d_bank.band(0).count),
@@ -153,8 +183,9 @@ std::optional<whitened_span> passband_background::whiten(const span& in)
     std::vector<heard_bands> sets;
     std::vector<moments> window(d_count, {cmatrix::Zero(size, size), 0});
     const size_t sides = std::min(d_centres.size(), in.sides.size());
+    d_earlier.resize(sides + 1);
     for (size_t n = 0; n <= sides; ++n) {
-        sets.push_back(measure(n < sides ? in.sides[n] : in.samples, in));
+        sets.push_back(measure(n < sides ? in.sides[n] : in.samples, in, d_earlier[n]));
         std::copy(sets[n].latest.begin(), sets[n].latest.end(),
                   window.begin() + (n < sides ? d_centres[n] : 0) - d_reach - d_lowest);
     }

@@ -5,6 +5,8 @@
 #include "kernel/base/sub_bands.h"
 #include "kernel/sources/background.h"
 
+#include <deque>
+
 namespace gr::nullsteer::kernel {
 
 // A span with the background at the level of the noise.
@@ -29,7 +31,11 @@ public:
     std::optional<whitened_span> whiten(const span& in);
     // A column for each band, or one for all: these weights behind the last span's filters.
     cmatrix unfocused(const cvector& weights) const;
-    void forget() { d_background.forget(); }
+    void forget()
+    {
+        d_background.forget();
+        d_earlier.clear();
+    }
 
 private:
     // Of the passband or a side, from its lowest band up.
@@ -38,7 +44,15 @@ private:
         std::vector<cmatrix> whole;
     };
 
-    heard_bands measure(planes samples, const span& in);
+    // The bands' covariances over some of the stream, and how many transforms they are the mean of.
+    struct stretch {
+        interval place;
+        std::vector<cmatrix> bands;
+        double transforms;
+    };
+
+    stretch measure_stretch(planes samples, const span& in, size_t start, size_t end);
+    heard_bands measure(planes samples, const span& in, std::deque<stretch>& earlier);
     // Bands are numbered from the passband's centre.
     const background_band& known(Index band) const { return d_background.bands()[band - d_lowest]; }
     std::vector<cmatrix> whitened(const heard_bands& heard, Index centre, bool by_band) const;
@@ -51,6 +65,7 @@ private:
     const std::vector<Index> d_centres; // of the sides
     const Index d_lowest, d_count;
     background d_background;
+    std::vector<std::deque<stretch>> d_earlier; // for each side, and then the passband
     std::vector<Index> d_live;
     std::vector<cmatrix> d_focusing; // for each band; none if the samples are as they came
     frame d_spectra, d_focused;

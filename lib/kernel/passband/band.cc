@@ -12,6 +12,8 @@ namespace {
 // A low output rate draws the stop edge in, but only so far: the filter's length grows without
 // bound as that edge nears the band's.
 constexpr double usual_stop_edge_widths = 0.625, least_stop_edge_widths = 0.525;
+// Keeps the stop edge within what the interpolator can read.
+constexpr double least_halved_rate_widths = 2.25;
 constexpr double most_rate_widths = 1e7;
 // A passband that ends on a limit must not be refused for a rounding error.
 constexpr double rounding = 1 + 1e-9;
@@ -62,6 +64,15 @@ double band::stop_edge_hz() const
     const double usual = usual_stop_edge_widths * width_hz;
     const double folding = sample_rate_hz / decimation / 2;
     return decimation == 1 ? usual : std::clamp(folding, least_stop_edge_widths * width_hz, usual);
+}
+
+std::size_t band::halvings() const
+{
+    std::size_t count = 0;
+    for (double rate_hz = sample_rate_hz; rate_hz / 2 >= least_halved_rate_widths * width_hz;
+         rate_hz /= 2)
+        ++count;
+    return count;
 }
 
 // Their edges lie where its own filter has stopped.

@@ -15,6 +15,8 @@ struct band {
     bool is_inside_input() const;
     // How far from its centre the full rejection begins.
     double stop_edge_hz() const;
+    // How often the rate can be halved, and still leave 2.25 widths.
+    std::size_t halvings() const;
     // Bands as wide as it on each side, as far as the input holds them.
     std::vector<band> sides() const;
 };

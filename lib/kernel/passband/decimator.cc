@@ -11,8 +11,6 @@ namespace {
 using table = simd::interpolation_table;
 constexpr size_t taps_after_centre = table::length - table::centre - 1;
 
-// Keeps the stop edge within what the interpolator can read.
-constexpr double least_halved_rate_widths = 2.25;
 // In units of 1/width. It spreads a neighbour by an eighth of the width.
 constexpr double fade_duration = 24;
 
@@ -26,11 +24,12 @@ void scale(planes samples, size_t time, float gain)
 
 } // namespace
 
-std::vector<decimator::half_band> decimator::half_bands_for(size_t channels, const band& wanted)
+std::vector<decimator::half_band> decimator::half_bands_for(size_t channels, const band& wanted,
+                                                            size_t first)
 {
     std::vector<half_band> stages;
-    for (double rate_hz = wanted.sample_rate_hz;
-         rate_hz / 2 >= least_halved_rate_widths * wanted.width_hz; rate_hz /= 2) {
+    for (size_t n = first; n < wanted.halvings(); ++n) {
+        const double rate_hz = wanted.sample_rate_hz / (size_t(1) << n);
         half_band& stage = stages.emplace_back(
             half_band{kaiser::half_band(wanted.stop_edge_hz() / rate_hz), {channels, 0}});
         stage.input.pad(stage.reach());
@@ -38,13 +37,14 @@ std::vector<decimator::half_band> decimator::half_bands_for(size_t channels, con
     return stages;
 }
 
-decimator::decimator(size_t channels, const band& wanted, uint64_t first_output)
-    : d_half_bands(half_bands_for(channels, wanted)), d_unfiltered(channels, 0),
-      d_filtered(channels, table::centre), d_decimation(wanted.decimation),
-      d_next_output(first_output)
+decimator::decimator(size_t channels, const band& wanted, uint64_t first_output, head_start done)
+    : d_done(done), d_half_bands(half_bands_for(channels, wanted, done.halvings)),
+      d_unfiltered(channels, 0), d_filtered(channels, table::centre),
+      d_decimation(wanted.decimation), d_next_output(first_output)
 {
     const double rate_hz = wanted.sample_rate_hz / halved_by(), width = wanted.width_hz / rate_hz;
-    d_taps = kaiser::low_pass(width / 2, wanted.stop_edge_hz() / rate_hz);
+    d_taps = done.is_sharp ? std::vector<float>{1}
+                           : kaiser::low_pass(width / 2, wanted.stop_edge_hz() / rate_hz);
     d_fade = kaiser::fade_in(std::lround(fade_duration / width));
     d_unfiltered.pad(d_faded = d_taps.size() / 2);
 }
@@ -53,8 +53,8 @@ size_t decimator::look_ahead() const
 {
     size_t samples = (d_fade.size() + d_taps.size() / 2 + taps_after_centre) * halved_by();
     for (size_t stage = 0; stage < d_half_bands.size(); ++stage)
-        samples += d_half_bands[stage].reach() << stage;
-    return samples;
+        samples += d_half_bands[stage].reach() << (d_done.halvings + stage);
+    return samples + d_done.reach;
 }
 
 sample_queue& decimator::input_of(size_t stage)
@@ -66,7 +66,7 @@ planes decimator::extend(size_t count)
 {
     d_end += count;
     d_taken += count;
-    return input_of(0).extend(count);
+    return input_of(0).extend((count + (size_t(1) << d_done.halvings) - 1) >> d_done.halvings);
 }
 
 void decimator::run(bool is_last)
@@ -136,7 +136,7 @@ float decimator::fade_at(size_t later) const
 void decimator::read(planes out)
 {
     simd::interpolate(kaiser::interpolator(), d_filtered.view(), d_next_output, d_decimation,
-                      d_half_bands.size(), out);
+                      d_done.halvings + d_half_bands.size(), out);
     d_next_output += out.count * d_decimation;
 }
 

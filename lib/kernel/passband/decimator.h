@@ -1,6 +1,6 @@
 #pragma once
 
-#include "band.h"
+#include "filter_bank.h"
 #include "kernel/base/sample_queue.h"
 
 namespace gr::nullsteer::kernel {
@@ -14,15 +14,17 @@ namespace gr::nullsteer::kernel {
 // symmetric and centred on its output, so nothing is shifted in time.
 class decimator {
 public:
-    // The first output belongs to the stretch's sample `first_output`.
-    decimator(size_t channels, const band& wanted, uint64_t first_output);
+    // The first output belongs to the stretch's sample `first_output`. A filter bank may have done
+    // the first stages; if those include the sharp filter, the fade follows it.
+    decimator(size_t channels, const band& wanted, uint64_t first_output, head_start done = {});
 
     // How many input samples make one at the sharp filter.
-    size_t halved_by() const { return size_t(1) << d_half_bands.size(); }
+    size_t halved_by() const { return size_t(1) << (d_done.halvings + d_half_bands.size()); }
     // The most input samples that an output waits for, after its own.
     size_t look_ahead() const;
 
-    // Room for `count` more input samples. The caller fills it, then calls filter() or finish().
+    // Room for `count` more input samples, or for what the head start has made of them. The caller
+    // fills it, then calls filter() or finish().
     planes extend(size_t count);
     void filter() { run(false); }
     // The stretch ends here, which makes all of its output ready.
@@ -42,11 +44,12 @@ private:
         size_t reach() const { return 2 * pairs.size() - 1; }
     };
 
-    static std::vector<half_band> half_bands_for(size_t channels, const band& wanted);
+    static std::vector<half_band> half_bands_for(size_t channels, const band& wanted, size_t first);
     sample_queue& input_of(size_t stage);
     void run(bool is_last);
     void fade(bool is_last);
 
+    head_start d_done;
     std::vector<half_band> d_half_bands;
     std::vector<float> d_taps, d_fade;
     sample_queue d_unfiltered, d_filtered;

@@ -17,8 +17,9 @@ size_t require_passband_channels(long long channels)
     return channels;
 }
 
-passband::passband(size_t channels, const band& wanted)
-    : d_channels(require_passband_channels(channels)), d_output(channels, tile_samples)
+passband::passband(size_t channels, const band& wanted, filter_bank* bank)
+    : d_channels(require_passband_channels(channels)), d_bank(bank),
+      d_output(channels, tile_samples)
 {
     resume(wanted, 0);
 }
@@ -26,9 +27,16 @@ passband::passband(size_t channels, const band& wanted)
 void passband::resume(const band& wanted, uint64_t lost)
 {
     require_realisable(wanted);
-    d_decimator.emplace(d_channels, wanted, d_given * wanted.decimation - d_fed);
-    const size_t window = std::clamp(halved_samples_in_window * d_decimator->halved_by(),
-                                     tile_samples, longest_window);
+    if (d_bank) {
+        band inside = wanted; // a silent band must keep pace with the others
+        inside.offset_hz *= wanted.is_inside_input();
+        d_tap.emplace(*d_bank, inside);
+    }
+    d_decimator.emplace(d_channels, wanted, d_given * wanted.decimation - d_fed,
+                        d_tap ? d_tap->done() : head_start());
+    const size_t window = d_bank ? 1
+                                 : std::clamp(halved_samples_in_window * d_decimator->halved_by(),
+                                              tile_samples, longest_window);
     d_window.reshape(d_channels, window);
     d_oscillator.reset();
     if (wanted.is_inside_input())
@@ -70,6 +78,17 @@ void passband::feed(planes samples)
             d_unfiltered = 0;
         }
     });
+}
+
+void passband::draw()
+{
+    const planes out = d_decimator->extend(d_bank->served());
+    if (d_oscillator)
+        d_tap->read(cfloat(d_oscillator->at(d_lost + d_fed - d_bank->reach())), out);
+    else
+        clear(out);
+    d_fed += d_bank->served();
+    d_decimator->filter();
 }
 
 void passband::finish()

@@ -15,8 +15,8 @@ namespace gr::nullsteer::kernel {
 // arrives.
 class passband : public streaming {
 public:
-    // Begins the first stretch.
-    passband(size_t channels, const band& wanted);
+    // Begins the first stretch. With a bank, it takes its samples by draw() alone.
+    passband(size_t channels, const band& wanted, filter_bank* bank = nullptr);
 
     size_t inputs() const override { return d_channels; }
     size_t outputs() const override { return d_channels; }
@@ -28,6 +28,8 @@ public:
     // In place of push() and pull(), for samples that are already scrubbed. `dc` gets what a DC
     // offset of 1 has become, or zeros if the filter stops it.
     void feed(planes samples);
+    // The same for the hop that the bank has just served.
+    void draw();
     size_t ready() const { return d_decimator->ready(); }
     void read(planes out, planes dc);
 
@@ -49,6 +51,8 @@ private:
     void feed_window();
 
     const size_t d_channels;
+    filter_bank* const d_bank;
+    std::optional<bank_tap> d_tap;
     scrubber d_scrubber;
     band d_band;
     std::optional<oscillator> d_oscillator; // none while the band is outside the input

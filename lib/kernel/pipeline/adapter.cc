@@ -106,6 +106,8 @@ void adapter::process(planes in, planes out, surroundings around)
         std::remove_if(d_upsets.begin(), d_upsets.end(),
                        [&](auto upset) { return upset.start < end && upset.end <= end; }),
         d_upsets.end());
+    if (d_meter)
+        read_meter();
     conclude_window();
 }
 
@@ -209,7 +211,7 @@ std::vector<band_samples> adapter::bands_from(uint64_t first, uint64_t end) cons
 {
     const planes all = d_in.during(first - d_position, end - first);
     std::vector<band_samples> bands;
-    for (size_t row = 0; row < inputs(); row += d_channels + 1) {
+    for (size_t row = 0; row < d_heeded * (d_channels + 1); row += d_channels + 1) {
         const planes dc = all.rows(row + d_channels, 1);
         bands.push_back(
             {all.rows(row, d_channels), dc.at(0, dc.count / 2) != 0.0f ? dc : planes()});
@@ -224,7 +226,7 @@ band_samples adapter::prepared(size_t number, band_samples band, const dc_offset
 {
     const size_t count = band.samples.count, reach = margin();
     const auto move_to_room = [&] {
-        const planes room = d_conditioned.reshape(d_bands * d_channels, count + 2 * reach)
+        const planes room = d_conditioned.reshape(d_heeded * d_channels, count + 2 * reach)
                                 .rows(number * d_channels, d_channels);
         multiply(band.samples.during(-reach, room.count), d_scale, room);
         band.samples = room.during(reach, count);
@@ -264,7 +266,8 @@ adapter::conditioned adapter::condition(interval part, uint64_t first, surroundi
                         d_covariance,
                         d_faults,
                         d_asked,
-                        d_keeper ? &d_keeper->finder() : nullptr},
+                        d_keeper ? &d_keeper->finder() : nullptr,
+                        part.end},
                        {},
                        bands[0].during(past, fresh).dc};
     for (size_t n = 1; n < bands.size(); ++n)
@@ -333,6 +336,16 @@ cvector adapter::restore(const conditioned& used, planes out)
     if (d_scale != 1)
         multiply(out, 1 / d_scale, out);
     return biases;
+}
+
+void adapter::read_meter()
+{
+    std::vector<planes> bands;
+    for (size_t row = 0; row < inputs(); row += d_channels + 1)
+        bands.push_back(d_in.rows(row, d_channels));
+    const Index empty = std::count_if(d_faults.begin(), d_faults.end(),
+                                      [](auto& fault) { return fault.is_redundant; });
+    d_latest.reading = d_meter->measure(bands, empty, d_latest.beams, d_out);
 }
 
 void adapter::conclude_window()

@@ -18,7 +18,13 @@ public:
     explicit adapter(const cue_settings& settings);
     ~adapter() override;
 
-    void set_bands(size_t bands) { d_bands = bands; }
+    // The cue is given only the first of them, `heeded`.
+    void set_bands(size_t bands, size_t heeded)
+    {
+        std::tie(d_bands, d_heeded) = std::pair(bands, heeded);
+    }
+    void start_meter() { d_meter.emplace(outputs(), d_settings.filled); }
+    std::optional<sinr_meter>& meter() { return d_meter; }
     // Starts afresh, but for frozen weights. Changes nothing if the settings are refused.
     void retarget(const cue_settings& settings);
     const cue_settings& settings() const { return d_settings; }
@@ -64,11 +70,13 @@ private:
     conditioned condition(interval part, uint64_t first, surroundings around, bool is_upset);
     void continue_outputs(std::vector<beam>& beams, planes out);
     cvector restore(const conditioned& used, planes out);
+    void read_meter();
     void conclude_window();
 
     cue_settings d_settings;
     const size_t d_channels;
-    size_t d_bands = 1;
+    size_t d_bands = 1, d_heeded = 1;
+    std::optional<sinr_meter> d_meter;
     std::unique_ptr<cue> d_cue;
     std::optional<step_finder> d_steps;
     std::unique_ptr<source_keeper> d_keeper;

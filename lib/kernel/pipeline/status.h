@@ -2,6 +2,7 @@
 
 #include "kernel/condition/delays.h"
 #include "kernel/cues/cue.h"
+#include "kernel/weights/sinr_meter.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -20,6 +21,7 @@ struct status : estimate {
     bool is_one_set = false;  // the cue has not used its bands or taps
     cvector biases{};    // what a DC offset leaves in each beam's output; empty if there is none
     delay_list delays{}; // in input samples
+    std::optional<sinr_reading> reading{}; // of the latest window, if it is metered
 };
 
 } // namespace gr::nullsteer::kernel

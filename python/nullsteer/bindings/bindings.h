@@ -108,6 +108,8 @@ void bind_blocks(py::module_& module);
 void bind_cues(py::module_& module);
 void bind_kernels(py::module_& module);
 void bind_passband(py::module_& module);
+void bind_sound(py::module_& module);
 void bind_stages(py::module_& module);
+void bind_trunk(py::module_& module);
 
 } // namespace gr::nullsteer::bindings

@@ -129,7 +129,7 @@ void bind_channel_aligner(py::module_& module)
 // Of a vector, a message or a Weights.
 pmt::pmt_t weights_message(const py::object& weights)
 {
-    return py::module_::import("gnuradio.nullsteer.weights")
+    return py::module_::import("gnuradio.nullsteer.kernels.weights")
         .attr("as_message")(weights)
         .cast<pmt::pmt_t>();
 }

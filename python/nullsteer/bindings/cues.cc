@@ -1,6 +1,6 @@
 // The pipeline under any cue, as blocks and on NumPy arrays.
 #include "arrays.h"
-#include "blocks/pipeline_block.h"
+#include "plan.h"
 
 #include <pybind11/eigen.h>
 
@@ -65,23 +65,6 @@ std::vector<gr_complex> gains_of(const samples& values)
     return gains;
 }
 
-// A pipeline's settings, from which any number of kernels can be made.
-struct plan {
-    kernel::pipeline_settings settings;
-    std::optional<tuning> tuned;
-    uint64_t freeze_at = kernel::adapter::never;
-    std::optional<int> source{};
-
-    size_t decimation() const { return tuned ? tuned->band.decimation : 1; }
-    std::unique_ptr<kernel::pipeline> make() const
-    {
-        auto made = std::make_unique<kernel::pipeline>(settings);
-        made->freeze_at(freeze_at);
-        made->keep_source(source);
-        return made;
-    }
-};
-
 plan make_plan(const std::string& cue, long long channels, double sample_rate_hz,
                const std::optional<band_arguments>& band, const std::vector<long long>& sense,
                long long sources, const std::vector<stored_beam>& stored,
@@ -132,12 +115,7 @@ py::tuple run_plan(const plan& made, const samples& in)
 {
     const auto engine = made.make();
     const samples out = run(*engine, in, made.decimation());
-    const double frequency_hz = engine->cue().aim ? engine->cue().aim->frequency_hz : 0;
-    py::list reports;
-    for (const kernel::status& news : engine->take_statuses())
-        reports.append(py::make_tuple(to_python(messages::status(news, *engine, frequency_hz)),
-                                      to_python(messages::weights(news, *engine, frequency_hz))));
-    return py::make_tuple(out, reports);
+    return py::make_tuple(out, take_reports(*engine, 0));
 }
 
 template <class Block>
@@ -151,6 +129,17 @@ auto adaptive_class(py::module_& module, const char* name, const char* descripti
 }
 
 } // namespace
+
+py::list take_reports(kernel::branch& from, double frequency_hz)
+{
+    if (frequency_hz == 0 && from.cue().aim)
+        frequency_hz = from.cue().aim->frequency_hz;
+    py::list reports;
+    for (const kernel::status& news : from.take_statuses())
+        reports.append(py::make_tuple(to_python(messages::status(news, from, frequency_hz)),
+                                      to_python(messages::weights(news, from, frequency_hz))));
+    return reports;
+}
 
 void bind_cues(py::module_& module)
 {
@@ -210,6 +199,8 @@ void bind_cues(py::module_& module)
         .def("expect", &expect, "waveform"_a, "period"_a)
         .def("steer", &steer, "array"_a, "frequency_hz"_a, "azimuth_deg"_a, "elevation_deg"_a)
         .def("keep_source", &keep_source, "source"_a)
+        .def("meter", [](plan& made) { made.settings.is_metered = true; })
+        .def("leave_channels", [](plan& made) { made.settings.is_decimated = true; })
         .def("decimation", &plan::decimation)
         .def("run", &run_plan, "samples"_a);
     adaptive_class<blind_block>(module, "pipeline", "A plan as a block, with interleaved channels.")

@@ -21,5 +21,7 @@ PYBIND11_MODULE(_native, module)
     bind_cues(module);
     bind_kernels(module);
     bind_passband(module);
+    bind_sound(module);
     bind_stages(module);
+    bind_trunk(module);
 }

@@ -28,13 +28,6 @@ void bind_passband(py::module_& module)
         module, "passband", "N channels in, one band of each out, at 0 Hz and decimated.");
     def_tuning(bound, py::init(&passband::make)).def("latency", &passband::latency, without_gil());
     module.def("select_passband", &select_passband);
-    module.def("side_offsets", [](double sample_rate_hz, double width_hz, double offset_hz) {
-        std::vector<double> offsets_hz;
-        for (const kernel::band& side :
-             kernel::band{sample_rate_hz, width_hz, offset_hz, 1}.sides())
-            offsets_hz.push_back(side.offset_hz);
-        return offsets_hz;
-    });
 }
 
 } // namespace gr::nullsteer::bindings

@@ -151,6 +151,15 @@ class ChannelSink(StreamBlock):
         return len(snapshots)
 
 
+def cut_at_marks(samples: Any, first: int, marks: dict[int, Tags]) -> Iterator[tuple[Any, Tags]]:
+    """Pieces, each with the tags of its first sample, which are taken out of `marks`."""
+    end = first + len(samples)
+    starts = sorted({first, *(sample for sample in marks if first < sample < end)})
+    for start, stop in zip(starts, [*starts[1:], end], strict=True):
+        if stop > start:
+            yield samples[start - first : stop - first], marks.pop(start, {})
+
+
 def tag_value(value: Any) -> Any:
     if isinstance(value, tuple):  # a time, in UHD's form
         return pmt.make_tuple(pmt.from_uint64(value[0]), pmt.from_double(value[1]))

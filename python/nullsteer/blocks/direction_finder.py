@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ..directions import bearings_of
 from ..doa.bearings import Bearings
+from ..doa.directions import bearings_of
 from ..doa.finder import Finder
-from ..doa.moments import Moments, scrubbed
+from ..doa.moments import Moments
 from ..errors import InputError
 from ..io.array_file import AnyArray, as_array
-from ..kernels import select_passband
+from ..kernels.cues import select_passband
+from ..kernels.health import scrubbed
 from ..model.geometry import Complexes
 from ..recordings.recording import Tags
 from .base import ChannelSink

@@ -30,6 +30,10 @@ class FrameSource(ChannelSource):
         if frequency_hz:
             self._client.control.set_frequency(frequency_hz)
 
+    def set_gain(self, gain_db: float | None) -> None:
+        if gain_db is not None:
+            self._client.control.set_gain(gain_db)
+
     def start(self) -> bool:
         self._client.start()
         return True
@@ -74,7 +78,3 @@ class kraken_source(FrameSource):
         super().__init__(KrakenClient(host, port, self.warn_once), channels, interleaved)
         self.set_frequency(frequency_hz)
         self.set_gain(gain_db)
-
-    def set_gain(self, gain_db: float | None) -> None:
-        if gain_db is not None:
-            self._client.control.set_gain(gain_db)

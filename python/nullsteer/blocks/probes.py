@@ -1,7 +1,8 @@
-"""Sinks through which the command line watches a flowgraph."""
+"""Sinks through which a flowgraph is watched."""
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -9,21 +10,22 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..kernels.health import scrubbed
 from ..model.geometry import Complexes
 from ..recordings.recording import Tags
 from .base import ChannelSink
 
 
-class Excerpts(ChannelSink):
+class Excerpter:
     """Keeps at most `most` stretches of `length` snapshots, spread evenly over the stream."""
 
     def __init__(self, channels: int, length: int, most: int) -> None:
-        super().__init__("excerpts", channels, interleaved=True)
+        self.channels, self.position = channels, 0
         self._length, self._most = length, most
         self._spacing = length
         self._pieces: dict[int, list[Complexes]] = {}  # by the stretch's first sample
 
-    def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
+    def add(self, snapshots: Complexes) -> None:
         end = self.position + len(snapshots)
         while end > self._most * self._spacing:
             self._spacing *= 2
@@ -32,6 +34,7 @@ class Excerpts(ChannelSink):
             if (stop := start + self._length - self.position) > 0:
                 piece = snapshots[max(start - self.position, 0) : stop]
                 self._pieces.setdefault(start, []).append(piece.copy())
+        self.position = end
 
     def snapshots(self) -> Complexes:
         """The stretches end to end. A stream that was short enough is here in full."""
@@ -48,6 +51,15 @@ class Follower(ChannelSink):
 
     def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
         self._take(snapshots)
+
+
+class Excerpts(Follower):
+    """An Excerpter as a sink."""
+
+    def __init__(self, channels: int, length: int, most: int) -> None:
+        kept = Excerpter(channels, length, most)
+        super().__init__(channels, kept.add)
+        self.snapshots = kept.snapshots
 
 
 class Listener(gr.basic_block):
@@ -68,3 +80,26 @@ class Listener(gr.basic_block):
         while self.nmsgs(self._port):
             self.handle(self.delete_head_nowait(self._port))
         return True
+
+
+class Latest(ChannelSink):
+    """Keeps the last `count` snapshots, for another thread to look at."""
+
+    def __init__(self, channels: int, count: int) -> None:
+        super().__init__("latest", channels, interleaved=True)
+        self._ring, self._end = np.zeros((count, channels), np.complex64), 0
+        self._lock = threading.Lock()
+
+    def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
+        size = len(self._ring)
+        with self._lock:
+            for piece in np.split(snapshots[-size:], [size - self._end % size]):
+                self._ring[self._end % size :][: len(piece)] = piece
+                self._end += len(piece)
+
+    def snapshots(self, count: int) -> Complexes:
+        """As many of them as there are."""
+        with self._lock:
+            count, end = min(count, self._end, len(self._ring)), self._end % len(self._ring)
+            older = self._ring[len(self._ring) - max(count - end, 0) :]
+            return scrubbed(np.concatenate([older, self._ring[max(end - count, 0) : end]]))

@@ -6,7 +6,6 @@ Two tags of our own tell the channel count and the end, and stock blocks just pa
 from __future__ import annotations
 
 import struct
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,10 +15,11 @@ import numpy as np
 import pmt
 import zmq
 
-from ..errors import InputError, counted
+from ..errors import InputError, counted, warn
 from ..model.geometry import Complexes
 from ..recordings.recording import Tags
-from .base import WORK_DONE, ChannelSink, ChannelSource, known_tag, tag_value
+from ..recordings.writer import Writer
+from .base import WORK_DONE, ChannelSource, known_tag, tag_value
 
 _START = struct.Struct("<HBQQ")  # magic, version, the first sample's number, how many tags
 _MAGIC = (0x5FF0, 1)
@@ -114,8 +114,10 @@ class ZeromqSource(ChannelSource):
         self._is_last = any(_END in tags for tags in message.marks.values())
 
 
-class ZeromqSink(ChannelSink):
-    """It holds one snapshot back, so that conclude() can mark it as the last."""
+class ZeromqWriter(Writer):
+    """It holds one snapshot back, so that flush() can mark it as the last."""
+
+    holds_one_rate = False
 
     def __init__(self, address: str, channels: int, known: Tags, is_live: bool) -> None:
         self._link = _socket(zmq.PUSH)
@@ -123,59 +125,65 @@ class ZeromqSink(ChannelSink):
             self._link.bind(address)
         except zmq.ZMQError as error:
             raise InputError(error.strerror) from None
-        super().__init__("zeromq_sink", channels, interleaved=True)
-        self.address = self._link.last_endpoint.decode()
+        super().__init__(self._link.last_endpoint.decode(), channels, known.get("rx_rate"))
         self._departures = self._link.get_monitor_socket(zmq.EVENT_DISCONNECTED)
         self._known, self._is_live = {_CHANNELS: channels, **known}, is_live
         self._held, self._marks = np.zeros((0, channels), np.complex64), dict[int, Tags]()
-        self.sent = 0
+        self._sent = 0
 
-    def move(self, inputs: list[Complexes], outputs: list[Complexes]) -> int:
-        self._notice_departure()
-        return super().move(inputs, outputs) if self._link.poll(_WAIT_MS, zmq.POLLOUT) else 0
+    def mark(self, sample: int, tags: Tags) -> None:
+        super().mark(sample, tags)
+        self._marks[sample] = tags
 
-    def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
-        self._marks |= marks
-        held = np.concatenate([self._held, snapshots])
+    def write(self, samples: Complexes) -> None:
+        self._wait_for_room()
+        held = np.concatenate([self._held, samples])
         self._send(held[:-1])
         self._held = held[-1:]
+        self.length += len(samples)
 
-    def conclude(self, patience_s: float | None) -> None:
-        """Returns when all has left this machine. With a patience, it may give up before."""
-        deadline = time.monotonic() + (np.inf if patience_s is None else patience_s)
-        while not (has_room := self._link.poll(_WAIT_MS, zmq.POLLOUT)):
-            self._notice_departure()
-            if time.monotonic() > deadline:
-                break
-        if has_room:
-            self._marks.setdefault(self.sent, {})[_END] = 1
-            self._send(self._held)
-        self._link.disable_monitor()
-        self._departures.close(0)
-        self._link.close(-1 if patience_s is None else round(1000 * patience_s))
-        self._link.context.term()
+    def flush(self) -> None:
+        """Returns when all has left this machine."""
+        self._wait_for_room()
+        self._marks.setdefault(self._sent, {})[_END] = 1
+        self._send(self._held)
+        self._shut(-1)
 
-    def _notice_departure(self) -> None:
-        if self._departures.poll(0):
-            self._departures.recv_multipart()
-            if not self._is_live:
-                raise InputError("the receiver left before it had every sample")
-            self.warn_once("the receiver left; samples are lost until the next one comes")
+    def close(self) -> None:
+        self._shut(0)
+
+    def _shut(self, linger_ms: int) -> None:
+        if not self._link.closed:
+            self._link.disable_monitor()
+            self._departures.close(0)
+            self._link.close(linger_ms)
+            self._link.context.term()
+
+    def _wait_for_room(self) -> None:
+        while not self.is_abandoned:
+            if self._departures.poll(0):
+                self._departures.recv_multipart()
+                if not self._is_live:
+                    raise InputError("the receiver left before it had every sample")
+                warn("the receiver left; samples are lost until the next one comes")
+            if self._link.poll(_WAIT_MS, zmq.POLLOUT):
+                return
+        raise BrokenPipeError
 
     def _send(self, snapshots: Complexes) -> None:
         if not len(snapshots):
             return
-        end = self.sent + len(snapshots)
+        end = self._sent + len(snapshots)
         marks = {at: self._marks.pop(at) for at in sorted(self._marks) if at < end}
         # A receiver may join at any message.
-        marks[self.sent] = {**self._known, **marks.get(self.sent, {})}
+        marks[self._sent] = {**self._known, **marks.get(self._sent, {})}
         tags = []
         for sample, each in sorted(marks.items()):
             self._known |= {key: each[key] for key in each.keys() & {"rx_freq", "rx_rate"}}
             for key, value in each.items():
                 parts = map(pmt.serialize_str, (pmt.intern(key), tag_value(value), pmt.PMT_F))
                 tags.append(struct.pack("<Q", sample) + b"".join(parts))
-        head = _START.pack(*_MAGIC, self.sent, len(tags))
+        head = _START.pack(*_MAGIC, self._sent, len(tags))
         with suppress(zmq.Again):  # the receiver has just left, which the next call notices
             self._link.send(b"".join([head, *tags, snapshots.tobytes()]), zmq.NOBLOCK, copy=False)
-        self.sent = end
+        self._sent = end

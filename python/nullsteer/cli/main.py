@@ -15,7 +15,7 @@ from click.shell_completion import CompletionItem
 
 from ..errors import InputError, InputWarning, suggest
 from ..installation import explain_import_failure
-from .leaving import INTERRUPTED, STOPPING_SIGNALS, Exit, say
+from ..receiver.leaving import INTERRUPTED, STOPPING_SIGNALS, Exit, say
 from .reservation import with_reserved_outputs
 
 # Listed here so that --help need not import GNU Radio.
@@ -36,6 +36,7 @@ VERBS = {
     "reproduce": "Work the five papers' results out again.",
 }
 _said: set[str] = set()
+_MOST_REMEMBERED = 10_000
 
 
 class _Verbs(click.Group):
@@ -49,6 +50,12 @@ class _Verbs(click.Group):
         Exit.heed_any_signal()
         return with_reserved_outputs(cmd_name, verb)
 
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, verb, words = super().resolve_command(ctx, args)
+        if verb and not ctx.resilient_parsing:
+            _refuse_repeated_flags(verb, words)
+        return name, verb, words
+
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         verbs = (CompletionItem(name, help=job) for name, job in VERBS.items())
         flags = click.Command.shell_complete(self, ctx, incomplete)
@@ -57,6 +64,16 @@ class _Verbs(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Verbs"):
             formatter.write_dl(list(VERBS.items()))
+
+
+def _refuse_repeated_flags(verb: click.Command, words: list[str]) -> None:
+    """The parser would keep the last, and drop the first without a word."""
+    typed = verb.make_parser(click.Context(verb, resilient_parsing=True)).parse_args([*words])[2]
+    for flag in verb.params:
+        if typed.count(flag) > 1 and not flag.multiple:
+            has_many = "--settings" in (each.opts[0] for each in verb.params)
+            remedy = "; for several passbands, use --settings FILE" if has_many else ""
+            raise InputError(f"{flag.opts[0]} is given twice; give it once{remedy}")
 
 
 def _show_version(context: click.Context, flag: click.Parameter, is_asked: bool) -> None:
@@ -77,6 +94,8 @@ def nullsteer() -> None:
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
     if (text := str(message)) not in _said:
+        if len(_said) > _MOST_REMEMBERED:
+            _said.clear()
         _said.add(text)
         say(f"warning: {text}")
 

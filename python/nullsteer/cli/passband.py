@@ -1,181 +1,169 @@
-"""PASSBAND: its flags, and its place in a verb's flowgraph."""
+"""The flags of a passband: its place, its cue, its sound and its output."""
 
 from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from typing import Any
 
 import click
 
 from .. import native
-from ..blocks.base import widen_buffers
-from ..blocks.demodulator import MODES, Mode
-from ..doa.moments import Moments
-from ..errors import InputError, warn
-from ..model.array import Array
+from ..blocks.demodulator import MODES
+from ..receiver.destination import FORMATS
+from ..receiver.passband import checked_passband
+from ..receiver.settings import PassbandSettings
 from . import options
-from .inputs import Input
 
-_SETTLING = 48  # over the width, the seconds that both ends of a stream take to fade
-
-
-@dataclass(frozen=True)
-class Passband:
-    """What the flags ask for. The offset counts only if there is no frequency on the air."""
-
-    tune_hz: float | None
-    offset_hz: float
-    width_hz: float
-    decimation: int | None
-    is_implied: bool = False  # by --demodulate alone
+Verb = Callable[..., None]
 
 
-@dataclass(frozen=True)
-class Stream:
-    """A block that gives interleaved channels, and what they are. A length of None has no end."""
-
-    block: Any
-    sample_rate_hz: float | None
-    frequency_hz: float | None
-    length: int | None
-    decimation: int = 1
-    offset_hz: float = 0.0  # of its centre from the input's
-    description: str = ""  # of its passband, if it has one
-    width_hz: float | None = None
-
-    def rows(self) -> list[tuple[str, str]]:
-        return [("passband", self.description)] if self.description else []
+def _together(*flags: Callable[[Verb], Verb]) -> Callable[[Verb], Verb]:
+    return lambda verb: functools.reduce(lambda inner, flag: flag(inner), reversed(flags), verb)
 
 
-def passband_flags(verb: Callable[..., None]) -> Callable[..., None]:
-    """Adds the flags that select a passband; the verb gets a Passband or None, as `passband`."""
-
-    @click.option("--tune", type=options.HERTZ, help="Keep only a passband at this frequency.")
-    @click.option("--offset", type=options.SIGNED_HERTZ, help="Or one this far from the centre.")
-    @click.option("--width", type=options.HERTZ, help="The passband's full width.")
-    @click.option(
+# Each flag's name is that of its field in PassbandSettings.
+place_flags = _together(
+    click.option(
+        "--tune", "tune_hz", type=options.HERTZ, help="Keep only a passband at this frequency."
+    ),
+    click.option(
+        "--offset", "offset_hz", type=options.SIGNED_HERTZ, help="Or one this far from the centre."
+    ),
+    click.option("--width", "width_hz", type=options.HERTZ, help="The passband's full width."),
+    click.option(
         "--decimate",
         type=options.COUNT,
         help="Divide the rate by this.  [default: to about twice the width]",
+    ),
+)
+cue_flags = _together(
+    click.option(
+        "--look",
+        "look_deg",
+        type=options.DIRECTION,
+        multiple=True,
+        help="Direction of the wanted signal. Each further one adds an output channel.",
+    ),
+    click.option(
+        "--whole-band", is_flag=True, help="Keep every signal, and null what is wide and steady."
+    ),
+    click.option("--bursts", is_flag=True, help="Keep bursts, and null what is always on."),
+    click.option("--sense", type=options.CHANNELS, help="Channels that hear only interference."),
+    click.option(
+        "--known", type=options.FILE, help="A recording of the signal's preamble, pilot or code."
+    ),
+    click.option(
+        "--known-rate",
+        "known_rate_hz",
+        type=options.HERTZ,
+        help="Its sample rate.  [default: its own, or INPUT's]",
+    ),
+    click.option(
+        "--signature",
+        type=options.SIGNATURE,
+        help="The signal's gain on each channel, as 1,0.5-0.2j or 1@0,0.54@-22; or saved weights.",
+    ),
+    click.option(
+        "--method",
+        type=click.Choice(native.module.method_names(), case_sensitive=False),
+        default=PassbandSettings.method,
+        show_default=True,
+    ),
+    click.option("--block", type=options.COUNT, help="Snapshots behind one set of weights."),
+    click.option("--bands", type=options.COUNT, help="Sub-bands, for a covariance method."),
+    click.option(
+        "--null", "null_deg", type=options.DIRECTION, multiple=True, help="A set null, for lcmv."
+    ),
+    click.option(
+        "--hold",
+        "hold_deg",
+        type=options.DEGREES,
+        multiple=True,
+        metavar="DEG",
+        help="Hold the gain this far off the look direction, for d3ls and lcmv.",
+    ),
+    click.option(
+        "--tolerance",
+        "tolerance_deg",
+        type=options.DEGREES,
+        default=PassbandSettings.tolerance_deg,
+        show_default=True,
+        metavar="DEG",
+        help="How far off the look direction the signal may be.",
+    ),
+    click.option(
+        "--weights", type=options.FILE, help="Apply these, saved or designed; do not adapt."
+    ),
+    options.source,
+)
+keeping_flags = _together(
+    click.option(
+        "--freeze-after",
+        "freeze_after_s",
+        type=options.SECONDS,
+        help="Stop adapting after this long.",
+    ),
+    click.option("--save-weights", type=options.FILE, help="Save the last weights, for --weights."),
+)
+sound_flags = _together(
+    click.option(
+        "--demodulate",
+        type=click.Choice(list(MODES), case_sensitive=False),
+        help="Give sound, at 48 kHz.",
+    ),
+    click.option(
+        "--squelch",
+        "squelch_db",
+        type=options.DECIBELS,
+        help="Be silent under this SINR, such as 6.",
+    ),
+    click.option("--pitch", "pitch_hz", type=options.HERTZ, help="Of cw.  [default: 700]"),
+    click.option(
+        "--deemphasis",
+        "deemphasis_us",
+        type=options.MICROSECONDS,
+        help="Of FM, in µs: 50, 75, 750 or 0.  [default: 75]",
+    ),
+    click.option(
+        "--fixed-gain",
+        "fixed_gain_db",
+        type=options.DECIBELS,
+        help="In place of the AGC of AM, SSB and CW.",
+    ),
+    click.option(
+        "--volume", "volume_db", type=options.DECIBELS, default=0.0, help="Louder or softer."
+    ),
+)
+skip_silence = click.option(
+    "--skip-silence", is_flag=True, help="Leave out what the squelch mutes."
+)
+
+
+def output_flags(required: bool) -> Callable[[Verb], Verb]:
+    return _together(
+        click.option(
+            "--output",
+            required=required,
+            metavar="OUT",
+            help="SigMF, or .wav, .cu8, .cs16, .cf32, a pipe, -, zmq://, rtl_tcp:// or audio://.",
+        ),
+        click.option(
+            "--output-format",
+            type=click.Choice(FORMATS, case_sensitive=False),
+            metavar="TYPE",
+            help="Of a pipe or a WAV file: cf32, cs16, cu8 or wav; for sound s16, f32 or wav.",
+        ),
     )
+
+
+def passband_flags(verb: Verb) -> Verb:
+    """For a verb with no cue, which gets a Passband or None, as `passband`."""
+
+    @place_flags
     @functools.wraps(verb)
     def with_flags(**arguments: Any) -> None:
-        values = [arguments.pop(name) for name in ("tune", "offset", "width", "decimate")]
-        mode = click.get_current_context().params.get("demodulate")
-        passband = _heard(MODES[mode], *values) if mode else _checked(*values)
-        is_implied = all(value is None for value in values)
-        verb(passband=passband and replace(passband, is_implied=is_implied), **arguments)
+        place = [arguments.pop(name) for name in ("tune_hz", "offset_hz", "width_hz", "decimate")]
+        verb(passband=checked_passband(*place), **arguments)
 
     return with_flags
-
-
-def _heard(
-    mode: Mode,
-    tune_hz: float | None,
-    offset_hz: float | None,
-    width_hz: float | None,
-    decimation: int | None,
-) -> Passband | None:
-    """The flags give the carrier, which is the input's centre if they do not."""
-    width_hz = width_hz or mode.width_hz
-    if offset_hz is not None or not tune_hz:
-        offset_hz = mode.centre_of(offset_hz or 0, width_hz)
-    return _checked(tune_hz and mode.centre_of(tune_hz, width_hz), offset_hz, width_hz, decimation)
-
-
-def _checked(
-    tune_hz: float | None, offset_hz: float | None, width_hz: float | None, decimation: int | None
-) -> Passband | None:
-    if tune_hz is not None and offset_hz is not None:
-        raise InputError("--tune and --offset both say where the passband is; give only one")
-    if tune_hz is None and offset_hz is None:
-        if width_hz:
-            raise InputError(
-                "--width needs the passband's place; add --tune HZ, or --offset HZ from the centre"
-            )
-        if decimation:
-            raise InputError(
-                "--decimate needs a passband; add --tune HZ or --offset HZ, and --width HZ"
-            )
-        return None
-    if not width_hz:
-        flag = "--tune" if tune_hz else "--offset"
-        raise InputError(f"{flag} needs the passband's width; add --width HZ")
-    return Passband(tune_hz, offset_hz or 0.0, width_hz, decimation)
-
-
-def select(given: Input, channels: Any, passband: Passband | None, count: int = 0) -> Stream:
-    """The passband of a block with `count` channels, or as many as the input; with None, all."""
-    if passband is None:
-        return Stream(channels, given.sample_rate_hz, given.frequency_hz, given.length)
-    block = native.passband(
-        count or given.channels,
-        given.rate_for("a passband"),
-        *_tuning(given, passband),
-        interleaved=True,
-    )
-    given.listen(block, "warning", warn)
-    return _stream(given, channels, block, passband, block.decimation())
-
-
-def adapt(
-    given: Input, channels: Any, passband: Passband | None, plan_for: Callable[[float, Any], Any]
-) -> Stream:
-    """The pipeline on `channels`. `plan_for` takes the input's rate and the passband's tuning."""
-    rate_hz = given.rate_for("a passband") if passband else given.sample_rate_hz or 0
-    plan = plan_for(rate_hz, passband and _tuning(given, passband))
-    return _stream(given, channels, native.module.pipeline(plan), passband, plan.decimation())
-
-
-def _tuning(given: Input, passband: Passband) -> tuple[float, float, int, float, bool]:
-    offset_hz = passband.tune_hz - given.frequency() if passband.tune_hz else passband.offset_hz
-    holds_frequency = passband.tune_hz is not None
-    decimation, centre_hz = passband.decimation or 0, given.frequency_hz or 0
-    return passband.width_hz, offset_hz, decimation, centre_hz, holds_frequency
-
-
-def _stream(
-    given: Input, channels: Any, block: Any, passband: Passband | None, decimation: int
-) -> Stream:
-    widen_buffers(block)
-    given.graph.connect(channels, block)
-    if passband is None:
-        return Stream(block, given.sample_rate_hz, given.frequency_hz, given.length)
-    rate_hz, offset_hz = given.rate_for("a passband"), _tuning(given, passband)[1]
-    if given.length and given.length < _SETTLING * rate_hz / passband.width_hz:
-        warn(
-            f"the input lasts {given.length / rate_hz:.2g} s, too short for a passband "
-            f"{passband.width_hz:g} Hz wide to settle; the output is weakened"
-        )
-    tuned_hz = given.frequency_hz and given.frequency_hz + offset_hz
-    place = (
-        f"at {tuned_hz / 1e6:.10g} MHz" if tuned_hz else f"{offset_hz / 1e3:+.10g} kHz off centre"
-    )
-    return Stream(
-        block,
-        rate_hz / decimation,
-        tuned_hz,
-        given.length and -(-given.length // decimation),
-        decimation,
-        offset_hz,
-        f"{passband.width_hz / 1e3:.10g} kHz wide {place}, decimated by {decimation} "
-        f"to {rate_hz / decimation:,.10g} samples a second",
-        passband.width_hz,
-    )
-
-
-def array_for(array: Array, given: Input, passband: Passband | None) -> Array:
-    """The receiver's calibration must reach the input's centre, not the passband's frequency."""
-    if not (passband and array.calibration):
-        return array
-    if caution := replace(array.calibration, antennas=()).caution(given.frequency()):
-        warn(caution)
-    return replace(array, calibration=replace(array.calibration, receiver=()))
-
-
-def moments_for(stream: Stream, channels: int, bands: int = 0) -> Moments:
-    rate_hz = stream.sample_rate_hz or 1.0
-    occupancy = (stream.width_hz or rate_hz) / rate_hz
-    return Moments(channels, bands, -stream.offset_hz / rate_hz, occupancy)

@@ -14,7 +14,7 @@ from ..io.output import check_output
 
 _FLAGS = ("output", "plot", "reference", "array_output", "save_weights")
 _WRITE_FOLDERS = ("demo", "grc")
-_WRITE_SAMPLES = ("run", "separate", "record", "simulate")
+_WRITE_SAMPLES = ("run", "separate", "record")
 
 
 def with_reserved_outputs(name: str, verb: click.Command) -> click.Command:
@@ -30,10 +30,15 @@ def with_reserved_outputs(name: str, verb: click.Command) -> click.Command:
 def _outputs(verb: str, arguments: dict[str, Any]) -> Iterator[tuple[str, Path]]:
     for key in _FLAGS:
         flag, name = f"--{key.replace('_', '-')}", arguments.get(key)
-        if name and verb in _WRITE_SAMPLES and key not in ("plot", "save_weights"):
-            from .destination import files_of
+        if name and verb == "simulate":
+            from ..recordings.sigmf_reader import sigmf_pair
 
-            yield from ((flag, path) for path in files_of(str(name), arguments, verb == "simulate"))
+            yield from ((flag, path) for path in sigmf_pair(name))
+        elif name and verb in _WRITE_SAMPLES and key == "output":
+            from ..receiver.destination import destination
+
+            output = destination(name, arguments["output_format"], arguments.get("demodulate"))
+            yield from ((flag, path) for path in output.files())
         elif name:
             check_output(name)
             yield flag, name

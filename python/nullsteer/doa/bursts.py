@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .. import native
+from ..kernels.health import scrubbed
 from ..model.geometry import Complexes
-from .moments import scrubbed
 from .subspace import Subspaces
 
 _CELL, _CELLS_AVERAGED = 16, 5

@@ -7,17 +7,10 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
+from ..kernels.health import scrubbed
 from ..model.geometry import Complexes, Reals
 
 _MOST_BANDS, _MOST_VALUES = 2048, 2**20
-
-
-def scrubbed(snapshots: Complexes) -> Complexes:
-    """With zeros for every snapshot that holds NaN, infinity or an absurd value."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        if abs(snapshots.real).max(initial=0) + abs(snapshots.imag).max(initial=0) < 1e30:
-            return snapshots
-        return np.where((abs(snapshots) < 1e30).all(axis=1, keepdims=True), snapshots, 0)
 
 
 def bands_for(length: int, channels: int) -> int:

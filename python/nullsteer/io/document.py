@@ -37,6 +37,11 @@ class Fields:
             raise InputError(f"'{key}' is missing")
         return self._values[key]
 
+    def with_key(self, old: str, new: str | None, value: Any = None) -> Fields:
+        """With one key renamed, and its value replaced if one is given; or left out."""
+        others = {key: each for key, each in self._values.items() if key != old}
+        return Fields(others | ({new: value or self[old]} if new else {}))
+
     def allow(self, *keys: str) -> None:
         for key in self._values:
             if key not in keys:

@@ -2,33 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
 
-_outputs: dict[Path, str] = {}  # each with its flag
+_outputs: dict[Hashable, str] = {}  # each with its flag, by its name and by its inode
+
+
+def _identities(path: Path) -> list[Hashable]:
+    found: list[Hashable] = []
+    with suppress(OSError, RuntimeError, ValueError):
+        found.append(path.resolve())
+        found.append(((status := path.stat()).st_dev, status.st_ino))
+    return found
 
 
 def _flag_of(path: Path) -> str | None:
-    for output, flag in _outputs.items():
-        with suppress(OSError, RuntimeError, ValueError):
-            if output.resolve() == path.resolve() or output.samefile(path):
-                return flag
-    return None
+    return next((_outputs[each] for each in _identities(path) if each in _outputs), None)
 
 
 @contextmanager
-def reserving(outputs: Iterable[tuple[str, Path]]) -> Iterator[None]:
+def reserving(outputs: Iterable[tuple[str, Path]], inputs: Iterable[Path] = ()) -> Iterator[None]:
+    """`inputs` are open already."""
+    earlier = dict(_outputs)
     try:
         for flag, path in outputs:
             if (other := _flag_of(path)) not in (None, flag):
                 raise InputError(f"{other} and {flag} both name {path}; choose another name")
-            _outputs[path] = flag
+            _outputs.update(dict.fromkeys(_identities(path), flag))
+        for path in inputs:
+            require_not_output(path)
         yield
     finally:
         _outputs.clear()
+        _outputs.update(earlier)
 
 
 @contextmanager

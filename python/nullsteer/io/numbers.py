@@ -40,6 +40,7 @@ UNITS: dict[str, dict[str, float]] = {
     "s": _spelt(
         (1, "s sec second seconds"), (1e-3, "ms"), (1e-6, "us µs μs"), (1e-9, "ns"), (60, "min")
     ),
+    "us": _spelt((1, "us µs μs"), (1e3, "ms")),
     "count": _spelt((1e3, "k"), (1e6, "m"), (1e9, "g")),
     "": {},
 }

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..arrays import pattern
 from ..design import Design
 from ..doa.bearings import Bearings
 from ..errors import ArgumentError, InputError
 from ..io.array_file import AnyArray, as_array
+from ..io.arrays import pattern
 from .coupling import draw_element_patterns, draw_matrix
 from .design import draw_design
 from .doa import draw_bearings

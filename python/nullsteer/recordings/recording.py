@@ -16,6 +16,21 @@ from .samples import MAX_CHANNELS, Samples, SideBySide
 Tags = dict[str, Any]
 
 
+def merged(earlier: Tags, later: Tags) -> Tags:
+    """For one sample, with the counts of samples added up."""
+    counts = earlier.keys() & later.keys() & {"gap", "skipped"}
+    return earlier | later | {key: earlier[key] + later[key] for key in counts}
+
+
+def later_by(tags: Tags, seconds: float) -> Tags:
+    """Those that still hold for a later sample."""
+    kept = {key: value for key, value in tags.items() if key != "occurrence" or not seconds}
+    if "rx_time" in tags:
+        whole, fraction = divmod(tags["rx_time"][1] + seconds, 1)
+        kept["rx_time"] = (tags["rx_time"][0] + int(whole), fraction)
+    return kept
+
+
 class Stopwatch:
     """Finds lost samples from a stream's time stamps."""
 

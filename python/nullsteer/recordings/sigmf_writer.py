@@ -27,6 +27,8 @@ _EARLIEST_DATE_S = 10 * 365 * 86400
 
 
 class SigmfWriter(Writer):
+    is_file = True
+
     def __init__(
         self,
         path: Path,
@@ -39,8 +41,8 @@ class SigmfWriter(Writer):
         self.meta_path, self._data_path = sigmf_pair(path)
         check_output(self.meta_path)
         check_output(self._data_path, 8 * channels * (expected or 0))
-        super().__init__(str(self.meta_path), channels)
-        self._sample_rate_hz = sample_rate_hz
+        super().__init__(str(self.meta_path), channels, sample_rate_hz)
+        self._skipped = 0
         self._captures: list[dict[str, Any]] = [{"core:sample_start": 0}]
         self._annotations: list[dict[str, Any]] = []
         self._draft = draft_of(self._data_path)
@@ -59,28 +61,25 @@ class SigmfWriter(Writer):
         self.length += len(samples)
 
     def mark(self, sample: int, tags: Tags) -> None:
-        """A retune, a gap or a time stamp starts a new capture."""
+        """A retune, a gap, a skipped silence or a time stamp starts a new capture."""
         last = self._captures[-1]
-        self._sample_rate_hz = self._sample_rate_hz or tags.get("rx_rate")
-        if (
-            sample
-            and "rx_rate" in tags
-            and abs(tags["rx_rate"] / (self._sample_rate_hz or 1) - 1) > 1e-3
-        ):
-            self.length = min(self.length, sample)
-            raise InputError("the sample rate changed, which one recording cannot hold")
         super().mark(sample, tags)
         if "occurrence" in tags:
             self._annotate(sample, tags["occurrence"])
         frequency_hz = tags.get("rx_freq", last.get("core:frequency"))
-        if frequency_hz == last.get("core:frequency") and not tags.keys() & {"gap", "rx_time"}:
+        if frequency_hz == last.get("core:frequency") and not tags.keys() & {
+            "gap",
+            "skipped",
+            "rx_time",
+        }:
             return
         if last["core:sample_start"] != sample:
             self._captures.append(last := {"core:sample_start": sample})
         if frequency_hz:
             last["core:frequency"] = frequency_hz
-        if self.lost:
-            last["core:global_index"] = sample + self.lost
+        self._skipped += tags.get("skipped", 0)
+        if self.lost or self._skipped:
+            last["core:global_index"] = sample + self.lost + self._skipped
         if tags.get("rx_time", (0,))[0] > _EARLIEST_DATE_S:
             seconds, fraction = tags["rx_time"]
             moment = datetime.fromtimestamp(seconds, timezone.utc)
@@ -109,8 +108,8 @@ class SigmfWriter(Writer):
             "core:num_channels": self.channels,
             "core:recorder": "gr-nullsteer",
         }
-        if self._sample_rate_hz:
-            header["core:sample_rate"] = self._sample_rate_hz
+        if self.sample_rate_hz:
+            header["core:sample_rate"] = self.sample_rate_hz
         captures = [item for item in self._captures if item["core:sample_start"] <= self.length]
         if annotations := [item for item in annotations if item["core:sample_start"] < self.length]:
             header["core:extensions"] = [_EXTENSION]

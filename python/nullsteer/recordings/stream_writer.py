@@ -46,16 +46,18 @@ class StreamWriter(Writer):
         expected: int | None = None,
         is_live: bool = False,
     ) -> None:
-        super().__init__("standard output" if isinstance(target, int) else str(target), channels)
+        name = "standard output" if isinstance(target, int) else str(target)
+        super().__init__(name, channels, sample_rate_hz)
         if encoding.is_wav and not 1 <= (sample_rate_hz or 0) < 2**28:
             raise InputError("a WAV file needs a sample rate; add --rate HZ")
-        self._encoding, self._rate_hz, self._frequency_hz = encoding, sample_rate_hz, frequency_hz
+        self._encoding, self._frequency_hz = encoding, frequency_hz
         self._tracks = channels * (1 if encoding.is_sound else 2)
         self._is_float = encoding.component == "<f4"
         needs_level = not (self._is_float or encoding.is_sound)
         ahead_s = _LIVE_LOOK_AHEAD_S if is_live else _LOOK_AHEAD_S
         self._leveller = Leveller(sample_rate_hz, ahead_s) if needs_level else None
         self._path = None if isinstance(target, int) or is_pipe(target) else target
+        self.is_file = bool(self._path)
         if self._path:
             check_output(self._path, (expected or 0) * self._tracks * int(encoding.component[-1]))
         self._draft = self._path and (
@@ -73,17 +75,21 @@ class StreamWriter(Writer):
 
     def mark(self, sample: int, tags: Tags) -> None:
         super().mark(sample, tags)
-        if self._path and sample and tags.get("rx_freq") not in (None, self._frequency_hz):
-            warn(f"the input was retuned, which {self.name} cannot record; SigMF can")
+        if sample and tags.get("rx_freq") not in (None, self._frequency_hz):
+            remedy = "" if self._encoding.is_sound else "; SigMF can"
+            warn(f"the input was retuned, which {self.name} cannot record{remedy}")
 
-    def publish(self) -> None:
+    def flush(self) -> None:
         with suppress(BrokenPipeError):
             self._put(self._leveller.flush() if self._leveller else [])
+
+    def publish(self) -> None:
+        self.flush()
         self.salvage()
 
     def salvage(self) -> None:
-        with suppress(BrokenPipeError, InputError):
-            self._put(self._leveller.flush() if self._leveller else [])
+        with suppress(InputError):
+            self.flush()
         if not (self._path and self._draft):
             return
         with self._writing():
@@ -105,7 +111,7 @@ class StreamWriter(Writer):
         if not self._encoding.is_wav:
             return b""
         tuned_hz = None if self._encoding.is_sound else self._frequency_hz
-        layout = (np.dtype(self._encoding.component), self._tracks, round(self._rate_hz or 0))
+        layout = (np.dtype(self._encoding.component), self._tracks, round(self.sample_rate_hz or 0))
         return wav_header(*layout, size, tuned_hz, can_grow=bool(self._path))
 
     def _put(self, pieces: list[Any]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels import beamform
+from ..kernels.cues import beamform
 from ..model.array import Array
 from ..model.geometry import Complexes
 from ..model.pattern import decibels

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from ...kernels import combine_band
+from ...kernels.cues import combine_band
 from ...plots.waterfalls import save_waterfalls, waterfall_db
 from ...recordings.sigmf_writer import SigmfWriter
 from ...sim.shortwave import shortwave

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections import deque
+import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import click
 import numpy as np
-from gnuradio import gr
 
-from ... import native
-from ...blocks.probes import Excerpts, Listener
-from ...blocks.scene_source import scene_source
+from ...errors import InputWarning
+from ...kernels.cues import beamform
 from ...model.angles import from_azimuth
 from ...model.array import Array
 from ...model.geometry import SPEED_OF_LIGHT, Complexes, line_positions
@@ -21,7 +18,7 @@ from ...model.pattern import decibels
 from ...model.wires import Wire
 from ...plots.demo import Outcome, save_paper
 from ...sim.scene import Scene, Source
-from ..flow import run_to_end
+from ...sim.synthesis import simulate
 from ..tables import echo_table
 
 FREQUENCY_HZ = 433.92e6
@@ -58,29 +55,17 @@ def show_paper(folder: Path, angles: str) -> None:
 
 
 def _run_trials() -> list[Outcome]:
-    graph = gr.top_block()
-    source = scene_source(SCENE, reference=True, interleaved=True)
-    reference, *sinks = (Excerpts(1, SCENE.samples, 1) for _ in range(len(TRIALS) + 1))
-    graph.connect((source, 1), reference)
-    messages: list[deque[Any]] = [deque(maxlen=1) for _ in TRIALS]
-    listeners = [Listener(latest.append) for latest in messages]
-    for (_, method, compensation), sink, listener in zip(TRIALS, sinks, listeners, strict=True):
-        array = ARRAY.with_compensation(compensation)
-        look = SCENE.sources[0].azimuth_deg
-        block = 0 if method == "conventional" else 64
-        beamformer = native.beamformer(
-            array, FREQUENCY_HZ, look, interleaved=True, method=method, block=block
+    samples, wanted = simulate(SCENE)
+    outcomes = []
+    for name, method, compensation in TRIALS:
+        aim = (ARRAY.with_compensation(compensation), FREQUENCY_HZ, SCENE.sources[0].azimuth_deg)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)  # two of the three are meant to fail
+            result = beamform(samples, *aim, method=method, block=64 * (method == "d3ls"))
+        outcomes.append(
+            Outcome(name, result.output, result.weights, _sinr_db(result.output, wanted))
         )
-        graph.connect(source, beamformer, sink)
-        graph.msg_connect(beamformer, "weights", listener, "in")
-    run_to_end(graph, (reference, *sinks), lambda: source.position, SCENE.samples, lambda: None)
-
-    wanted = reference.snapshots()[:, 0]
-    outputs = [sink.snapshots()[:, 0] for sink in sinks]
-    return [
-        Outcome(trial[0], output, latest[0][1], _sinr_db(output, wanted))
-        for trial, output, latest in zip(TRIALS, outputs, messages, strict=True)
-    ]
+    return outcomes
 
 
 def _sinr_db(output: Complexes, wanted: Complexes) -> float:

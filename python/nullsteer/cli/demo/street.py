@@ -3,38 +3,34 @@
 from __future__ import annotations
 
 import shlex
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
 from scipy.io import wavfile
 
 from ...blocks.demodulator import MODES
-from ...blocks.probes import Excerpts
-from ...kernels import select_passband
+from ...kernels.cues import select_passband
 from ...model.geometry import Complexes
 from ...model.pattern import decibels
 from ...plots.demo import Heard, save_street
+from ...receiver.receiver import Receiver
+from ...receiver.settings import PassbandSettings, Settings
 from ...sim.street import SHARED_OFFSET_HZ, WANTED_OFFSET_HZ
 from ...sim.synthesis import simulate
-from .. import outputs
-from ..cues import make_plan
-from ..destination import destination
-from ..inputs import Input
-from ..passband import Passband, adapt, select
-from ..sources import InputFlags
 from ..street import SCENE, write_street
 from ..tables import echo_table
 from .program import program
 
-_PASSBAND = Passband(None, WANTED_OFFSET_HZ, MODES["fm"].width_hz, None)
+_PASSBAND = PassbandSettings(offset_hz=WANTED_OFFSET_HZ, demodulate="fm")
 
 
 def show_street(folder: Path) -> None:
     samples, wanted = simulate(SCENE)
     recording = write_street(folder, samples)
-    band = (SCENE.sample_rate_hz, _PASSBAND.width_hz, _PASSBAND.offset_hz)
+    band = (SCENE.sample_rate_hz, MODES["fm"].width_hz, WANTED_OFFSET_HZ)
     truth = select_passband(wanted, *band).samples
     heard = [
         _hear(recording, truth, "one antenna", folder / "before.wav", is_nulled=False),
@@ -57,14 +53,11 @@ def show_street(folder: Path) -> None:
 
 
 def _hear(recording: Path, truth: Complexes, name: str, path: Path, is_nulled: bool) -> Heard:
-    given = Input([str(recording)], InputFlags(use=None if is_nulled else (0,)))
-    if is_nulled:
-        stream = adapt(given, given.source, _PASSBAND, partial(make_plan, "frequency", given, None))
-    else:
-        stream = select(given, given.source, _PASSBAND)
-    given.graph.connect(stream.block, kept := Excerpts(1, len(truth), 1))
-    outputs.deliver(given, stream, [stream.block], 1, destination(str(path), None, "fm"))
-    output = kept.snapshots()[:, 0]
+    heard = replace(_PASSBAND, one_antenna=not is_nulled, output=str(path))
+    receiver, pieces = Receiver(Settings((str(recording),), passbands=(heard,))), list[Any]()
+    receiver.chain("").on_nulled.append(pieces.append)
+    receiver.run_in_foreground()
+    output = np.concatenate(pieces)[:, 0]
     share = (
         abs(np.vdot(truth, output)) ** 2 / (np.vdot(truth, truth) * np.vdot(output, output)).real
     )

@@ -7,7 +7,6 @@ from pathlib import Path
 import click
 import numpy as np
 
-from ... import health
 from ...blocks.probes import Excerpts
 from ...calibrate import antennas
 from ...calibrate.common_signal import measure_mismatch, require_common
@@ -19,15 +18,19 @@ from ...io.ledger import updating
 from ...io.response_table import read_responses
 from ...io.text import about, shown
 from ...io.touchstone import read_impedances
+from ...io.values import parse_direction
+from ...kernels import health
 from ...model.angles import to_azimuth
 from ...model.array import Array
 from ...model.calibration import Antennas, Calibration, Receiver
 from ...model.geometry import Complexes
 from ...model.pattern import decibels
+from ...receiver.inputs import PREVIEW_SAMPLES, Input
+from ...receiver.passband import Passband, select
+from ...receiver.sources import InputFlags
 from .. import options
-from ..inputs import PREVIEW_SAMPLES, Input, input_flags
-from ..passband import Passband, passband_flags, select
-from ..sources import InputFlags
+from ..inputs import input_flags
+from ..passband import passband_flags
 from ..tables import echo_table
 
 MOST_COMMON_SAMPLES = 2**22
@@ -38,7 +41,7 @@ def _parse_pilot(text: str) -> NamedPilot:
     name, at, direction = text.rpartition("@")
     if not (name and at):
         raise InputError(f"{shown(text)} is not a recording and its direction, as in pilot@30")
-    return name, options.parse_direction(direction)
+    return name, parse_direction(direction)
 
 
 @click.command()

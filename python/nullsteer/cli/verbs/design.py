@@ -18,6 +18,7 @@ from ...io.array_file import load_array, write_array
 from ...io.json_file import to_json
 from ...io.numbers import parse_number
 from ...io.text import shown
+from ...io.values import parse_direction
 from ...io.weights_file import StoredWeights, write_weights
 from ...model.angles import to_azimuth
 from ...model.geometry import Reals
@@ -27,7 +28,7 @@ from .design_text import echo_design
 
 def _parse_null(text: str) -> Null:
     direction, _, width = text.partition(":")
-    return Null(*options.parse_direction(direction), parse_number(width, "deg") if width else 0.0)
+    return Null(*parse_direction(direction), parse_number(width, "deg") if width else 0.0)
 
 
 def _parse_steps(text: str) -> Reals:

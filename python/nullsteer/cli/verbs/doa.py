@@ -12,11 +12,13 @@ from ...io.array_file import load_array
 from ...io.json_file import to_json
 from ...io.text import hertz
 from ...model.angles import from_azimuth, to_sector
+from ...receiver.inputs import Input
+from ...receiver.passband import Passband
+from ...receiver.scan import Scan, Sighting
+from ...receiver.sources import InputFlags
 from .. import options
-from ..inputs import Input, input_flags
-from ..passband import Passband, passband_flags
-from ..scan import Scan, Sighting
-from ..sources import InputFlags
+from ..inputs import input_flags
+from ..passband import passband_flags
 from ..tables import echo_table
 
 _PLACES: dict[str, tuple[str, Any]] = {

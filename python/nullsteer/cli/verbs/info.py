@@ -5,17 +5,17 @@ from typing import Any
 import click
 import numpy as np
 
-from ... import health
 from ...blocks.probes import Excerpts
 from ...calibrate.common_signal import LEAST_SAMPLES, measure_mismatch
-from ...doa.moments import scrubbed
 from ...errors import warn
 from ...io.json_file import to_json
+from ...kernels import health
 from ...model.geometry import Complexes
 from ...model.pattern import decibels
+from ...receiver.inputs import Input
+from ...receiver.sources import InputFlags
 from .. import options
-from ..inputs import Input, input_flags
-from ..sources import InputFlags
+from ..inputs import input_flags
 from ..tables import echo_table
 
 _STRETCH, _STRETCHES = 65536, 4
@@ -71,7 +71,7 @@ def command(names: tuple[str, ...], flags: InputFlags, as_json: bool) -> None:
 
 def _describe(snapshots: Complexes) -> list[dict[str, Any]]:
     """Coherence and delay are against the first channel that works."""
-    found, samples = health.check(snapshots), scrubbed(snapshots).astype(complex)
+    found, samples = health.check(snapshots), health.scrubbed(snapshots).astype(complex)
     # A delay has a column of its own.
     faults = [
         [each for each in found.of_channel(n) if each.code != "delay"]

@@ -1,114 +1,107 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from ... import health
-from ...blocks.probes import Excerpts
-from ...errors import InputError, warn
-from ...io.saved_weights import read_saved
-from .. import options, outputs
-from ..cues import Combined, Cue, combine, cue_flags
-from ..destination import Destination, output_flags
-from ..inputs import Input, input_flags
-from ..passband import Passband, passband_flags, select
-from ..saved import Keeping, apply_saved, keeping_flags, open_for
-from ..sources import InputFlags
-from ..summary import Summary
-from ..tables import echo_table
+from ...blocks.probes import Excerpter, Excerpts
+from ...errors import InputError
+from ...io.text import shown
+from ...receiver.chain import Chain
+from ...receiver.passband import select
+from ...receiver.receiver import Receiver
+from ...receiver.settings import Settings
+from .. import options, passband
+from ..inputs import input_flags
+from ..report import announce, echo_passband, echo_passbands
+from ..settings import settings_of
 
 _SPECTRUM_LENGTH, _WATERFALL_LENGTH = 512, 1024
 
 
 @click.command()
-@click.argument("names", metavar="INPUT...", nargs=-1, required=True)
-@passband_flags
-@cue_flags
-@keeping_flags
+@click.argument("names", metavar="INPUT...", nargs=-1)
+@options.settings
+@passband.place_flags
+@passband.cue_flags
+@passband.keeping_flags
+@click.option("--one-antenna", is_flag=True, help="Give channel 0 in place of it, to compare.")
 @options.optional_array
 @options.calibration
 @options.compensation
 @options.angles
 @input_flags
 @options.plot
-@output_flags(sound=True)
-def command(
-    names: tuple[str, ...],
-    cue: Cue,
-    keeping: Keeping,
-    array_path: Path | None,
-    calibration: Path | None,
-    compensation: str,
-    angles: str,
-    flags: InputFlags,
-    passband: Passband | None,
-    plot: Path | None,
-    output: Destination,
-) -> None:
-    """Turn a multichannel INPUT into one clean stream.
+@passband.sound_flags
+@passband.skip_silence
+@passband.output_flags(required=False)
+def command(plot: Path | None, **given: Any) -> None:
+    """Turn a multichannel INPUT into one clean stream, or with --settings into many.
 
     Ask for the --whole-band, or say which signal you want: by its frequency (--tune and --width),
     its --bursts, the --sense antennas that do not hear it, a --known part of its waveform, its
     --signature, or its direction (--look and --array).
     The report then lists the sources, and --source keeps another of them.
     """
-    kind = cue.kind(passband, has_array=array_path is not None)
-    array = options.array_if_given(array_path, calibration)
-    array = array and array.with_compensation(compensation)
-    saved = cue.weights and read_saved(cue.weights)
-    if cue.weights and keeping.path:
-        raise InputError("--weights fixes the weights, so --save-weights has none to save")
-    if cue.weights and keeping.freeze_after_s:
-        warn("--freeze-after has no effect, since --weights fixes the weights")
-    if cue.weights and saved:
-        if calibration:
-            warn(f"--calibration has no effect, since {cue.weights} holds the one that it needs")
-        given = open_for(saved, names, flags)
-        stream, passband = apply_saved(given, saved, cue.weights, passband)
-        combined = Combined(stream, given.source, array)
-    else:
-        given = Input(names, flags, array)
-        combined = combine(given, kind, cue, array, passband, angles, keeping.freezing(given))
-    stream = combined.stream
+    settings = settings_of(given)
+    _require_ends(settings, given["settings"])
+    if plot and len(settings.passbands) > 1:
+        raise InputError("--plot shows one passband, and the settings have several")
+    receiver = Receiver(settings)
+    chains = list(receiver.engine.chains.values())
+    excerpts = plot and _watch(receiver, chains[0])
+    announce(receiver.engine.deliveries)
+    try:
+        receiver.run_in_foreground()
+    finally:
+        if len(chains) > 1 and receiver.engine.is_concluded:
+            echo_passbands(chains)
+    if len(chains) == 1:
+        echo_passband(chains[0], given["angles"])
+    if plot and excerpts and len(excerpts[1].snapshots()):
+        _save_plot(plot, receiver, chains[0], *excerpts, given["angles"])
 
-    summary = Summary("a plain beam" if kind == "look" and cue.look else "channel 0")
-    if combined.fixed_weights is None:
-        summary.follow(given, combined.cleaner or stream.block)
-        summary.expect_source(cue.source, given, output)
-    else:
-        summary.weights = ({"frequency_hz": stream.frequency_hz}, combined.fixed_weights)
-        raw = given.watch(given.source, 4096)
-    length = _WATERFALL_LENGTH if cue.whole_band else _SPECTRUM_LENGTH
-    before, after = (Excerpts(width, length, 256) for width in (given.channels, 1))
-    if plot:
-        given.graph.connect(select(given, combined.channels, passband).block, before)
-        given.graph.connect(stream.block, after)
 
-    ports = [(stream.block, n) for n in range(stream.block.output_signature().min_streams())]
-    delivered = outputs.deliver(given, stream, ports, len(ports), output, summary.require_source)
-    if combined.fixed_weights is not None and len(raw.snapshots()):
-        for fault in health.check(raw.snapshots()).having("clipped").values():
-            warn(fault)
-    kept = keeping.save(summary.weights, given, array, len(ports))
-    echo_table([("output", delivered), *kept, *stream.rows(), *summary.rows()])
-    summary.sources.echo(angles)
+def _require_ends(settings: Settings, path: Path | None) -> None:
+    if not settings.input:
+        remedy = f", or as 'input' in {path}" if path else ", or give --settings FILE"
+        raise InputError(f"name the INPUT, a recording or a radio{remedy}")
+    for each in settings.passbands:
+        if each.output is None and path:
+            raise InputError(f"{path}: passband {shown(each.name)}: 'output' is missing")
+        if each.output is None:
+            raise InputError("say where the stream is to go, with --output OUT")
 
-    if plot and len(after.snapshots()) and cue.whole_band:
+
+def _length_for(chain: Chain) -> int:
+    return _WATERFALL_LENGTH if chain.settings.whole_band else _SPECTRUM_LENGTH
+
+
+def _watch(receiver: Receiver, chain: Chain) -> tuple[Excerpts, Excerpter]:
+    given, length = receiver.input, _length_for(chain)
+    selected = select(given, receiver.channels, chain.parts.nuller.design.band)
+    after = Excerpter(1, length, 256)
+    chain.on_nulled.append(lambda samples: after.add(samples[:, :1]))
+    return given.watch(selected.block, length, 256), after
+
+
+def _save_plot(
+    path: Path, receiver: Receiver, chain: Chain, before: Excerpts, after: Excerpter, angles: str
+) -> None:
+    stream, length = chain.stream, _length_for(chain)
+    if chain.settings.whole_band:
         from ...plots.waterfalls import save_waterfalls
 
         pair = (before.snapshots()[:, 0], after.snapshots()[:, 0])
-        save_waterfalls(plot, pair, length, after.position, stream.sample_rate_hz or 1)
-    elif plot and len(after.snapshots()):
-        from ...plots.run import save_run
+        return save_waterfalls(path, pair, length, after.position, stream.sample_rate_hz or 1)
 
-        stretches = (before.snapshots(), after.snapshots()[:, 0])
-        beam = None
-        if array and summary.weights and len(array) == given.channels and stream.frequency_hz:
-            context, weights = summary.weights
-            beam = (
-                combined.array or array,
-                context | {"frequency_hz": stream.frequency_hz},
-                weights,
-            )
-        save_run(plot, beam, stretches, _SPECTRUM_LENGTH, stream.sample_rate_hz, angles)
+    from ...plots.run import save_run
+
+    array, beam = chain.parts.nuller.design.array, None
+    is_placed = array and len(array) == receiver.input.channels and stream.frequency_hz
+    if array and is_placed and chain.summary.weights:
+        context, weights = chain.summary.weights
+        beam = (array, context | {"frequency_hz": stream.frequency_hz}, weights)
+    stretches = (before.snapshots(), after.snapshots()[:, 0])
+    return save_run(path, beam, stretches, length, stream.sample_rate_hz, angles)

@@ -1,0 +1,42 @@
+"""Brings samples that are made outside a flowgraph into one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import pmt
+
+from ..recordings.recording import Tags
+from .base import WORK_DONE, StreamBlock, tag_value
+
+
+class QueueSource(StreamBlock):
+    """`take` gives up to so many of (time, port) and their first's tags, or None at the end.
+
+    It should wait a moment before it gives no samples.
+    """
+
+    def __init__(
+        self, sample_type: Any, ports: int, take: Callable[[int], tuple[Any, Tags] | None]
+    ) -> None:
+        super().__init__("queue_source", [], [sample_type] * ports)
+        self._take = take
+        # After a call that gave nothing, the scheduler would otherwise sleep for 250 ms.
+        self.set_blkd_input_timer_value(1)
+
+    def start(self) -> bool:
+        self.has_stopped = False
+        return True
+
+    def move(self, inputs: list[Any], outputs: list[Any]) -> int:
+        if (taken := self._take(len(outputs[0]))) is None:
+            return WORK_DONE
+        samples, tags = taken
+        for index, port in enumerate(outputs if len(samples) else ()):
+            port[: len(samples)] = samples[:, index]
+            for key, value in tags.items():
+                self.add_item_tag(
+                    index, self.nitems_written(index), pmt.intern(key), tag_value(value)
+                )
+        return len(samples)

@@ -1,0 +1,1 @@
+"""The blocks' mathematics on NumPy arrays, with no flowgraph."""

@@ -1,0 +1,1 @@
+"""Opens an input, nulls its passbands and delivers them. Settings and state are plain data."""

@@ -1,0 +1,247 @@
+"""All the passbands of one stream. It takes samples on one thread, and changes on any."""
+
+from __future__ import annotations
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
+from pathlib import Path
+
+from ..blocks.base import cut_at_marks
+from ..errors import InputError, Notice, warn
+from ..io.text import about, shown
+from ..model.geometry import Complexes
+from ..recordings.recording import Tags
+from .assembly import Assembly
+from .chain import Chain, Parts
+from .delivery import Delivery
+from .nuller import Trunks
+from .saved import save
+from .settings import PassbandSettings
+
+# An output that is ended or replaced gets this long to give its reader what is still queued.
+LINGER_S = 2.0
+
+
+class Engine:
+    def __init__(self, assembly: Assembly, is_named: bool) -> None:
+        """If `is_named`, each warning and refusal names its passband."""
+        self.assembly, self.feed, self._is_named = assembly, assembly.feed, is_named
+        self.chains: dict[str, Chain] = {}
+        self.lock = threading.RLock()
+        self.position = self.gaps = self.lost = self.retunes = 0
+        self.is_concluded = False
+        self._reported: set[Delivery] = set()
+
+    @property
+    def deliveries(self) -> list[Delivery]:
+        return [each for chain in [*self.chains.values()] if (each := chain.parts.delivery)]
+
+    @property
+    def is_unheard(self) -> bool:
+        """Whether every passband had an output, and all of those have ended."""
+        chains = [*self.chains.values()]
+        return bool(chains) and all(
+            chain.parts.delivery
+            and (chain.failure or chain.parts.delivery.has_ended)
+            and not chain.on_output
+            for chain in chains
+        )
+
+    def set_passbands(
+        self, wanted: Sequence[PassbandSettings], set_radio: Callable[[], None] | None = None
+    ) -> None:
+        """All of it happens, or none. A passband is known by its name."""
+        _require_apart(wanted)
+        with self.lock:
+            with ExitStack() as undo:
+                self.assembly.uses_bank = len(wanted) > 1
+                made = [self._parts(each, undo, may_wait=bool(set_radio)) for each in wanted]
+                if set_radio:
+                    set_radio()
+                undo.pop_all()
+            before, chains = self.deliveries, {}
+            for parts in made:
+                if chain := self.chains.get(parts.settings.name):
+                    chain.adopt(parts)
+                chains[parts.settings.name] = chain = chain or Chain(parts, self.feed)
+                chain.is_named = self._is_named
+            for name in self.chains.keys() - chains.keys():
+                _retire(self.chains[name])
+            self.chains = chains
+            ended = set(before) - set(self.deliveries)
+            self._reported -= ended
+        for delivery in ended:
+            if failure := delivery.complete(time.monotonic() + LINGER_S):
+                warn(str(failure), "failed")
+
+    def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
+        """The marks count from the stream's first sample."""
+        with self.lock:
+            for piece, tags in cut_at_marks(snapshots, self.position, marks):
+                if tags:
+                    self._heed(tags)
+                self.assembly.trunks.push(piece)
+                self.position += len(piece)
+                for chain in self.chains.values():
+                    chain.collect()
+            self._report_failures()
+
+    def finish(self) -> None:
+        """Gives out all that is held. What comes later is not joined to it."""
+        with self.lock:
+            self._break_off()
+            for chain in self._running():
+                sound = chain.parts.sound.anew()
+                chain.adopt(Parts(chain.settings, chain.parts.nuller, sound, chain.parts.delivery))
+                chain.resume(0, has_moved=False)
+
+    def conclude(self, is_hurried: bool) -> None:
+        """After finish(): waits for the outputs, and publishes the files. Raises any failure."""
+        deadline = time.monotonic() + LINGER_S if is_hurried else None
+        for delivery in self.deliveries:
+            delivery.end()
+        failures = []
+        for chain in self.chains.values():
+            try:
+                with self._naming(chain.settings):
+                    self._conclude(chain, deadline)
+            except InputError as error:
+                chain.failure = error
+                failures.append(error)
+        self.is_concluded = True
+        if len(failures) > 1:
+            raise InputError(f"{failures[0]}; and {len(failures) - 1} more of the passbands failed")
+        if failures:
+            raise failures[0]
+
+    def salvage(self, error: BaseException) -> None:
+        """After the input has failed."""
+        self.finish()
+        for number, delivery in enumerate(self.deliveries):
+            delivery.salvage(InputError() if number else error)
+
+    def close(self) -> None:
+        for delivery in self.deliveries:
+            delivery.close()
+
+    def save_weights(self, chain: Chain, path: Path) -> None:
+        save(path, chain.summary.weights, self.feed, self.assembly.array, chain.parts.sound.tracks)
+
+    @contextmanager
+    def _naming(self, settings: PassbandSettings) -> Iterator[None]:
+        with about(f"passband {shown(settings.name)}") if self._is_named else nullcontext():
+            yield
+
+    def _running(self) -> list[Chain]:
+        return [chain for chain in self.chains.values() if not chain.failure]
+
+    def _parts(self, settings: PassbandSettings, undo: ExitStack, may_wait: bool) -> Parts:
+        chain = self.chains.get(settings.name)
+        if chain and chain.settings == settings:
+            return chain.parts
+        with self._naming(settings):
+            settings.check(has_array=self.assembly.array is not None)
+            is_forced = bool(chain and chain.failure)
+            return self.assembly.parts(
+                settings, chain.parts if chain else None, undo, may_wait, is_forced
+            )
+
+    def _conclude(self, chain: Chain, deadline: float | None) -> None:
+        delivery = chain.parts.delivery
+        if delivery:
+            delivery.drain(deadline)
+        if not (delivery and delivery.failure):
+            chain.summary.require_source()
+        if delivery:
+            delivery.publish()
+            for notice in delivery.notices(
+                chain.stream.decimation > 1 or chain.parts.sound.is_sound
+            ):
+                chain.warn(notice)
+        if failure := chain.failure or (delivery and delivery.failure):
+            raise failure
+        if chain.settings.save_weights:
+            self.save_weights(chain, chain.settings.save_weights)
+
+    def _report_failures(self) -> None:
+        """Where the others run on, it would be hours before the end said so."""
+        for chain in self.chains.values() if len(self.chains) > 1 else ():
+            delivery = chain.parts.delivery
+            if delivery and delivery.failure and delivery not in self._reported:
+                self._reported.add(delivery)
+                chain.warn(Notice(f"{delivery.failure}; the other passbands go on", "failed"))
+
+    def _break_off(self) -> None:
+        self.assembly.trunks.finish()
+        for chain in self._running():
+            chain.collect(is_finished=True)
+
+    def _heed(self, tags: Tags) -> None:
+        feed, lost = self.feed, tags.get("gap", 0)
+        rate_hz, frequency_hz = feed.sample_rate_hz, tags.get("rx_freq", feed.frequency_hz)
+        has_new_rate = bool(rate_hz) and not math.isclose(
+            tags.get("rx_rate", rate_hz), rate_hz or 0, rel_tol=1e-6
+        )
+        if has_new_rate and not self.position:
+            has_new_rate = False
+            sentence = f"the stream gives its rate as {tags['rx_rate']:,.10g} Hz"
+            warn(f"{sentence}, but {rate_hz:,.10g} Hz is used, as was set", "other_rate")
+        # Learning where the radio has been all along breaks nothing.
+        has_moved = bool(feed.frequency_hz) and frequency_hz != feed.frequency_hz
+        has_filters = any(chain.parts.nuller.design.band for chain in self._running())
+        if is_broken := has_moved or has_new_rate or (lost and has_filters):
+            self._break_off()
+        feed.frequency_hz = frequency_hz
+        self.gaps, self.lost = self.gaps + bool(lost), self.lost + lost
+        self.retunes += has_moved and self.position > 0
+        if has_new_rate:
+            self._follow_rate(tags["rx_rate"])
+        for chain in self._running():
+            if is_broken and not has_new_rate:
+                chain.resume(lost, has_moved)
+            chain.mark(tags)
+
+    def _follow_rate(self, rate_hz: float) -> None:
+        was_hz, self.feed.sample_rate_hz = self.feed.sample_rate_hz, rate_hz
+        warn(f"the sample rate changed from {was_hz:,.10g} to {rate_hz:,.10g} Hz", "other_rate")
+        if self.feed.mismatch:
+            warn("the calibration's delays are for the earlier sample rate", "calibration")
+        self.assembly.trunks = Trunks(self.feed)
+        for chain in self._running():
+            try:
+                with ExitStack() as undo:
+                    parts = self.assembly.parts(chain.settings, chain.parts, undo, True, True)
+                    undo.pop_all()
+                chain.adopt(parts)
+            except InputError as error:
+                _retire(chain)
+                chain.failure = InputError(f"the sample rate changed, and now {error}")
+                if len(self.chains) > 1:
+                    chain.warn(Notice(str(chain.failure), "failed"))
+
+
+def _retire(chain: Chain) -> None:
+    if not chain.failure:
+        chain.parts.nuller.remove()
+        chain.collect(is_finished=True)
+        chain.finish_sound()
+
+
+def _require_apart(passbands: Sequence[PassbandSettings]) -> None:
+    names: set[str] = set()
+    writers: dict[str, str] = {}
+    for each in passbands:
+        if each.name in names:
+            raise InputError(f"two passbands are named {shown(each.name)}; rename one")
+        names.add(each.name)
+        for target in each.targets():
+            key = os.path.realpath(target) if isinstance(target, Path) else target
+            if (other := writers.setdefault(key, each.name)) != each.name:
+                raise InputError(
+                    f"the passbands {shown(other)} and {shown(each.name)} both write to {target}; "
+                    "give each its own"
+                )

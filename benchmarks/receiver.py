@@ -21,29 +21,30 @@ from support.signals import db, noise, sinr_db
 KRAKEN_HZ, FIRST_SEED = 2.4e6, 5000
 
 
-def many(folder: Path, lasting_s: int = 8) -> None:
-    samples, offsets_hz, sent = raster(np.random.default_rng(FIRST_SEED), KRAKEN_HZ, lasting_s)
-    recording = str(write_sigmf(folder / "in.sigmf-meta", samples, CENTRE_HZ, sample_rate=2.4e6))
-    del samples
+def many(folder: Path, lasting_s: int = 12) -> None:
+    for name, over_s in (("keyed", 2), ("in", None)):
+        rng = np.random.default_rng(FIRST_SEED)
+        samples, offsets_hz, sent = raster(rng, KRAKEN_HZ, lasting_s, over_s=over_s)
+        write_sigmf(folder / f"{name}.sigmf-meta", samples, CENTRE_HZ, sample_rate=KRAKEN_HZ)
+        del samples
 
-    def run(offsets: np.ndarray, suffix: str = "cf32", **more: object) -> None:
+    def run(offsets: np.ndarray, name: str = "in", suffix: str = "cf32", **more: object) -> None:
         passbands = [
             {"offset_hz": at, "width_hz": 12.5e3, "output": folder / f"{at:.0f}.{suffix}", **more}
             for at in offsets
         ]
-        nullsteer.Receiver({"input": recording, "passbands": passbands}).run()
+        nullsteer.Receiver({"input": folder / f"{name}.sigmf-meta", "passbands": passbands}).run()
 
     def sinr_of(number: int) -> float:
         output = np.fromfile(folder / f"{offsets_hz[number]:.0f}.cf32", "c8")
         return sinr_db(output[200:-200], sent[number][200:-200])
 
-    rows = []
+    rows, heard = [], {"demodulate": "fm", "squelch_db": 6}
     for name, work in {
         "1 passband": lambda: run(offsets_hz[:1]),
-        "16 passbands": lambda: run(offsets_hz),
-        "16, each as FM with a squelch": lambda: run(
-            offsets_hz, "wav", demodulate="fm", squelch_db=6
-        ),
+        "16, each keyed on or off every 2 s": lambda: run(offsets_hz, "keyed"),
+        "16, steady, each as FM with a squelch": lambda: run(offsets_hz, "in", "wav", **heard),
+        "16, steady": lambda: run(offsets_hz),
     }.items():
         with one_core(), narrow_vectors():
             narrow = lasting_s / seconds(work, 3)
@@ -76,9 +77,7 @@ def retunes(folder: Path, count: int = 1000) -> None:
                 "a", offset_hz=rng.uniform(-1e6, 1e6), demodulate=mode, bursts=bursts
             )
             time.sleep(rng.choice([0, 0.02, 0.2], p=[0.5, 0.4, 0.1]))
-    print(
-        f"{count:,} changes of frequency, mode and cue: {sizes[0]:.0f} MB, then {sizes[1]:.0f} MB.\n"
-    )
+    print(f"{count:,} changes of passband: {sizes[0]:.0f} MB, then {sizes[1]:.0f} MB.\n")
 
 
 def over(seed: int, channels: int, rate_hz: float = 96e3) -> tuple[float, ...]:
@@ -114,7 +113,7 @@ def over(seed: int, channels: int, rate_hz: float = 96e3) -> tuple[float, ...]:
         1 - is_open[2010:3990].mean(),
         np.delete(is_open, slice(1980, 4020)).mean(),
         window["sinr_db"] - true_db,
-        window["gain_db"] - true_db + db(alone.var() / others.var()),
+        window["gain_db"] - true_db + db(np.sum(abs(alone) ** 2) / np.sum(abs(others) ** 2)),
     )
 
 

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 import sigmf
-from support.files import cli, read_output, refusal, write_array, write_sigmf
+from support.files import cli, overriding, read_output, refusal, write_array, write_sigmf
 from support.nec import FREQUENCY_HZ, dipole_line, whip_circle
 from support.signals import bound_db, mixture, sinr_db
 

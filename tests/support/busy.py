@@ -38,13 +38,17 @@ def on_air(rng, rate_hz, stations, jammer_db=30, channels=5, width_hz=12.5e3):
     return total
 
 
-def raster(rng, rate_hz, seconds, count=16):
+def raster(rng, rate_hz, seconds, count=16, over_s=None):
     """So many FM stations, 50 kHz apart: the samples, their offsets, and each at 25 kS/s."""
     offsets_hz, low_count = 50e3 * (np.arange(count) - count // 2) + 17e3, int(25e3 * seconds)
     size = round(low_count * rate_hz / 25e3)
     spectra = noise(rng, size, 5).astype(np.complex64)
     spectra += np.outer(30 * noise(rng, size), gains(rng, 5)).astype(np.complex64)
     sent = [fm_of(speech(rng, low_count, 25e3).real, 25e3, 900) for _ in offsets_hz]
+    for each in sent if over_s else ():
+        each *= np.clip(
+            100 * np.sin(np.pi * (np.arange(low_count) / 25e3 / over_s + 2 * rng.random())), 0, 1
+        )
     for offset_hz, each in zip(offsets_hz, sent, strict=True):
         bins = np.rint(fft.fftfreq(low_count, 1 / low_count) + offset_hz * seconds).astype(int)
         level = np.sqrt(10 ** rng.uniform(0.5, 2.5) / 2)

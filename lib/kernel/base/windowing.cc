@@ -47,20 +47,26 @@ void windowed::make_room(size_t more)
 {
     const size_t past = std::max(d_history, history());
     const size_t least = past + std::max(needed(), d_held + more) + margin();
-    if (past == d_history && least <= d_input.view().count)
+    if (past == d_history && least <= held_input().count)
         return;
-    const size_t held = d_history + d_held;
-    frame larger(inputs(), least + tile_samples * 8);
-    copy(d_input.view().during(0, held), larger.view().during(past - d_history, held));
-    d_input = std::move(larger);
+    const planes held = held_input().during(0, d_history + d_held);
+    if (past == d_history && least <= d_input.view().count) {
+        each_in_parallel(held.channels, held.count / 4,
+                         [&](size_t n) { copy(held.rows(n, 1), d_input.view().rows(n, 1)); });
+    } else {
+        frame larger(inputs(), least + tile_samples * 8 + (past > 2 * window() ? past / 2 : 0));
+        copy(held, larger.view().during(past - d_history, held.count));
+        d_input = std::move(larger);
+    }
     d_history = past;
+    d_first = 0;
 }
 
 planes windowed::extend(size_t count)
 {
     make_room(count);
     d_held += count;
-    return d_input.view().during(d_history + d_held - count, count);
+    return held_input().during(d_history + d_held - count, count);
 }
 
 size_t windowed::push(const streams<const cfloat>& from, size_t start, size_t count)
@@ -87,7 +93,7 @@ size_t windowed::pull(const streams<cfloat>& to, size_t start, size_t room)
 void windowed::process_next()
 {
     make_room(0);
-    const planes all = d_input.view();
+    const planes all = held_input();
     if (d_is_ending)
         clear(all.during(d_history + d_held, margin()));
     const size_t count = std::min(d_held, window());
@@ -101,9 +107,7 @@ void windowed::process_next()
     if (d_held == 0)
         clear(all.during(0, d_history));
     else
-        each_in_parallel(all.channels, d_history / 4, [&](size_t n) {
-            copy(all.rows(n, 1).during(count, d_history + d_held), all.rows(n, 1));
-        });
+        d_first += count;
 }
 
 } // namespace gr::nullsteer::kernel

@@ -72,7 +72,14 @@ private:
     void make_room(size_t more);
     void process_next();
 
+    // From the history's first sample on.
+    planes held_input() const
+    {
+        return d_input.view().during(d_first, d_input.view().count - d_first);
+    }
+
     frame d_input, d_output;
+    size_t d_first = 0; // a long history slides along its frame, and is moved back only at the end
     planes d_pending;
     size_t d_history = 0; // samples kept in front of the window
     size_t d_before = 0;  // those of them that are real

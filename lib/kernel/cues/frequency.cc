@@ -8,6 +8,7 @@ namespace {
 
 // Powers in the passband over those beside it.
 constexpr double only_beside = 0.25, stands_out = 1.5, second_signal = 4;
+constexpr double steady_power = 1.25; // of any beam's output
 
 // Where no background can be learned, as when the sides' frequencies are not known.
 whitened_span as_it_came(const span& in)
@@ -64,11 +65,19 @@ public:
     estimate process(const span& in, planes out) override;
     void follow_step(const cvector&) override
     {
+        d_whiteners.clear();
         if (d_background)
             d_background->forget();
     }
 
 private:
+    estimate learn(const span& in, planes out);
+
+    // Of the window that the last weights were learned in, and of its sides
+    std::vector<cmatrix> d_whiteners;
+    estimate d_learned;
+    uint64_t d_steady_from = 0, d_learned_at = 0;
+    beam_applier d_applier;
     std::optional<passband_background> d_background;
     diversity_combiner d_diversity;
 };
@@ -86,7 +95,34 @@ frequency_cue::frequency_cue(const cue_settings& settings)
     needs.is_mostly_flat = true;
 }
 
+// Spans overlap, and one that has been steady throughout would teach nothing new for as long again.
 estimate frequency_cue::process(const span& in, planes out)
+{
+    if (needs.span == needs.window)
+        return learn(in, out);
+    std::vector<cmatrix> latest{covariance(in.latest())};
+    for (const planes& side : in.sides)
+        latest.push_back(covariance(side.during(in.past(), in.fresh)));
+    const auto is_alike = [](auto& then, auto& now) {
+        return !has_changed(then, now, steady_power);
+    };
+    if (!std::equal(d_whiteners.begin(), d_whiteners.end(), latest.begin(), latest.end(), is_alike))
+        d_steady_from = in.end - in.fresh;
+    if (!d_learned.is_changing && d_steady_from + needs.span <= d_learned_at &&
+        in.end <= d_learned_at + needs.span) {
+        const surroundings around{in.around.before + in.past(), in.around.after};
+        d_applier.apply(d_learned.beams, in.latest(), around, out);
+        if (d_learned.beams[0].margin() > 0)
+            silence_transients(out, around, needs.margin / 2);
+        return d_learned;
+    }
+    d_learned_at = in.end;
+    d_whiteners.clear();
+    std::transform(latest.begin(), latest.end(), std::back_inserter(d_whiteners), whitener_of);
+    return d_learned = learn(in, out);
+}
+
+estimate frequency_cue::learn(const span& in, planes out)
 {
     const size_t count = in.samples.count;
     std::optional<whitened_span> white;

@@ -1,6 +1,7 @@
 #include "passband_background.h"
 
 #include "kernel/base/parallel.h"
+#include "kernel/passband/band.h"
 
 namespace gr::nullsteer::kernel {
 namespace {
@@ -8,7 +9,6 @@ namespace {
 // What spans this share of the passband and its sides is more than a signal and one neighbour.
 constexpr double wide_span = 0.7;
 constexpr double remembered_s = 1.5, floor_rise_per_s = 2;
-constexpr double noise_widths = 1.11;  // of a passband's filter
 constexpr double least_snapshots = 10; // for each channel
 // Focusing must lower what comes through the nulls by this factor.
 constexpr double worth_focusing = 1.1;
@@ -109,31 +109,27 @@ passband_background::stretch passband_background::measure_stretch(planes samples
 passband_background::heard_bands passband_background::measure(planes samples, const span& in,
                                                               std::deque<stretch>& earlier)
 {
-    const size_t least = 6 * samples.channels * d_bank.count(),
-                 past = samples.count - std::min(samples.count, std::max(in.fresh, least));
-    const stretch latest = measure_stretch(samples, in, past, samples.count);
-    while (!earlier.empty() && earlier.front().place.start < in.end - samples.count)
+    const size_t least = 6 * samples.channels * d_bank.count(), step = std::max(in.fresh, least),
+                 past = samples.count - std::min(samples.count, step);
+    const uint64_t origin = in.end - samples.count;
+    while (!earlier.empty() && earlier.front().place.start < origin)
         earlier.pop_front();
-    while (!earlier.empty() && earlier.back().place.end > latest.place.start)
+    while (!earlier.empty() && earlier.back().place.end > origin + past)
         earlier.pop_back();
+    for (size_t start = earlier.empty() ? 0 : earlier.back().place.end - origin;
+         start + least <= past; start += earlier.back().place.end - earlier.back().place.start)
+        earlier.push_back(measure_stretch(samples, in, start, std::min(start + step, past)));
+    const stretch& latest = earlier.emplace_back(measure_stretch(samples, in, past, samples.count));
 
     heard_bands heard{{}, latest.bands};
     double transforms = latest.transforms;
-    const auto include = [&](const stretch& more) {
+    std::for_each(earlier.begin(), earlier.end() - 1, [&](const stretch& more) {
         transforms += more.transforms;
         for (size_t n = 0; n < more.bands.size(); ++n)
             heard.whole[n] += (more.bands[n] - heard.whole[n]) * (more.transforms / transforms);
-    };
-    size_t known = 0;
-    for (const stretch& each : earlier)
-        known += each.place.end - each.place.start;
-    if (past >= least && 2 * known < past)
-        include(measure_stretch(samples, in, 0, past));
-    else
-        std::for_each(earlier.begin(), earlier.end(), include);
+    });
     for (const cmatrix& band : latest.bands)
         heard.latest.push_back({band, sub_bands::independent_share * latest.transforms});
-    earlier.push_back(latest);
     return heard;
 }
 

@@ -6,6 +6,9 @@
 
 namespace gr::nullsteer::kernel {
 
+// The noise bandwidth of a passband's filter.
+constexpr double noise_widths = 1.11;
+
 struct band {
     double sample_rate_hz; // of the input
     double width_hz;

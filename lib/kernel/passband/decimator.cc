@@ -93,7 +93,9 @@ void decimator::run(bool is_last)
     d_next_output -= spent * halved_by();
     d_end -= spent * halved_by();
     const planes sharp = d_filtered.extend(count);
-    for (size_t n = 0; n < sharp.channels; ++n)
+    if (d_done.is_sharp)
+        copy(d_unfiltered.view().during(0, count), sharp);
+    for (size_t n = 0; n < sharp.channels && !d_done.is_sharp; ++n)
         simd::filter(d_taps.data(), d_taps.size(), 1,
                      d_unfiltered.view().rows(n, 1).during(0, count), sharp.rows(n, 1));
     d_unfiltered.drop(count);

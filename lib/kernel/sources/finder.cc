@@ -189,22 +189,14 @@ source_finder::source_finder(double sample_rate_hz, double filled, cmatrix focus
 {
 }
 
-bool source_finder::has_changed(const cmatrix& covariance) const
-{
-    const rvector ratios =
-        decompose(cmatrix(d_whitener * covariance * d_whitener.adjoint())).values;
-    const Index rank = (d_whitener.rowwise().squaredNorm().array() > 0).count();
-    return rank == 0 || ratios.maxCoeff() > changed_power ||
-           ratios[ratios.size() - rank] * changed_power < 1;
-}
-
 bool source_finder::review(const searched_window& window, std::optional<int> kept, bool is_stale)
 {
     const double windows = d_pace * window.fresh;
     d_thorough.next_window(windows);
     d_quick.next_window(windows);
     d_waited += windows;
-    const bool is_new = d_searches == 0 || has_changed(window.covariance);
+    const bool is_new =
+        d_searches == 0 || has_changed(d_whitener, window.covariance, changed_power);
     const bool is_thorough = (is_new || d_waited >= d_patience) && d_thorough.spend(1);
     if (!is_thorough && !(is_new && is_stale && d_quick.spend(1)))
         return false;

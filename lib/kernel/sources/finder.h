@@ -44,8 +44,6 @@ public:
     size_t searches() const { return d_searches; }
 
 private:
-    bool has_changed(const cmatrix& covariance) const;
-
     const double d_pace, d_filled;
     const cmatrix d_focus;
     source_tracks d_tracks;

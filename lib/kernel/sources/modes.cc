@@ -28,6 +28,13 @@ double lowest_plateau(std::vector<double> levels, double silence)
 
 } // namespace
 
+bool has_changed(const cmatrix& whitener, const cmatrix& covariance, double factor)
+{
+    const rvector ratios = decompose(cmatrix(whitener * covariance * whitener.adjoint())).values;
+    const Index rank = (whitener.rowwise().squaredNorm().array() > 0).count();
+    return rank == 0 || ratios.maxCoeff() > factor || ratios[ratios.size() - rank] * factor < 1;
+}
+
 double source_threshold(double floor, size_t channels, double snapshots)
 {
     return unequal_noise * floor * std::pow(1 + spread(channels, snapshots), 2);

@@ -41,6 +41,9 @@ struct eigenmodes {
     double floor;
 };
 
+// Whether any beam's output has risen or fallen by this factor, since the whitener was made.
+bool has_changed(const cmatrix& whitener, const cmatrix& covariance, double factor);
+
 // The most power that noise gives a mode of a sample covariance.
 double source_threshold(double floor, size_t channels, double snapshots);
 

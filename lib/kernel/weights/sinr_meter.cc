@@ -4,6 +4,8 @@ namespace gr::nullsteer::kernel {
 namespace {
 
 constexpr double least_remembered = 1024, independent_in_stretch = 64;
+// The quietest of many bands lies under their mean.
+constexpr double bands_in_side = 12, over_quietest = 1.4;
 constexpr double clear_source = 8; // over the weakest mode
 constexpr double clear_signal = 2; // an SINR
 
@@ -16,6 +18,12 @@ cmatrix common_part(const cmatrix& inside, const cmatrix& beside)
 }
 
 } // namespace
+
+sinr_meter::sinr_meter(size_t outputs, double filled)
+    : d_filled(filled), d_rows(1 + outputs, 0), d_spectra(outputs),
+      d_bank(size_t(2) << std::ilogb(std::min(bands_in_side / filled, simd::max_bands / 2.0)))
+{
+}
 
 void sinr_meter::remember(const std::vector<planes>& bands, planes out)
 {
@@ -53,16 +61,45 @@ std::optional<cmatrix> sinr_meter::interference(Index empty) const
     return powers.head(2).mean() * cmatrix::Identity(inside.rows(), inside.rows());
 }
 
-// A crash of static, or noise that comes on within the window, shows on both sides at once.
-void sinr_meter::shape_in_time(const std::vector<planes>& bands, const cvector& weights,
-                               planes noise)
+// A row for each side that holds anything, with zeros around it.
+planes sinr_meter::heard_beside(const std::vector<planes>& bands, const cvector& weights)
 {
-    if (bands.size() < 3 || weights.isZero(0))
-        return;
-    const planes beside = d_beside.reshape(2, noise.count);
+    const size_t margin = d_bank.margin(), count = bands[0].count;
+    const planes room = d_beside.reshape(2, count + 2 * margin);
+    clear(room);
     const mixer same_beam = mixer::of_weights(weights);
-    for (const size_t side : {0, 1})
-        same_beam.apply(bands[1 + side], beside.rows(side, 1));
+    size_t sides = 0;
+    for (size_t n = 1; n < bands.size(); ++n)
+        if (d_covariances[n].trace().real() > 0)
+            same_beam.apply(bands[n], room.rows(sides++, 1).during(margin, count));
+    return room.rows(0, sides).during(margin, count);
+}
+
+// As a power in the whole passband.
+double sinr_meter::quietest_of(planes beside, rvector& spectrum)
+{
+    if (beside.channels == 0 || beside.count < 4 * d_bank.count())
+        return HUGE_VAL;
+    d_bank.split(beside, {0, 0});
+    const auto [first, end] = d_bank.whole();
+    const Index reach = std::max(d_filled * d_bank.count() / 2 - 0.5, 0.0), sides = beside.channels;
+    rvector latest(sides * (2 * reach + 1));
+    for (Index n = 0; n <= 2 * reach; ++n)
+        latest.segment(n * sides, sides) =
+            energies(d_bank.band(d_bank.count() / 2 - reach + n).during(first, end - first)) /
+            (end - first);
+    if (spectrum.size() == latest.size())
+        spectrum += (latest - spectrum) * (beside.count / d_snapshots);
+    else
+        spectrum = latest;
+    return spectrum.minCoeff() * std::min(noise_widths * d_filled, 1.0);
+}
+
+// A crash of static, or noise that comes on within the window, shows on both sides at once.
+void sinr_meter::shape_in_time(planes beside, planes noise) const
+{
+    if (beside.channels < 2)
+        return;
     const Eigen::ArrayXd means = energies(beside).array() / noise.count + least_loading;
     in_pieces(noise.count, independent_in_stretch / d_filled, [&](size_t start, size_t length) {
         const double rise = (energies(beside.during(start, length)).array() / means).minCoeff();
@@ -106,13 +143,15 @@ std::optional<sinr_reading> sinr_meter::measure(const std::vector<planes>& bands
         const cvector weights = beams[n].at(beams[n].centre);
         // Weights that vary with band or time null more than this one set of them would.
         const bool is_typical = power_along(d_covariances[0], weights) <= 2 * d_powers[n];
+        const planes beside = heard_beside(bands, weights);
         const double noise =
-            is_typical ? power_along(*common, weights) : floor * weights.squaredNorm();
+            std::min(is_typical ? power_along(*common, weights) : floor * weights.squaredNorm(),
+                     over_quietest * quietest_of(beside, d_spectra[n]));
         if (!(noise > 0 && d_powers[n] > 0))
             continue;
         std::fill_n(rows.re(1 + n), rows.count, std::sqrt(noise));
         if (is_typical)
-            shape_in_time(bands, weights, rows.rows(1 + n, 1));
+            shape_in_time(beside, rows.rows(1 + n, 1));
         if (n == 0)
             first =
                 reading(weights, noise, empty + (levels.array() > clear_source * floor).count());

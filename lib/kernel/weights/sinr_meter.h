@@ -3,10 +3,13 @@
 // Interference is what the passband has in common with the bands beside it. With R whitened by a
 // side's covariance, that is R with its eigenvalues cut off at 1: a neighbour is beside the
 // passband alone, and the signal in it alone.
+// Few antennas cannot tell a neighbour on each side from interference, but the gaps between
+// channels can: the noise is no more than what the same weights leave in the sides' quietest band.
 #pragma once
 
 #include "beam.h"
 #include "kernel/base/sample_queue.h"
+#include "kernel/passband/band.h"
 
 namespace gr::nullsteer::kernel {
 
@@ -20,7 +23,7 @@ struct sinr_reading {
 class sinr_meter {
 public:
     // The passband fills this share of its rate.
-    sinr_meter(size_t outputs, double filled) : d_filled(filled), d_rows(1 + outputs, 0) {}
+    sinr_meter(size_t outputs, double filled);
 
     // `bands` are the passband's channels and its sides', of which `empty` are dead or copies.
     // There is no reading where nothing shows the noise.
@@ -32,7 +35,9 @@ public:
 private:
     void remember(const std::vector<planes>& bands, planes out);
     std::optional<cmatrix> interference(Index empty) const;
-    void shape_in_time(const std::vector<planes>& bands, const cvector& weights, planes noise);
+    planes heard_beside(const std::vector<planes>& bands, const cvector& weights);
+    double quietest_of(planes beside, rvector& spectrum);
+    void shape_in_time(planes beside, planes noise) const;
     sinr_reading reading(const cvector& weights, double noise, Index nulls) const;
 
     const double d_filled;
@@ -42,6 +47,8 @@ private:
     rvector d_powers;
     cmatrix d_with_antenna; // of channel 0 and the first output
     double d_snapshots = 0;
+    std::vector<rvector> d_spectra; // of each output's weights on the sides
+    sub_bands d_bank;
     frame d_beside;
 };
 

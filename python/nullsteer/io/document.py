@@ -83,7 +83,8 @@ class Fields:
         by_letters = {re.sub(r"[-_ ]", "", choice): choice for choice in choices}
         word = self[key] if isinstance(self[key], str) else shown(self[key])
         letters = re.sub(r"[-_ ]", "", word.lower())
-        if (letters := _SYNONYMS.get(letters, letters)) not in by_letters:
+        letters = letters if letters in by_letters else _SYNONYMS.get(letters, letters)
+        if letters not in by_letters:
             raise InputError(f"unknown {key} {shown(word)}; {suggest(word, by_letters.values())}")
         return by_letters[letters]
 

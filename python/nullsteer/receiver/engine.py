@@ -128,6 +128,13 @@ class Engine:
         for delivery in self.deliveries:
             delivery.close()
 
+    def release(self) -> None:
+        """Frees the kernels, since GNU Radio keeps a Python block for good. The reports stay."""
+        with self.lock:
+            for chain in self.chains.values():
+                chain.parts.nuller.release()
+            self.assembly.trunks = Trunks(self.feed)
+
     def save_weights(self, chain: Chain, path: Path) -> None:
         save(path, chain.summary.weights, self.feed, self.assembly.array, chain.parts.sound.tracks)
 

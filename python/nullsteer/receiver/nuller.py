@@ -54,8 +54,10 @@ class Trunks:
 
 class Nuller:
     def __init__(self, design: Design, trunks: Trunks, feed: Feed, uses_bank: bool) -> None:
-        self.design, self._trunks = design, trunks
+        self.design = design
+        self._trunks: Any = trunks
         self._after: Any = None
+        self._selector: Any = None
         if design.after:
             self._after = native.module.trunk(2, feed.sample_rate_hz or 0)
             self._selector = self._after.add(design.after, False)
@@ -83,6 +85,9 @@ class Nuller:
         (self._selector if self._after else self.branch).resume(offset_hz, lost)
         if moved_to_hz is not None:
             self.branch.retune(moved_to_hz)
+
+    def release(self) -> None:
+        self.branch = self._after = self._selector = self._trunks = None
 
     def remove(self) -> None:
         self._trunks.remove(self.design, self.branch)

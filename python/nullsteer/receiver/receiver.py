@@ -195,6 +195,9 @@ class Receiver:
         finally:
             self._is_closed = True
             self.engine.close()
+            if self._intake.has_stopped:
+                self.engine.release()
+                self.input.graph.disconnect_all()
 
 
 def _open(settings: Settings, array: Array | None) -> tuple[Input, Any]:

@@ -60,6 +60,8 @@ def test_each_field_feeds_the_argument_of_its_name(name):
         from gnuradio.nullsteer.doa.finder import Finder
 
         more = arguments_of(Finder.__init__)[:-1]
+    if name == "receiver_block":
+        more = ["offset_hz", "width_hz", "demodulate", "squelch_db", "frozen"]
     call = rendered(file["templates"]["make"], fields)
     assert ast.unparse(call.func) == f"nullsteer.{name}"
     given = bound(call, names)

@@ -39,6 +39,12 @@ TURNS = {
     "whole_band": [("hash_db", 45, "antenna", 20, 30), ("hash_db", 45, "combiner", -17, -8)],
     "by_sense": [("hash_db", 45, "delay", 4, 6), ("cable", 12, "combiner", -41, -37)],
     "separated": [("second_db", 15, "antenna", -12, 5), ("second_db", -15, "antenna", -28, -12)],
+    "whole_receiver": [
+        ("squelch_db", 6, "receiver", -30, -8),
+        ("offset", -80e3, "receiver", -400, -100),
+        ("offset", 40e3, "receiver", -30, -8),
+        ("squelch_db", 60, "receiver", -400, -100),
+    ],
     "receiver": [
         ("heard", 0, "selector", -2, 2),
         ("heard", 1, "selector", -25, -8),

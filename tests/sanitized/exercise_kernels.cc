@@ -5,6 +5,8 @@
 #include "kernel/methods/d3ls_estimator.h"
 #include "kernel/methods/method.h"
 #include "kernel/pipeline/pipeline.h"
+#include "kernel/pipeline/trunk.h"
+#include "kernel/sound/demodulator.h"
 #include "kernel/weights/beam_schedule.h"
 
 #include <iostream>
@@ -138,6 +140,52 @@ int cue_failures(size_t channels, const std::vector<cfloat>& in, std::optional<i
     return !std::isfinite(power);
 }
 
+// Passbands that share a transform, of which one is replaced as it runs, and each one's sound.
+int receiver_failures(size_t channels, const std::vector<cfloat>& in)
+{
+    using namespace kernel;
+    constexpr double rate_hz = 48e3;
+    const auto metered = [&](const char* cue, double width_hz, double offset_hz) {
+        pipeline_settings settings{{cue, Index(channels)},
+                                   make_band(rate_hz, width_hz, offset_hz, 0, 0)};
+        settings.is_metered = true;
+        return settings;
+    };
+    trunk shared(channels, rate_hz);
+    std::vector<std::shared_ptr<trunk_branch>> branches{
+        shared.add(metered("frequency", 1e4, 19e3), true),
+        shared.add(metered("frequency", 500, -3e3), true),
+        shared.add(metered("bursts", 3e3, 0), false)};
+    const size_t count = in.size() / channels, half = count / 2;
+    shared.push(streams<const cfloat>::interleaved(in.data(), channels), half);
+    branches.push_back(shared.add(metered("bursts", 4e4, 1), true));
+    shared.remove(*branches[2]);
+    shared.push(streams<const cfloat>::interleaved(&in[half * channels], channels), count - half);
+    shared.finish();
+
+    int failures = branches[0]->taken() != count;
+    const detector kinds[] = {detector::frequency, detector::product, detector::envelope,
+                              detector::none};
+    for (size_t n = 0; n < branches.size(); ++n) {
+        const double width_hz = branches[n]->passband_in_use()->width_hz;
+        const std::vector<cfloat> output = branches[n]->take_output(),
+                                  rows = branches[n]->take_meter_rows();
+        std::vector<float> noise;
+        for (size_t time = 1; time < rows.size(); time += 2)
+            noise.push_back(rows[time].real());
+        // Told a higher rate, it first narrows the band.
+        demodulator sound({kinds[n], rate_hz / branches[n]->decimation() * (1 + 3 * (n % 2)),
+                           width_hz, width_hz / 2, 700, 75e-6});
+        sound.set_squelch(2);
+        failures += noise.size() != output.size();
+        sound.push(output.data(), noise.data(), std::min(output.size(), noise.size()));
+        sound.finish();
+        for (const float value : sound.take())
+            failures += !std::isfinite(value);
+    }
+    return failures > 0;
+}
+
 // The vector loops against their definitions, since this is the only test that runs for ARM.
 int loop_failures(size_t channels, const std::vector<cfloat>& in)
 {
@@ -204,6 +252,8 @@ int failures_in(size_t channels, size_t count, trouble kind, turns& turn)
     std::vector<double> delays(channels, -700.25);
     delays[1] = 5000;
     aligner.set_mismatch(delays, std::vector<cfloat>(channels, 2.0f));
+    if (channels <= 7)
+        failures += receiver_failures(channels, samples);
     return failures + passband_failures(channels, samples) +
            cue_failures(channels, samples, source, turn) +
            !std::isfinite(output_power(estimator, samples) + output_power(aligner, samples));

@@ -27,6 +27,11 @@ def pump_until(application, condition):
         time.sleep(0.01)
 
 
+def sink_for(block):
+    is_real = block.output_signature().sizeof_stream_item(0) == 4
+    return blocks.vector_sink_f() if is_real else blocks.vector_sink_c()
+
+
 def main(name, tapped, count, *settings):
     audio.sink = lambda *arguments: blocks.null_sink(4)  # there is no sound card
     application = QtWidgets.QApplication([])
@@ -35,11 +40,10 @@ def main(name, tapped, count, *settings):
         key: ast.literal_eval(value) for key, _, value in (s.partition("=") for s in settings)
     }
     graph = getattr(importlib.import_module(name), name)(**keywords)
-    is_real = getattr(graph, tapped).output_signature().sizeof_stream_item(0) == 4
-    tap = blocks.vector_sink_f() if is_real else blocks.vector_sink_c()
+    tap = sink_for(getattr(graph, tapped))
     graph.connect(getattr(graph, tapped), tap)
     turns = json.loads(os.environ.get("TURNS", "[]"))
-    taps = {block: blocks.vector_sink_c() for _, _, block in turns}
+    taps = {block: sink_for(getattr(graph, block)) for _, _, block in turns}
     for block, sink in taps.items():
         graph.connect(getattr(graph, block), sink)
     mismatches = blocks.message_debug()

@@ -27,8 +27,14 @@ def point_at(widget, point, *actions):
     pump(0.2)
 
 
+def answer(name):
+    """What the next file dialog gives."""
+    dialog = QtWidgets.QFileDialog
+    dialog.getOpenFileName = dialog.getSaveFileName = staticmethod(lambda *words: (name, ""))
+
+
 def perform(window, action, value):
-    spectrum, click = window.spectrum, ("click", "1")
+    spectrum, bar, panel, click = window.spectrum, window.bar, window.panel, ("click", "1")
     if action == "tune":
         point_at(spectrum, spectrum.point_of(value), *click)
     elif action == "drag":
@@ -38,14 +44,25 @@ def perform(window, action, value):
         point_at(spectrum, spectrum.point_of(value[1]))
         point_at(spectrum, spectrum.point_of(value[1]), "mouseup", "1")
     elif action == "press":
-        button = window.modes.get(value) or getattr(window, value)
+        button = bar.modes.get(value) or getattr(bar, value, None) or getattr(panel, value)
         point_at(button, button.rect().center(), *click)
     elif action == "source":
-        pump(30, lambda: window.sources.count() > value)
-        place = window.sources.visualItemRect(window.sources.item(value)).center()
-        point_at(window.sources.viewport(), place, *click)
+        pump(30, lambda: panel.sources.count() > value)
+        place = panel.sources.visualItemRect(panel.sources.item(value)).center()
+        point_at(panel.sources.viewport(), place, *click)
     elif action == "steer":
-        point_at(window.pattern.widget(), window.pattern.point_of(value), *click)
+        point_at(panel.pattern.widget(), panel.pattern.point_of(value), *click)
+    elif action == "cue":
+        panel.cue.setCurrentIndex(panel.cue.findData(value))
+        panel.cue.activated.emit(panel.cue.currentIndex())
+    elif action == "file":
+        answer(value[1])
+        if value[0]:
+            panel.file_actions[value[0]].trigger()
+    elif action == "set":
+        getattr(bar, value[0]).setValue(value[1])
+    elif action == "zoom":
+        spectrum.zoom_to(*value)
     elif action == "picture":
         window.grab().save(value)
     else:  # wait for that much sound
@@ -59,10 +76,12 @@ def drive():
     (window,) = (each for each in widgets if isinstance(each, ListenWindow))
     for step in json.loads(steps):
         perform(window, *step)
-        names = ("switch", "gain", "warnings", "command")
-        shown = {name: getattr(window, name).text() for name in names}
-        shown["sources"] = [window.sources.item(n).text() for n in range(window.sources.count())]
-        shown["list"] = window.sources.geometry().getRect()
+        panel = window.panel
+        shown = {name: getattr(panel, name).text() for name in ("switch", "gain", "sinr")}
+        shown |= {name: getattr(window, name).text() for name in ("warnings", "command", "reason")}
+        shown |= {name: getattr(window.bar, name).value() for name in ("frequency", "radio")}
+        shown["sources"] = [panel.sources.item(n).text() for n in range(panel.sources.count())]
+        shown["list"] = panel.sources.geometry().getRect()
         print(json.dumps({**shown, "size": [window.width(), window.height()]}), flush=True)
 
 

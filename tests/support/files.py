@@ -60,7 +60,8 @@ def cli(*arguments, status=0, **options):
 
 def overriding(usual, *words):
     """The usual words, without each flag and its value that the others give anew."""
-    dropped = {n + k for n, word in enumerate(usual) if word in words for k in (0, 1)}
+    flags = {word for word in map(str, words) if word.startswith("--")} - {"--look"}
+    dropped = {n + k for n, word in enumerate(usual) if word in flags for k in (0, 1)}
     return [*(word for n, word in enumerate(usual) if n not in dropped), *words]
 
 

@@ -21,7 +21,7 @@ def header(channels, length, counter=0, frequency_hz=FREQUENCY_HZ, gain=157, **f
     words |= {240: faults.get("calibrated", 1), 244: 6, 248: faults.get("noise_source", 0), 1020: 7}
     for offset, value in words.items():
         struct.pack_into("<I", raw, offset, value)
-    struct.pack_into("<3Q", raw, 40, round(frequency_hz), RATE_HZ, RATE_HZ)
+    struct.pack_into("<3Q", raw, 40, round(frequency_hz), RATE_HZ, faults.get("rate_hz", RATE_HZ))
     struct.pack_into(
         "<Q", raw, 72, faults.get("end_ms", EPOCH_MS + 1000 * (counter + 1) * length // RATE_HZ)
     )

@@ -119,6 +119,20 @@ def read_document(path: Path) -> Fields:
     return Fields(document)
 
 
+def document_text(document: dict[str, Any]) -> str:
+    """YAML that read_document() gives back as it was, even where it looks like a typing slip."""
+
+    class Dumper(yaml.SafeDumper):
+        def represent_text(self, text: str) -> Any:
+            style = None if plain(text) == text else '"'
+            return self.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+    Dumper.add_representer(str, Dumper.represent_text)
+    style: dict[str, Any] = {"default_flow_style": None, "sort_keys": False, "allow_unicode": True}
+    text = yaml.dump(document, Dumper=Dumper, width=100, **style)
+    return "".join(each if plain(each) == each else f"\\u{ord(each):04x}" for each in text)
+
+
 def _explained(problem: str | None) -> str:
     remedies = {
         "mapping values": "a colon is out of place; check the indentation, or quote the text",
@@ -150,7 +164,7 @@ def _build(event: Any, events: Iterator[Any], anchors: dict[str, Any], depth: in
         return anchors[event.anchor]
     value: Any
     if isinstance(event, yaml.ScalarEvent):
-        value = None if event.value in _EMPTY else event.value
+        value = None if event.value in (("",) if event.style else _EMPTY) else event.value
     else:
         value = []
         while not isinstance(inner := next(events), yaml.CollectionEndEvent):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -30,8 +31,9 @@ class receiver_block(gr.hier_block2):
     """N channels in; out, one passband under any cue, as I/Q or as sound.
 
     `passband` takes the keys of a passband in a settings file, such as `offset_hz`, `width_hz`,
-    `sense`, `demodulate` and `squelch_db`. The passbands of a file of `settings` run beside it,
-    each to its own output; with no keys there are only those. A frequency of 0 is unknown.
+    `sense`, `demodulate` and `squelch_db`. So does `cue`, for those that `set_cue` is to replace.
+    The passbands of a file of `settings` run beside it, each to its own output; with no keys there
+    are only those. A frequency of 0 is unknown.
     """
 
     def __init__(
@@ -42,10 +44,13 @@ class receiver_block(gr.hier_block2):
         array: AnyArray | None = None,
         settings: str | PathLike[str] | None = None,
         interleaved: bool = False,
+        cue: Mapping[str, Any] | None = None,
         **passband: Any,
     ) -> None:
         if not (2 <= channels <= 64 and 0 < sample_rate_hz < np.inf and 0 <= frequency_hz < np.inf):
             raise InputError("a receiver needs 2 to 64 channels, a rate, and a frequency or 0")
+        self._cue = dict(cue or {})
+        passband |= self._cue
         if not (settings or passband):
             raise InputError("give a passband's keys, such as offset_hz and width_hz, or settings")
         stored = as_settings(settings) if settings else Settings()
@@ -67,6 +72,14 @@ class receiver_block(gr.hier_block2):
 
     def set_passband(self, **changes: Any) -> None:
         """Changes some keys of the port's passband. A refusal is logged, and changes nothing."""
+        self._change(changes)
+
+    def set_cue(self, cue: Mapping[str, Any]) -> None:
+        """These keys take the place of those that the last `cue` gave."""
+        if self._change(dict.fromkeys(self._cue) | dict(cue)):
+            self._cue = dict(cue)
+
+    def _change(self, changes: dict[str, Any]) -> bool:
         try:
             with self._engine.lock, in_keys():
                 if not self._port:
@@ -80,6 +93,8 @@ class receiver_block(gr.hier_block2):
                 self._engine.set_passbands([wanted, *(each.settings for each in others)])
         except InputError as error:
             gr.logger("receiver").warn(f"ignored a change: {error}")
+            return False
+        return True
 
     def state(self) -> dict[str, Any]:
         """As a Receiver's."""

@@ -15,6 +15,7 @@ from ..blocks.demodulator import MODES
 from ..blocks.probes import Latest
 from ..errors import InputError
 from ..io.saved_weights import read_saved
+from ..io.signature import parse_signature, signature_text
 from ..model.array import Array
 from ..model.geometry import Complexes
 from ..model.weights import Weights
@@ -76,6 +77,14 @@ class Listening(Receiver):
     @property
     def carrier_offset_hz(self) -> float:
         return self._chain.stream.offset_hz - MODES[self.mode].centre_of(0, self.width_hz)
+
+    def repeatable(self) -> PassbandSettings:
+        """What is heard. Another run would number the sources anew, so one is named by its gains."""
+        for source in self._chain.summary.latest.get("sources", ()):
+            if source["number"] == self.heard.source and signature_of(source).any():
+                gains = parse_signature(signature_text(signature_of(source)))
+                return replace(self.heard, **NO_CUE | {"signature": gains})
+        return self.heard
 
     def tune(self, **changes: Any) -> None:
         """Fields of the passband that is heard."""
@@ -210,7 +219,12 @@ class Listening(Receiver):
             if _for_listening(was, self.heard.output) == self.heard:
                 return was
         own["skip_silence"] = was.skip_silence and self.heard.squelch_db is not None
-        return replace(self.heard, **own, frozen=False, one_antenna=False)
+        return replace(self.repeatable(), **own, frozen=False, one_antenna=False)
+
+
+def signature_of(source: dict[str, Any]) -> Complexes:
+    """Of a source that a status lists."""
+    return np.array([complex(*pair) for pair in source["signature"]])
 
 
 def _for_listening(stored: PassbandSettings, output: str | None) -> PassbandSettings:

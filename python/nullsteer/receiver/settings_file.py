@@ -13,13 +13,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 
 from .. import native
 from ..blocks.demodulator import MODES
 from ..blocks.radios import CLOCKS, LO_SHARING
 from ..errors import InputError
-from ..io.document import NOTES, Fields, as_list, read_document
+from ..io.document import NOTES, Fields, as_list, document_text, read_document
 from ..io.numbers import parse_number, unit_of
 from ..io.output import write_text
 from ..io.signature import parse_signature
@@ -85,9 +84,7 @@ def read_settings(path: Path) -> Settings:
 
 
 def write_settings(path: Path, settings: Settings) -> None:
-    document = as_data(settings, path.parent)
-    text = yaml.safe_dump(document, default_flow_style=None, sort_keys=False, allow_unicode=True)
-    write_text(path, text)
+    write_text(path, document_text(as_data(settings, path.parent)))
 
 
 def with_changes(settings: Settings, changes: Mapping[str, Any]) -> Settings:

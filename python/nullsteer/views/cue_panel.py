@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..io.signature import parse_signature, signature_text
 from ..io.values import parse_channels
 from ..model.angles import from_azimuth
-from ..receiver.listening import NO_CUE, Listening
+from ..receiver.listening import NO_CUE, Listening, signature_of
 from .base import LOOK
 from .pattern import pattern_sink
 from .tuning_bar import Attempt
@@ -32,7 +32,7 @@ _CUES = {
 }
 _TYPED = {"sense": "The sense antennas, such as 3,4", "signature": "Its gain on each channel"}
 _SETTINGS, _WEIGHTS = "Settings (*.yaml *.yml)", "Weights (*.json)"
-_CLEAR_SIGNAL_DB = 3
+_CLEAR_SIGNAL_DB, _AUDIBLE_DB = 3, 6
 
 
 class CuePanel(QtWidgets.QWidget):
@@ -93,7 +93,8 @@ class CuePanel(QtWidgets.QWidget):
 
     def show_state(self, state: dict[str, Any], weights: Any) -> None:
         self._show_reading(state["squelch_open"])
-        self._listed = sorted(state["sources"], key=lambda source: source["number"])
+        audible = (n for n in state["sources"] if n["kept"] or n["snr_db"] > _AUDIBLE_DB)
+        self._listed = sorted(audible, key=lambda source: source["number"])
         bearings = [self._bearing_of(each, state["frequency_hz"]) for each in self._listed]
         while self.sources.count() > len(self._listed):
             self.sources.takeItem(len(self._listed))
@@ -129,7 +130,7 @@ class CuePanel(QtWidgets.QWidget):
         self.sinr.setText(level + ("" if is_open else "; the squelch is closed"))
 
     def _bearing_of(self, source: dict[str, Any], frequency_hz: float) -> float | None:
-        signature = _signature_of(source)
+        signature = signature_of(source)
         if not (self._receiver.array and signature.any()):
             return None
         try:
@@ -169,7 +170,7 @@ class CuePanel(QtWidgets.QWidget):
         elif cue == "sense":
             changes = {"sense": (receiver.input.channels - 1,)}
         elif cue == "signature":
-            gains = _signature_of(kept) if kept else np.ones(receiver.input.channels, complex)
+            gains = signature_of(kept) if kept else np.ones(receiver.input.channels, complex)
             changes = {"signature": tuple(gains.tolist())}
         elif cue == "look":
             frequency_hz = receiver.state()["passbands"][0]["frequency_hz"]
@@ -214,7 +215,3 @@ class CuePanel(QtWidgets.QWidget):
     def _load_settings(self) -> None:
         if path := ask_file(self, "Load settings", _SETTINGS):
             self._receiver.load_settings(path)
-
-
-def _signature_of(source: dict[str, Any]) -> Any:
-    return np.array([complex(*pair) for pair in source["signature"]])

@@ -53,7 +53,7 @@ class TuningBar(QtWidgets.QVBoxLayout):
         self.modes["fm-flat"].setToolTip("FM with no filter, for a decoder")
         self.deemphasis = made(QtWidgets.QComboBox, toolTip="De-emphasis")
         for time_us in _DEEMPHASES_US:
-            self.deemphasis.addItem(f"{time_us} µs" if time_us else "No de-emphasis", time_us)
+            self.deemphasis.addItem(f"{time_us} µs" if time_us else "None", time_us)
         self.deemphasis.activated.connect(lambda n: self._tune(deemphasis_us=_DEEMPHASES_US[n]))
         self.pitch = number_box("Hz", 0, 50, (100, 5000), lambda hz: self._tune(pitch_hz=hz))
         self.pitch.setToolTip("Pitch")

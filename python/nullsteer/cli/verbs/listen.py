@@ -51,7 +51,7 @@ def command(**given: Any) -> None:
             click.echo(f"warning: {receiver.no_speaker}", err=True)
 
         def repeating() -> str:
-            heard = replace(receiver.heard, output=SPEAKER)
+            heard = replace(receiver.repeatable(), output=SPEAKER)
             heard = replace(heard, one_antenna=heard.one_antenna and not heard.separate)
             whole = replace(receiver.whole_settings((heard,)), input=names or (STREET,))
             return command_for(whole, given["angles"])

@@ -17,6 +17,7 @@ from support.heimdall import Heimdall
 from support.signals import mismatched, mixture
 
 from gnuradio.nullsteer.cli import main
+from gnuradio.nullsteer.receiver import settings_file
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -97,6 +98,13 @@ def test_the_yaml_in_the_reference_loads(here):
         len(nullsteer.load_array("array.yaml")),
         len(nullsteer.load_scene("scene.yaml").sources),
     ) == (7, 2)
+
+
+def test_the_manual_has_every_key_of_the_settings_and_its_own_file_loads(here):
+    page = ROOT / "docs/receiver.md"
+    (here / "settings.yaml").write_text(*blocks_of(page, "yaml"))
+    assert len(settings_file.read_settings(here / "settings.yaml").passbands) == 2
+    assert [key for key in settings_file.KEYS if f"`{key}`" not in page.read_text()] == []
 
 
 def test_the_reference_names_every_verb_flag_and_public_name():

@@ -82,7 +82,9 @@ def test_a_name_stays_text(tmp_path_factory, name):
     assert read_settings(path).passbands[0].name == name
 
 
-@pytest.mark.parametrize("name", ["null", "~", "it’s – “ours”", "1,5", "<b>a: b</b> #"])
+@pytest.mark.parametrize(
+    "name", ["null", "~", "it’s – “ours”", "1,5", "👩\u200d🚀", "<b>a: b</b> #"]
+)
 def test_a_name_that_yaml_would_read_as_more_stays_text(tmp_path, name):
     write_settings(tmp_path / "s.yaml", Settings(passbands=(PassbandSettings(name, bursts=True),)))
     assert read_settings(tmp_path / "s.yaml").passbands[0].name == name
@@ -169,6 +171,9 @@ def test_a_change_that_an_open_file_cannot_hold_is_refused(here, recording):
         receiver.set_passband("a", width_hz=3e3)
         with pytest.raises(nullsteer.InputError, match="holds 24,000 samples a second"):
             receiver.set_passband("a", width_hz=40e3)
+        for change, cause in (({"name": "b"}, "both write"), ({"output_format": "cf32"}, "format")):
+            with pytest.raises(nullsteer.InputError, match=cause):
+                receiver.set_passband("a", **change)
         assert receiver.state()["passbands"][0]["rate_hz"] == 24e3
 
 

@@ -131,6 +131,17 @@ def test_the_gain_stands_still_through_a_pause_and_then_finds_a_weaker_station(r
     assert abs(sound).max() < 0.95
 
 
+def test_after_a_listen_to_one_jammed_antenna_the_signal_is_as_loud_as_before(rng):
+    samples = on_air(rng, RATE, [(tone(1000, len(TIME), RATE), 20e3, 25)], 50, width_hz=3e3)
+    keys = {"offset_hz": 20e3, "demodulate": "usb"}
+    bench = Bench(5, RATE, it=keys)
+    for piece, is_one in zip(np.split(samples, 4), (False, True, False, False), strict=True):
+        bench.set(it=keys | {"one_antenna": is_one})
+        bench.play(piece)
+    sound = bench.outputs()["it"]
+    assert level_db(sound, 4.1, 4.5) == pytest.approx(level_db(sound, 1, 1.5), abs=2)
+
+
 @pytest.mark.parametrize("mode", ["fm", "am", "usb", "cw"])
 @pytest.mark.parametrize("damage", [1e30, np.nan, np.inf, 0])
 def test_a_bad_block_leaves_no_lasting_silence(mode, damage):

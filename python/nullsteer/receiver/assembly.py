@@ -48,11 +48,9 @@ class Assembly:
         """`undo` gets what takes the new ones away again. If `is_forced`, the nuller is new, and
         the output is left to refuse another rate.
         """
-        stays = old and (old.settings.output, old.settings.output_format) == (
-            settings.output,
-            settings.output_format,
-        )
-        delivery = old.delivery if old and stays else None
+        delivery = old.delivery if old and old.settings.output == settings.output else None
+        if old and delivery and old.settings.output_format != settings.output_format:
+            raise InputError(f"{delivery.name} is open in another format; name a new output")
         if old and not is_forced and self._planned(old.settings) == self._planned(settings):
             nuller = old.nuller
         else:

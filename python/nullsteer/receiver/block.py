@@ -56,7 +56,8 @@ class receiver_block(gr.hier_block2):
         stored = as_settings(settings) if settings else Settings()
         centre_hz = frequency_hz or stored.flags.frequency_hz
         feed = Feed("the block's input", channels, sample_rate_hz, centre_hz)
-        feed.is_paced = True
+        # Its source may be a radio, or a file that is read as fast as can be.
+        feed.is_live = feed.is_paced = feed.waits_for_files = True
         with in_keys(), reserving(stored.files_written()):
             antennas = array_of(stored) if array is None else as_array(array)
             if antennas and len(antennas) != channels:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..blocks.base import cut_at_marks
-from ..errors import Notice, notices_of, warn
+from ..errors import InputError, Notice, notices_of, warn
 from ..model.geometry import Complexes
 from ..recordings.recording import Tags, later_by, merged
 from .delivery import Delivery
@@ -128,7 +128,10 @@ class Chain:
         """After its trunk has finished, and the feed says where the radio now is."""
         band = self.parts.nuller.design.band
         moved_to_hz = self._cue_frequency_hz() if has_moved else None
-        self.parts.nuller.resume(band.offset_in(self._feed) if band else 0, lost, moved_to_hz)
+        try:
+            self.parts.nuller.resume(band.offset_in(self._feed) if band else 0, lost, moved_to_hz)
+        except InputError as error:
+            self.warn(Notice(f"the cue is still set for the last frequency: {error}", "retuned"))
         for notice in self._tuning_notices() if has_moved else ():
             self.warn(notice)
 

@@ -28,7 +28,9 @@ class Delivery:
     ) -> None:
         self.name, self._opened, self._rate_hz = name, opened, rate_hz
         self.writer = opened if isinstance(opened, Writer) else None
-        self._may_drop, self._is_unrepeatable = feed.is_live, feed.is_live or feed.is_endless
+        is_waited_for = feed.waits_for_files and self.writer and self.writer.is_file
+        self._may_drop = feed.is_live and not is_waited_for
+        self._is_unrepeatable = feed.is_live or feed.is_endless
         self.failure: Exception | None = None
         self.has_ended = False  # by a failure, or since its reader has had enough
         self.dropped = 0

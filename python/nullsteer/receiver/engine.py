@@ -6,6 +6,7 @@ import math
 import os
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
@@ -55,8 +56,8 @@ class Engine:
         self, wanted: Sequence[PassbandSettings], set_radio: Callable[[], None] | None = None
     ) -> None:
         """All of it happens, or none. A passband is known by its name."""
-        _require_apart(wanted)
         with self.lock:
+            _require_apart(wanted, [chain.settings for chain in self.chains.values()])
             with ExitStack() as undo:
                 self.assembly.uses_bank = len(wanted) > 1
                 made = [self._parts(each, undo, may_wait=bool(set_radio)) for each in wanted]
@@ -120,9 +121,11 @@ class Engine:
 
     def salvage(self, error: BaseException) -> None:
         """After the input has failed."""
-        self.finish()
-        for number, delivery in enumerate(self.deliveries):
-            delivery.salvage(InputError() if number else error)
+        try:
+            self.finish()
+        finally:
+            for number, delivery in enumerate(self.deliveries):
+                delivery.salvage(InputError() if number else error)
 
     def close(self) -> None:
         for delivery in self.deliveries:
@@ -238,13 +241,13 @@ def _retire(chain: Chain) -> None:
         chain.finish_sound()
 
 
-def _require_apart(passbands: Sequence[PassbandSettings]) -> None:
-    names: set[str] = set()
+def _require_apart(wanted: Sequence[PassbandSettings], present: Sequence[PassbandSettings]) -> None:
+    """A new passband would replace what a present one has just written."""
+    for name, count in Counter(each.name for each in wanted).items():
+        if count > 1:
+            raise InputError(f"two passbands are named {shown(name)}; rename one")
     writers: dict[str, str] = {}
-    for each in passbands:
-        if each.name in names:
-            raise InputError(f"two passbands are named {shown(each.name)}; rename one")
-        names.add(each.name)
+    for each in (*present, *wanted):
         for target in each.targets():
             key = os.path.realpath(target) if isinstance(target, Path) else target
             if (other := writers.setdefault(key, each.name)) != each.name:

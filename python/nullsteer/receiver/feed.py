@@ -22,6 +22,7 @@ class Feed:
         self.sample_rate_hz, self.frequency_hz = sample_rate_hz, frequency_hz
         self.length: int | None = None
         self.is_live = False  # it cannot wait for an output
+        self.waits_for_files = False  # even so
         self.is_paced = False  # it comes by a clock of its own
         self.is_endless = True
         self.picked: tuple[int, tuple[int, ...]] | None = None

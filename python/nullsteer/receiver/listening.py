@@ -79,7 +79,7 @@ class Listening(Receiver):
         return self._chain.stream.offset_hz - MODES[self.mode].centre_of(0, self.width_hz)
 
     def repeatable(self) -> PassbandSettings:
-        """What is heard. Another run would number the sources anew, so one is named by its gains."""
+        """Another run would number the sources anew, so the one heard is named by its gains."""
         for source in self._chain.summary.latest.get("sources", ()):
             if source["number"] == self.heard.source and signature_of(source).any():
                 gains = parse_signature(signature_text(signature_of(source)))

@@ -57,7 +57,8 @@ class Receiver:
     """
 
     def __init__(self, settings: AnySettings, metered: bool = False) -> None:
-        self._settings = settings = as_settings(settings)
+        self._asked = settings = as_settings(settings)
+        self._retunes = 0
         self._runner: threading.Thread | None = None
         self._is_closed, self._changing = False, threading.Lock()
         with (
@@ -149,10 +150,10 @@ class Receiver:
         """As change(), for settings that are values already."""
         if self._is_closed:
             raise InputError("the receiver has stopped, so it cannot change")
-        now, asked = self._settings.flags, wanted.flags
+        now, asked = self._asked.flags, wanted.flags
         radio = {key: getattr(now, key) for key in ("frequency_hz", "gain_db", "gains_db")}
         unchanged = replace(wanted, flags=replace(asked, **radio), passbands=())
-        _require_same(as_data(unchanged), as_data(replace(self._settings, passbands=())))
+        _require_same(as_data(unchanged), as_data(replace(self._asked, passbands=())))
         frequency_hz = asked.frequency_hz if asked.frequency_hz != now.frequency_hz else None
         gain_db: Any = asked.gains_db if asked.gains_db != now.gains_db else None
         gain_db = asked.gain_db if asked.gain_db != now.gain_db else gain_db
@@ -160,12 +161,20 @@ class Receiver:
         with reserving(wanted.files_written(), self.input.files):
             is_set = frequency_hz or gain_db is not None
             self.engine.set_passbands(wanted.passbands, set_radio if is_set else None)
-        self._settings = wanted
+        self._asked = wanted
 
     def run_in_foreground(self) -> None:
         """As run(), with a progress bar, and with the ways out that a command has."""
         with self._concluding():
             self.input.run(self._intake)
+
+    @property
+    def _settings(self) -> Settings:
+        """An rtl_tcp client or the radio's own program may have tuned it since."""
+        if self.input.can_retune and self._retunes != self.engine.retunes:
+            flags = replace(self._asked.flags, frequency_hz=self.input.frequency_hz)
+            self._asked, self._retunes = replace(self._asked, flags=flags), self.engine.retunes
+        return self._asked
 
     def _failure(self) -> Exception | None:
         return self.input.failure() or self._intake.failure
@@ -186,8 +195,7 @@ class Receiver:
                     raise failure
             except BaseException as error:
                 self._halt()
-                if isinstance(error, InputError | KeyboardInterrupt):
-                    self.engine.salvage(error)
+                self.engine.salvage(error)
                 raise
             self.engine.finish()
             with in_keys(self._settings.is_keyed):

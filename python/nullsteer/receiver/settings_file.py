@@ -69,7 +69,8 @@ _INPUT_KEYS = {
     for field in dataclasses.fields(InputFlags)
 }
 _OWN_KEYS = ("input", "array", "calibration", "compensation")
-_KEYS_BY_FLAG = {flag_of(key): key for key in (*_PASSBAND_KEYS, *_INPUT_KEYS, *_OWN_KEYS)}
+KEYS = (*_PASSBAND_KEYS, *_INPUT_KEYS, *_OWN_KEYS)
+_KEYS_BY_FLAG = {flag_of(key): key for key in KEYS}
 _KEYS_BY_FLAG["--format"] = "input_format"
 
 
@@ -106,7 +107,7 @@ def passband_with(
         Fields({key: ""}).allow(*keys, "description")
         values |= {key: getattr(PassbandSettings, key)} if key in keys else {}
     name = values.get("name", "")
-    if len(name) > _LONGEST_NAME or not name.isprintable():
+    if len(name) > _LONGEST_NAME or re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name):
         raise InputError(f"a name is one line of up to {_LONGEST_NAME} characters")
     # One place takes the place of the other.
     for key, other in (("tune_hz", "offset_hz"), ("offset_hz", "tune_hz")):

@@ -47,9 +47,10 @@ class Sound:
 
     @staticmethod
     def shaping(settings: PassbandSettings) -> tuple[Any, ...]:
-        """A change to any of these takes a new Sound."""
+        """A change to any of these takes a new Sound. Another signal needs another gain."""
         tone = (settings.pitch_hz, settings.deemphasis_us, settings.fixed_gain_db)
-        return *tone, settings.demodulate or settings.squelch_db is None
+        signal = (settings.one_antenna, settings.source)
+        return *tone, *signal, settings.demodulate or settings.squelch_db is None
 
     def set_squelch(self, sinr_db: float | None) -> None:
         for kernel in self._kernels:

@@ -67,7 +67,7 @@ class CuePanel(QtWidgets.QWidget):
         column.addLayout(row_of(self.freeze, *self._file_menus()))
         column.addWidget(QtWidgets.QLabel("Sources in the passband: click to keep one"))
         column.addWidget(self.sources)
-        self.pattern = receiver.array and pattern_sink(receiver.array, True, 40, angles)
+        self.pattern = receiver.array and pattern_sink(receiver.modelled_array(), True, 40, angles)
         if self.pattern:
             self.pattern.on_click = lambda azimuth_deg: attempt(self._steer, azimuth_deg)
             self.pattern.widget().setToolTip("Click to steer")

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from PyQt5 import QtCore, QtWidgets
 
-from ..blocks.demodulator import MODES
+from ..blocks.demodulator import MODES, SOUND_RATE_HZ
 from ..errors import InputError, notices_of
 from ..receiver.listening import Listening
 from .base import BEARING
@@ -18,6 +21,7 @@ from .tuning_bar import TuningBar
 from .widgets import made, plain_label
 
 _REDRAW_MS, _REDRAWS_IN_A_REPORT = 80, 4
+_REPORTS_IN_A_WATCH, _LEAST_PACE = 20, 0.85
 # For the warnings whose remedy is another here than on the command line
 _IN_THE_WINDOW = {
     "several_signals": "more than one signal lives in the passband, and the strongest is kept"
@@ -40,6 +44,7 @@ class ListenWindow(QtWidgets.QWidget):
         self.receiver, self._command_for, self._notices = receiver, command_for, notices
         self._ticks, self._refusal = 0, ""
         self._weights: Any = None
+        self._played: deque[tuple[float, float]] = deque(maxlen=_REPORTS_IN_A_WATCH)
         self._input = receiver.state()["input"]
         self.bar, self.panel = (
             TuningBar(receiver, self._attempt),
@@ -104,6 +109,7 @@ class ListenWindow(QtWidgets.QWidget):
         self.bar.end_failed_recording()
         state = self.receiver.state()
         self._follow_input(state["input"])
+        self._watch_pace()
         (heard,), self._weights = state["passbands"], self.receiver.weights()
         self.panel.show_state(heard, self._weights)
         self.reason.setText(_as_sentence(heard["reason"] or ""))
@@ -113,6 +119,14 @@ class ListenWindow(QtWidgets.QWidget):
         said = [_as_sentence(each) for each in dict.fromkeys(troubles) if each]
         self.warnings.setText("\n".join(said))
         self.warnings.setVisible(bool(said))
+
+    def _watch_pace(self) -> None:
+        """A radio that is not kept up with has gaps, but a recording only plays slowly."""
+        self._played.append((time.monotonic(), self.receiver.recorder.position / SOUND_RATE_HZ))
+        waited_s, played_s = np.subtract(self._played[-1], self._played[0])
+        is_full = len(self._played) == _REPORTS_IN_A_WATCH and not self.receiver.input.is_live
+        if is_full and 0 < played_s < _LEAST_PACE * waited_s:
+            self._notices.hear("this computer does not keep up, so the sound has gaps")
 
     def _follow_input(self, now: dict[str, Any]) -> None:
         was, self._input = self._input, now

@@ -63,6 +63,7 @@ def many(folder: Path, lasting_s: int = 12) -> None:
 
 def retunes(folder: Path, count: int = 1000) -> None:
     rng = np.random.default_rng(FIRST_SEED)
+    write_sigmf(folder / "in.sigmf-meta", raster(rng, KRAKEN_HZ, 1)[0], sample_rate=KRAKEN_HZ)
     passbands = [{"name": name, "offset_hz": 17e3, "demodulate": "fm"} for name in "ab"]
     settings = {"input": str(folder / "in.sigmf-meta"), "loop": True, "real_time": True}
     sizes = []
@@ -137,6 +138,6 @@ def squelch(scenes: int) -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", nullsteer.InputWarning)
     with tempfile.TemporaryDirectory() as name:
+        retunes(Path(name))  # first, while the heap has no room to hide a leak in
         many(Path(name))
-        retunes(Path(name))
     squelch(int(sys.argv[1]) if sys.argv[1:] else 150)

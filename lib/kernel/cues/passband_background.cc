@@ -93,7 +93,9 @@ passband_background::stretch passband_background::measure_stretch(planes samples
 {
     d_bank.split(samples.during(start, end - start),
                  {in.around.before + start, samples.count - end + in.around.after});
-    const size_t first = d_bank.whole().first, count = d_bank.whole().second - first;
+    // The transform on its start is the last of the stretch before.
+    const size_t first = start > 0 ? 1 : d_bank.whole().first,
+                 count = d_bank.whole().second - first;
     const uint64_t origin = in.end - samples.count;
     stretch heard{
         {origin + start, origin + end}, std::vector<cmatrix>(2 * d_reach + 1), double(count)};

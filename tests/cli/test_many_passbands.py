@@ -14,7 +14,7 @@ import yaml
 from scipy import signal as filters
 from support.busy import CENTRE_HZ, fm_of, level_db, on_air, sound_in
 from support.cues import shifted, uncalibrated
-from support.files import COMMAND, cli, read_output, refusal, write_sigmf
+from support.files import COMMAND, ROOT, cli, read_output, refusal, write_sigmf
 from support.flowgraphs import wait_until
 from support.heimdall import Heimdall
 from support.signals import noise
@@ -105,6 +105,14 @@ def test_mistakes_are_named(here, overs, words, cause):
     write_settings(here / "s.yaml", HEARD | {"output": "o.wav"})
     write_settings(here / "bare.yaml", HEARD)
     assert cause in refusal("run", *words.split())
+
+
+def test_a_late_refusal_leaves_no_half_written_file(here, overs):
+    np.save("x.npy", overs)
+    before = {*here.iterdir()}
+    words = ("--sources", 2, "--array", ROOT / "examples/kraken.yaml", "--output", "o")
+    assert "--frequency" in refusal("separate", "x.npy", *words)
+    assert {*here.iterdir()} == before
 
 
 def test_a_recording_can_skip_the_silence_and_sigmf_keeps_its_times(here, overs):

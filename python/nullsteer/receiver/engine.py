@@ -106,7 +106,8 @@ class Engine:
         for delivery in self.deliveries:
             delivery.end()
         failures = []
-        for chain in self.chains.values():
+        # Files first, since a second Ctrl-C may come while a reader is waited for.
+        for chain in sorted(self.chains.values(), key=_has_reader):
             try:
                 with self._naming(chain.settings):
                     self._conclude(chain, deadline)
@@ -232,6 +233,11 @@ class Engine:
                 chain.failure = InputError(f"the sample rate changed, and now {error}")
                 if len(self.chains) > 1:
                     chain.warn(Notice(str(chain.failure), "failed"))
+
+
+def _has_reader(chain: Chain) -> bool:
+    delivery = chain.parts.delivery
+    return bool(delivery and not (delivery.writer and delivery.writer.is_file))
 
 
 def _retire(chain: Chain) -> None:

@@ -157,9 +157,9 @@ class CuePanel(QtWidgets.QWidget):
         self._receiver.tune(**NO_CUE | {"look_deg": ((float(round(azimuth_deg)), 0.0),)})
 
     def _choose(self, cue: str) -> None:
-        """Those that need more begin from the source that is kept, or ask for a file."""
+        """Those that need more ask for a file, or begin from the kept or the narrowest source."""
         receiver = self._receiver
-        kept = max(self._listed, key=lambda each: (each["kept"], each["snr_db"]), default=None)
+        kept = max(self._listed, key=lambda each: (each["kept"], -each["width"]), default=None)
         changes: dict[str, Any] = {cue.replace("-", "_"): True} if cue != "tune" else {}
         if cue == "weights":
             return self._load_weights()

@@ -89,6 +89,7 @@ class SpectrumView(pg.GraphicsLayoutWidget):
         """It stays while the levels fit it."""
         high = 10 * np.ceil(levels_db.max() / 10 + 0.6)
         low = max(10 * np.floor(np.quantile(levels_db, 0.05) / 10 - 0.3), high - 120)
+        high = max(high, low + 50)  # or noise alone would fill the scale
         if not (0 <= low - self._scale[0] <= 10 and 0 <= self._scale[1] - high <= 20):
             self._scale = (low, high)
             self._plot.setYRange(low, high, padding=0)

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import warnings
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -51,13 +52,14 @@ def command(as_json: bool, **given: Any) -> None:
     )
     chain, feed = receiver.chain(own.name), receiver.input
     count, finder = chain.parts.sound.tracks, None
-    if receiver.array:
-        array = array_for(receiver.array, feed, own.band())
-        finder = Finder(array, feed.frequency() + chain.stream.offset_hz, sources=1)
-    excerpts = Excerpter(count, _SPECTRUM_LENGTH, 256)
-    chain.on_nulled.append(excerpts.add)
-    announce(receiver.engine.deliveries)
-    receiver.run_in_foreground()
+    with closing(receiver.engine):
+        if receiver.array:
+            array = array_for(receiver.array, feed, own.band())
+            finder = Finder(array, feed.frequency() + chain.stream.offset_hz, sources=1)
+        excerpts = Excerpter(count, _SPECTRUM_LENGTH, 256)
+        chain.on_nulled.append(excerpts.add)
+        announce(receiver.engine.deliveries)
+        receiver.run_in_foreground()
 
     numbers = range(count) if own.source is None else [own.source]
     found = [

@@ -76,7 +76,7 @@ def test_each_control_has_its_effect(here, name):
         write_street(here)
     turns = json.dumps([turn[:3] for turn in TURNS[name]])
     drive(name, TURNS[name][-1][2], count, display=True, TURNS=turns)
-    powers = db(np.mean(abs(np.load("turns.npy")) ** 2, axis=1))
+    powers = db(np.mean(abs(np.load("turns.npy")) ** 2, axis=1) + 1e-30)
     pairs = zip(TURNS[name], powers.round(1), strict=True)
     assert [(turn, power) for turn, power in pairs if not turn[3] < power < turn[4]] == []
 

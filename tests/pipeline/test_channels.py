@@ -9,7 +9,7 @@ from support.pipeline import Scene, codes_of, every_cue, line
 from support.signals import line_phases, mismatched, noise, sinr_db
 from support.waveforms import fm
 
-from gnuradio.nullsteer import health
+from gnuradio.nullsteer.kernels import health
 
 
 def apart(x, delays):

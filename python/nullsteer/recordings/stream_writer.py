@@ -18,6 +18,7 @@ from .wav import wav_header
 from .writer import Writer, write_all
 
 _LIVE_LOOK_AHEAD_S, _LOOK_AHEAD_S = 0.05, 2.0
+_SURELY_SHORT_BYTES = 2**30
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,11 @@ class StreamWriter(Writer):
         self._leveller = Leveller(sample_rate_hz, ahead_s) if needs_level else None
         self._path = None if isinstance(target, int) or is_pipe(target) else target
         self.is_file = bool(self._path)
+        size = (expected or 0) * self._tracks * int(encoding.component[-1])
+        # Simple readers refuse the room that RF64 would need, so a short file has none.
+        self._can_grow = self.is_file and not 0 < size < _SURELY_SHORT_BYTES
         if self._path:
-            check_output(self._path, (expected or 0) * self._tracks * int(encoding.component[-1]))
+            check_output(self._path, size)
         self._draft = self._path and (
             open_draft_of(self._path)[0] if is_live else draft_of(self._path)
         )
@@ -112,7 +116,7 @@ class StreamWriter(Writer):
             return b""
         tuned_hz = None if self._encoding.is_sound else self._frequency_hz
         layout = (np.dtype(self._encoding.component), self._tracks, round(self.sample_rate_hz or 0))
-        return wav_header(*layout, size, tuned_hz, can_grow=bool(self._path))
+        return wav_header(*layout, size, tuned_hz, can_grow=self._can_grow)
 
     def _put(self, pieces: list[Any]) -> None:
         if not sum(map(len, pieces)):

@@ -59,9 +59,18 @@ class StreamBlock(gr.sync_block):
         self.position += max(count, 0)
         return count
 
+    def start(self) -> bool:
+        self.has_stopped = False
+        return True
+
     def stop(self) -> bool:
         self.has_stopped = True
         return True
+
+    def tag_first(self, port: int, tags: Tags) -> None:
+        """Of the samples that this call gives."""
+        for key, value in tags.items():
+            self.add_item_tag(port, self.nitems_written(port), pmt.intern(key), tag_value(value))
 
     def warn_once(self, message: str) -> None:
         """A Notice counts once for its code, whatever figures it holds."""
@@ -116,10 +125,7 @@ class ChannelSource(StreamBlock):
         for index, port in enumerate(ports):
             if len(ports) > 1:
                 port[:count] = snapshots[:count, index]
-            for key, value in tags.items():
-                self.add_item_tag(
-                    index, self.nitems_written(index), pmt.intern(key), tag_value(value)
-                )
+            self.tag_first(index, tags)
         return count
 
 

@@ -5,10 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import pmt
-
 from ..recordings.recording import Tags
-from .base import WORK_DONE, StreamBlock, tag_value
+from .base import WORK_DONE, StreamBlock
 
 
 class QueueSource(StreamBlock):
@@ -25,18 +23,11 @@ class QueueSource(StreamBlock):
         # After a call that gave nothing, the scheduler would otherwise sleep for 250 ms.
         self.set_blkd_input_timer_value(1)
 
-    def start(self) -> bool:
-        self.has_stopped = False
-        return True
-
     def move(self, inputs: list[Any], outputs: list[Any]) -> int:
         if (taken := self._take(len(outputs[0]))) is None:
             return WORK_DONE
         samples, tags = taken
         for index, port in enumerate(outputs if len(samples) else ()):
             port[: len(samples)] = samples[:, index]
-            for key, value in tags.items():
-                self.add_item_tag(
-                    index, self.nitems_written(index), pmt.intern(key), tag_value(value)
-                )
+            self.tag_first(index, tags)
         return len(samples)

@@ -10,7 +10,6 @@ from typing import Any
 import click
 
 from ..errors import InputError
-from ..io.array_file import load_array
 from ..io.numbers import parse_number
 from ..io.signature import parse_signature
 from ..io.text import shown
@@ -23,7 +22,7 @@ from ..io.values import (
     parse_source,
 )
 from ..model.angles import CONVENTIONS
-from ..model.array import Array
+from ..model.array import COMPENSATIONS
 
 FILE = click.Path(path_type=Path)
 
@@ -52,12 +51,6 @@ def span(name: str) -> Parsed:
         return ends[0], ends[-1]
 
     return Parsed(f"{name}:{name}", parse)
-
-
-def array_if_given(path: Path | None, calibration: Path | None) -> Array | None:
-    if calibration and not path:
-        raise InputError("--calibration belongs to an array; add --array FILE")
-    return load_array(path, calibration) if path else None
 
 
 GAINS = Parsed("DB,DB", parse_gains)
@@ -92,7 +85,7 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print only JSON.
 plot = click.option("--plot", type=FILE, help="Save a picture as PNG, SVG or PDF.")
 compensation = click.option(
     "--compensation",
-    type=click.Choice(["full", "open-circuit", "none"], case_sensitive=False),
+    type=click.Choice(COMPENSATIONS, case_sensitive=False),
     default="full",
     help="How coupling is modelled; the rougher models are for comparison.",
 )

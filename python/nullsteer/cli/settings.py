@@ -13,11 +13,10 @@ from click.core import ParameterSource
 from ..errors import InputError
 from ..io.signature import signature_text
 from ..model.angles import from_azimuth, to_azimuth
-from ..receiver.settings import PassbandSettings, Settings, flag_of
+from ..receiver.settings import PASSBAND_KEYS, PassbandSettings, Settings, flag_of
 from ..receiver.settings_file import as_data, read_settings
 from ..receiver.sources import InputFlags
 
-_PASSBAND_KEYS = tuple(field.name for field in fields(PassbandSettings))
 _NOT_FLAGS = ("format", "input", "passbands", "name", "frozen", "separate")
 _REPEATED = ("look_deg", "null_deg", "hold_deg")
 
@@ -32,7 +31,7 @@ def settings_of(given: dict[str, Any]) -> Settings:
     }
     if given.get("settings"):
         settings = read_settings(given["settings"])
-        for key in (key for key in _PASSBAND_KEYS if key in typed):
+        for key in (key for key in PASSBAND_KEYS if key in typed):
             raise InputError(
                 f"with --settings each passband has its own {typed[key]}; put it in the file, "
                 f"as {key}"
@@ -51,7 +50,7 @@ def settings_of(given: dict[str, Any]) -> Settings:
 
 
 def _passband(given: dict[str, Any]) -> PassbandSettings:
-    own = PassbandSettings(**{key: given[key] for key in _PASSBAND_KEYS if key in given})
+    own = PassbandSettings(**{key: given[key] for key in PASSBAND_KEYS if key in given})
     return _turned(own, to_azimuth, given["angles"])
 
 

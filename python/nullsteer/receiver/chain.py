@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,11 @@ class Parts:
     nuller: Nuller
     sound: Sound
     delivery: Delivery | None
+
+
+def _carried_over(marks: dict[int, Tags]) -> dict[int, Tags]:
+    """Those that a stage never reached go onto the first sample of the one in its place."""
+    return {0: reduce(merged, (marks[sample] for sample in sorted(marks)), {})}
 
 
 class Chain:
@@ -84,10 +90,7 @@ class Chain:
             if not self.failure:
                 old.nuller.remove()
                 self.collect(is_finished=True)
-            carried: Tags = {}
-            for sample in sorted(self._marks):
-                carried = merged(carried, self._marks[sample])
-            self._marks, self._nulled, self.failure = {0: carried}, 0, None
+            self._marks, self._nulled, self.failure = _carried_over(self._marks), 0, None
             self.summary.latest, self.summary.weights = {}, None
         if parts.sound is not old.sound:
             self.finish_sound()
@@ -119,10 +122,7 @@ class Chain:
 
     def finish_sound(self) -> None:
         self._emit(self.parts.sound.finish())
-        carried: Tags = {}
-        for sample in sorted(self._sound_marks):
-            carried = merged(carried, self._sound_marks[sample])
-        self._sound_marks = {0: carried}
+        self._sound_marks = _carried_over(self._sound_marks)
 
     def resume(self, lost: int, has_moved: bool) -> None:
         """After its trunk has finished, and the feed says where the radio now is."""

@@ -28,7 +28,7 @@ class Delivery:
     ) -> None:
         self.name, self._opened, self._rate_hz = name, opened, rate_hz
         self.writer = opened if isinstance(opened, Writer) else None
-        is_waited_for = feed.waits_for_files and self.writer and self.writer.is_file
+        is_waited_for = feed.waits_for_files and self.file
         self._may_drop = feed.is_live and not is_waited_for
         self._is_unrepeatable = feed.is_live or feed.is_endless
         self.failure: Exception | None = None
@@ -41,6 +41,11 @@ class Delivery:
         self._change = threading.Condition()
         self._thread = threading.Thread(target=self._serve, name="delivery", daemon=True)
         self._thread.start()
+
+    @property
+    def file(self) -> Writer | None:
+        """The writer, unless it has a reader."""
+        return self.writer if self.writer and self.writer.is_file else None
 
     @property
     def holds_up(self) -> bool:
@@ -79,19 +84,15 @@ class Delivery:
         """A file is always written to its end. A reader is waited for until the deadline."""
         self.end()
         while self._thread.is_alive():
-            if (
-                deadline
-                and time.monotonic() > deadline
-                and not (self.writer and self.writer.is_file)
-            ):
+            if deadline and time.monotonic() > deadline and not self.file:
                 return
             self._thread.join(0.05)
 
     def publish(self) -> None:
         """After drain()."""
-        if self.writer and self.writer.is_file and not (self.failure or self._is_abandoned):
+        if self.file and not (self.failure or self._is_abandoned):
             try:
-                self.writer.publish()
+                self.file.publish()
             except InputError as error:
                 self.failure = error
 
@@ -110,9 +111,9 @@ class Delivery:
 
     def _keep(self, error: BaseException) -> None:
         """A recording can be read again, but what a radio gave is worth keeping."""
-        writer = self.writer
+        writer = self.file
         is_worth_it = self._is_unrepeatable or isinstance(error, RateChanged)
-        if is_worth_it and writer and writer.is_file and writer.length:
+        if is_worth_it and writer and writer.length:
             with suppress(InputError):
                 writer.salvage()
                 error.args = (f"{error}; the first {writer.length:,} samples are saved",)

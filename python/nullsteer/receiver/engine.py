@@ -237,7 +237,7 @@ class Engine:
 
 def _has_reader(chain: Chain) -> bool:
     delivery = chain.parts.delivery
-    return bool(delivery and not (delivery.writer and delivery.writer.is_file))
+    return bool(delivery and not delivery.file)
 
 
 def _retire(chain: Chain) -> None:

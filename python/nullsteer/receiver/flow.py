@@ -18,7 +18,7 @@ from .log import caught_log
 
 _POLL_S = 0.1
 # A stream gets this long to drain after Ctrl-C or a failure, and as long again to stop.
-_DRAIN_S = 1.5
+DRAIN_S = 1.5
 
 
 def run_to_end(
@@ -67,9 +67,9 @@ def run_to_end(
                 waited_s = time.monotonic() - (ending_at or time.monotonic())
                 # A source that is waiting for data does not notice that nobody listens any more.
                 is_unheard = sinks and all(sink.has_stopped for sink in sinks)
-                if (is_unheard or waited_s > _DRAIN_S) and not stopper.ident:
+                if (is_unheard or waited_s > DRAIN_S) and not stopper.ident:
                     stopper.start()
-                if waited_s > 2 * _DRAIN_S:
+                if waited_s > 2 * DRAIN_S:
                     break
     finally:
         for number, handler in earlier.items():

@@ -33,10 +33,6 @@ class Intake(ChannelSink):
         self._take, self._outlets, self._is_unheard = take, outlets, is_unheard
         self.on_stop: Callable[[], None] = lambda: None
 
-    def start(self) -> bool:
-        self.has_stopped = False
-        return True
-
     def move(self, inputs: list[Complexes], outputs: list[Complexes]) -> int:
         if self._is_unheard():
             return WORK_DONE

@@ -20,15 +20,13 @@ from ..model.array import Array
 from .assembly import Assembly
 from .chain import Chain
 from .engine import Engine
+from .flow import DRAIN_S
 from .inputs import Input
 from .intake import Intake
 from .saved import aligner_of, open_for
 from .settings import Settings
 from .settings_file import as_data, in_keys, passband_with, read_settings, with_changes
 from .state import state_of
-
-# A radio gets this long to give what it holds, before its flowgraph is stopped.
-_DRAIN_S = 1.5
 
 AnySettings = Settings | Mapping[str, Any] | str | PathLike[str]
 
@@ -182,7 +180,7 @@ class Receiver:
     def _halt(self) -> None:
         if self._runner:
             self.input.finish()
-            self._runner.join(_DRAIN_S)
+            self._runner.join(DRAIN_S)
             self.input.graph.stop()
             self._runner.join()
 

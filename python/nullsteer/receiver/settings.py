@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
 from ..blocks.demodulator import MODES
@@ -182,6 +182,9 @@ class PassbandSettings:
         for key in keys:
             if getattr(self, key) != getattr(PassbandSettings, key):
                 warn(f"{flag_of(key)} has no effect, since {why}")
+
+
+PASSBAND_KEYS = tuple(each.name for each in fields(PassbandSettings))
 
 
 @dataclass(frozen=True)

@@ -31,8 +31,9 @@ from ..io.values import (
     parse_positive,
     parse_source,
 )
+from ..model.array import COMPENSATIONS
 from .destination import FORMATS
-from .settings import MOST_PASSBANDS, PassbandSettings, Settings, flag_of
+from .settings import MOST_PASSBANDS, PASSBAND_KEYS, PassbandSettings, Settings, flag_of
 from .sources import InputFlags
 
 FORMAT = 1
@@ -44,7 +45,7 @@ _CHOICES: dict[str, Callable[[], Iterable[str]]] = {
     "output_format": lambda: FORMATS,
     "lo_sharing": lambda: LO_SHARING,
     "clock": lambda: CLOCKS,
-    "compensation": lambda: ("full", "open-circuit", "none"),
+    "compensation": lambda: COMPENSATIONS,
 }
 _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("decimate", "sources", "block", "bands", "channels", "samples"), parse_count),
@@ -60,7 +61,6 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
 }
 _REPEATED = ("look_deg", "null_deg", "hold_deg", "input")
 _FILES = ("known", "weights", "save_weights", "array", "calibration")
-_PASSBAND_KEYS = tuple(field.name for field in dataclasses.fields(PassbandSettings))
 # By key, the input's fields. `format` is the file's own.
 _INPUT_KEYS = {
     {"sample_rate_hz": "rate_hz", "sample_type": "input_format"}.get(
@@ -69,7 +69,7 @@ _INPUT_KEYS = {
     for field in dataclasses.fields(InputFlags)
 }
 _OWN_KEYS = ("input", "array", "calibration", "compensation")
-KEYS = (*_PASSBAND_KEYS, *_INPUT_KEYS, *_OWN_KEYS)
+KEYS = (*PASSBAND_KEYS, *_INPUT_KEYS, *_OWN_KEYS)
 _KEYS_BY_FLAG = {flag_of(key): key for key in KEYS}
 _KEYS_BY_FLAG["--format"] = "input_format"
 
@@ -100,7 +100,7 @@ def with_changes(settings: Settings, changes: Mapping[str, Any]) -> Settings:
 def passband_with(
     settings: PassbandSettings, changes: Mapping[str, Any], folder: Path = Path()
 ) -> PassbandSettings:
-    given, keys = _with_pairs(Fields(changes)), _PASSBAND_KEYS
+    given, keys = _with_pairs(Fields(changes)), PASSBAND_KEYS
     given.allow(*keys, "description")
     values = {key: _value(given, key, PassbandSettings, folder) for key in keys if key in given}
     for key in (key for key, value in changes.items() if value is None):
@@ -128,7 +128,7 @@ def as_data(settings: Settings, folder: Path | None = None) -> dict[str, Any]:
 
 
 def passband_data(settings: PassbandSettings, folder: Path | None = None) -> dict[str, Any]:
-    return _entries(settings, {key: key for key in _PASSBAND_KEYS}, folder)
+    return _entries(settings, {key: key for key in PASSBAND_KEYS}, folder)
 
 
 @contextmanager

@@ -22,6 +22,10 @@ class ArgumentError(InputError, TypeError):
     """A mistake of the kind for which Python itself raises TypeError."""
 
 
+class RadioError(InputError):
+    """A radio could not be opened. That may pass."""
+
+
 class InputWarning(UserWarning):
     """Input that is usable, but perhaps not what the user meant. Programs read its `code`."""
 

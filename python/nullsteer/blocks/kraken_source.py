@@ -24,7 +24,13 @@ class FrameSource(ChannelSource):
     ) -> None:
         super().__init__("kraken_source", channels, interleaved)
         self._client, self._frame, self._used = client, first, 0
+        self.burst_s = first.header.duration_s if first else 0.0
         self._patience_s, self._heard_at = patience_s, time.monotonic()
+
+    @property
+    def trouble(self) -> str:
+        """Why no frames are coming, if it is known."""
+        return self._client.trouble
 
     def set_frequency(self, frequency_hz: float | None) -> None:
         if frequency_hz:
@@ -43,7 +49,7 @@ class FrameSource(ChannelSource):
         return super().stop()
 
     def fill(self, into: Complexes, *extra: Complexes) -> tuple[int, Tags]:
-        if not self._frame or self._used == self._frame.header.length:
+        if not self._frame:
             self._frame, self._used = self._client.next_frame(_WAIT_S), 0
         if not (frame := self._frame):
             if self._client.trouble and time.monotonic() - self._heard_at > self._patience_s:
@@ -57,6 +63,8 @@ class FrameSource(ChannelSource):
         into[: len(piece)] = piece
         tags = {} if self._used else frame.tags
         self._used, self._heard_at = self._used + len(piece), time.monotonic()
+        if self._used == frame.header.length:  # it has 40 MB, so it goes before the next comes
+            self._frame = None
         return len(piece), tags
 
 

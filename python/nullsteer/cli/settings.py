@@ -21,7 +21,7 @@ _NOT_FLAGS = ("format", "input", "passbands", "name", "frozen", "separate")
 _REPEATED = ("look_deg", "null_deg", "hold_deg")
 
 
-def settings_of(given: dict[str, Any]) -> Settings:
+def settings_of(given: dict[str, Any], needs_passbands: bool = True) -> Settings:
     """What is typed comes before what a file of --settings says of the input."""
     context = click.get_current_context()
     typed = {
@@ -30,7 +30,7 @@ def settings_of(given: dict[str, Any]) -> Settings:
         if context.get_parameter_source(flag.name or "") != ParameterSource.DEFAULT
     }
     if given.get("settings"):
-        settings = read_settings(given["settings"])
+        settings = read_settings(given["settings"], needs_passbands)
         for key in (key for key in PASSBAND_KEYS if key in typed):
             raise InputError(
                 f"with --settings each passband has its own {typed[key]}; put it in the file, "
@@ -66,6 +66,7 @@ def _turned(own: PassbandSettings, turn: Any, angles: str) -> PassbandSettings:
 def command_for(settings: Settings, angles: str) -> str:
     """The command that runs the first of its passbands."""
     own = _turned(settings.passbands[0], from_azimuth, angles)
+    own = replace(own, one_antenna=own.one_antenna and not own.separate)
     whole = as_data(replace(settings, passbands=(own,)))
     words = ["nullsteer", "separate" if own.separate else "run", *settings.input]
     words += ["--angles", angles] * (angles != "azimuth")

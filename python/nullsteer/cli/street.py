@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..model.geometry import Complexes
+from ..receiver.settings import PassbandSettings
 from ..recordings.sigmf_writer import SigmfWriter
-from ..sim.street import street
+from ..sim.street import WANTED_OFFSET_HZ, street
 from ..sim.synthesis import simulate
 
 STREET = "street.sigmf-meta"
 SCENE = street(seconds=4)
 _FADE_SAMPLES = 256
+
+
+def on_the_melody(passband: PassbandSettings) -> PassbandSettings:
+    """Unless it has a place of its own."""
+    is_placed = passband.tune_hz or passband.offset_hz or passband.weights
+    return passband if is_placed else replace(passband, offset_hz=WANTED_OFFSET_HZ)
 
 
 def write_street(folder: Path, samples: Complexes | None = None) -> Path:

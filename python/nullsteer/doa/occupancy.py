@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..model.geometry import Complexes, Reals
+
+
+@lru_cache(maxsize=4)
+def _window(length: int) -> Reals:
+    window = np.kaiser(length, 14)
+    return window / np.linalg.norm(window)
 
 
 def short_spectra(samples: Complexes, length: int) -> tuple[Reals, Complexes]:
@@ -14,8 +22,8 @@ def short_spectra(samples: Complexes, length: int) -> tuple[Reals, Complexes]:
     """
     length = min(length, len(samples))
     stretches = np.nan_to_num(samples[: len(samples) // length * length], posinf=0, neginf=0)
-    window = np.kaiser(length, 14).reshape(-1, *[1] * (samples.ndim - 1))
-    windowed = stretches.reshape(-1, length, *samples.shape[1:]) * window / np.linalg.norm(window)
+    window = _window(length).reshape(-1, *[1] * (samples.ndim - 1))
+    windowed = stretches.reshape(-1, length, *samples.shape[1:]) * window
     return np.fft.fftshift(np.fft.fftfreq(length, np.array(1.0))), np.fft.fftshift(
         np.fft.fft(windowed, axis=1), 1
     )

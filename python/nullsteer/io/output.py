@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
@@ -55,6 +56,33 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def write_text(path: Path, text: str) -> None:
+def write_text(path: Path, text: str, mode: int = 0o666) -> None:
+    """After a power cut the file is the old one or the new, since the text is on the disk before
+    it takes the name.
+    """
     with replacing(path) as draft:
+        draft.touch(mode)
         draft.write_text(text, encoding="utf-8")
+        _sync(draft)
+    with suppress(OSError):  # not every file system can do it for a folder
+        _sync(path.resolve().parent)
+
+
+def set_aside(*paths: Path, how: Callable[[Path, Path], object] = Path.rename) -> None:
+    """Adds the time of their last change to the names of files that belong together."""
+    if not (found := [path.resolve() for path in paths if path.is_file()]):
+        return
+    stamp = time.strftime("%Y%m%d-%H%M%S", time.localtime(found[0].stat().st_mtime))
+    while any(path.with_stem(f"{path.stem}.{stamp}").exists() for path in found):
+        stamp += "+"
+    for path in found:
+        with about(f"cannot keep the earlier {path}"):
+            how(path, path.with_stem(f"{path.stem}.{stamp}"))
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-from ..errors import ArgumentError, InputError
+from ..errors import ArgumentError, InputError, RadioError
 from .ledger import require_not_output
 
 MAX_TEXT_BYTES = 64 * 2**20
@@ -32,7 +32,8 @@ def about(subject: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{subject}: {error}") from None
+        kind = RadioError if isinstance(error, RadioError) else InputError
+        raise kind(f"{subject}: {error}") from None
     except OSError as error:
         raise InputError(f"{subject}: {error.strerror or error}") from None
 

@@ -125,18 +125,24 @@ class KrakenClient:
         self._ports = [link.getpeername()[1]]
         self.control.doubt()
         while not stopping.is_set():
-            packet = firmware.read(link)
-            header, self._has_heard = packet.header, True
-            self._frame_s = max(self._frame_s, header.duration_s * header.is_good)
+            self._pass_on(firmware.read(link), asked_at, firmware, stopping)
             link.settimeout(self._silence_s)
-            for fresh in self._fresh(
-                packet, time.monotonic() - asked_at, firmware.kept_from_before
-            ):
-                self._offer(fresh, firmware, stopping)
             if time.monotonic() - self._good_at > CALIBRATION_S + 3 * self._frame_s:
                 self._report("the receiver is calibrating, or has lost its sync", "; waiting")
             asked_at = time.monotonic()
         firmware.leave(link)
+
+    def _pass_on(
+        self,
+        packet: Packet,
+        asked_at: float,
+        firmware: Heimdall | suite.Suite,
+        stopping: threading.Event,
+    ) -> None:
+        header, self._has_heard = packet.header, True
+        self._frame_s = max(self._frame_s, header.duration_s * header.is_good)
+        for fresh in self._fresh(packet, time.monotonic() - asked_at, firmware.kept_from_before):
+            self._offer(fresh, firmware, stopping)
 
     def _recognise(self, link: socket.socket) -> Heimdall | suite.Suite:
         """Heimdall says nothing unasked."""

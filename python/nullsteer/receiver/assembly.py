@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
@@ -15,7 +16,7 @@ from .nuller import Nuller, Trunks
 from .outputs import Content, deliver
 from .passband import stream_of
 from .plans import Design, design
-from .settings import PassbandSettings
+from .settings import NO_CUE, PassbandSettings
 from .sound import Sound
 
 # The nuller follows these as it runs, or knows them only as its passband.
@@ -36,6 +37,7 @@ class Assembly:
     def __post_init__(self) -> None:
         self.trunks = Trunks(self.feed)
         self.uses_bank = False
+        self.frozen_weights: dict[str, Path] = {}  # by name, for passbands that begin frozen
 
     def parts(
         self,
@@ -51,7 +53,9 @@ class Assembly:
         delivery = old.delivery if old and old.settings.output == settings.output else None
         if old and delivery and old.settings.output_format != settings.output_format:
             raise InputError(f"{delivery.name} is open in another format; name a new output")
-        if old and not is_forced and self._planned(old.settings) == self._planned(settings):
+        is_thawed = old and old.nuller.design.is_recalled and not settings.frozen
+        is_kept = old and not is_thawed and self._planned(old.settings) == self._planned(settings)
+        if old and is_kept and not is_forced:
             nuller = old.nuller
         else:
             held_hz = old.sound.rate_hz if old and delivery and not settings.demodulate else None
@@ -94,6 +98,9 @@ class Assembly:
     def _design(self, settings: PassbandSettings, held_hz: float | None, may_wait: bool) -> Design:
         """An output that is open keeps its rate, if the passband allows it."""
         more = (self.feed, self.array, self._is_metered(settings), may_wait)
+        if path := self.frozen_weights.get(settings.name):
+            recalled = design(replace(settings, **NO_CUE | {"weights": path}), *more)
+            return replace(recalled, is_recalled=True)
         factor = (self.feed.sample_rate_hz or 0) / held_hz if held_hz else 0
         if settings.band() and not settings.decimate and factor and factor % 1 < 1e-9:
             with suppress(InputError):

@@ -23,7 +23,7 @@ from .sound import SilenceSkipper, Sound
 from .summary import Summary
 
 # These are about the input, so they do not name the passband that noticed them.
-_OF_THE_INPUT = (
+OF_THE_INPUT = (
     *("not_finite", "silent", "stuck", "overload", "impulse"),
     *("dead", "copy", "incoherent", "clipped"),
 )
@@ -80,7 +80,7 @@ class Chain:
         return stream_of(self._feed, design.band, design.decimation)
 
     def warn(self, notice: Notice) -> None:
-        is_own = self.is_named and notice.code not in _OF_THE_INPUT
+        is_own = self.is_named and notice.code not in OF_THE_INPUT
         warn(f"{self.settings.name}: {notice}" if is_own else str(notice), notice.code)
 
     def adopt(self, parts: Parts) -> None:

@@ -7,8 +7,9 @@ import os
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from ..blocks.base import cut_at_marks
@@ -30,11 +31,13 @@ LINGER_S = 2.0
 class Engine:
     def __init__(self, assembly: Assembly, is_named: bool) -> None:
         """If `is_named`, each warning and refusal names its passband."""
-        self.assembly, self.feed, self._is_named = assembly, assembly.feed, is_named
+        self.assembly, self.feed, self.is_named = assembly, assembly.feed, is_named
         self.chains: dict[str, Chain] = {}
         self.lock = threading.RLock()
         self.position = self.gaps = self.lost = self.retunes = 0
         self.is_concluded = False
+        # Each gets every piece of the channels with its tags, and must not keep the array.
+        self.on_input: list[Callable[[Complexes, Tags], object]] = []
         self._reported: set[Delivery] = set()
 
     @property
@@ -53,25 +56,37 @@ class Engine:
         )
 
     def set_passbands(
-        self, wanted: Sequence[PassbandSettings], set_radio: Callable[[], None] | None = None
+        self,
+        wanted: Sequence[PassbandSettings],
+        set_radio: Callable[[], None] | None = None,
+        new_names: Mapping[str, str] | None = None,
+        may_wait: bool = False,
     ) -> None:
-        """All of it happens, or none. A passband is known by its name."""
+        """All of it happens, or none. A passband is known by its name, or has one of `new_names`
+        by its old one. If it `may_wait` for the radio, as after `set_radio`, it can lie outside.
+        """
         with self.lock:
-            _require_apart(wanted, [chain.settings for chain in self.chains.values()])
+            names = new_names or {}
+            present = {name: chain for name, chain in self.chains.items() if name not in names}
+            present |= {new: self.chains[old] for old, new in names.items()}
+            _require_apart(wanted, [replace(n.settings, name=name) for name, n in present.items()])
+            may_wait = may_wait or bool(set_radio)
             with ExitStack() as undo:
                 self.assembly.uses_bank = len(wanted) > 1
-                made = [self._parts(each, undo, may_wait=bool(set_radio)) for each in wanted]
+                made = [
+                    self._parts(each, present.get(each.name), undo, may_wait) for each in wanted
+                ]
                 if set_radio:
                     set_radio()
                 undo.pop_all()
             before, chains = self.deliveries, {}
             for parts in made:
-                if chain := self.chains.get(parts.settings.name):
+                if chain := present.get(parts.settings.name):
                     chain.adopt(parts)
                 chains[parts.settings.name] = chain = chain or Chain(parts, self.feed)
-                chain.is_named = self._is_named
-            for name in self.chains.keys() - chains.keys():
-                _retire(self.chains[name])
+                chain.is_named = self.is_named
+            for chain in set(self.chains.values()) - set(chains.values()):
+                _retire(chain)
             self.chains = chains
             ended = set(before) - set(self.deliveries)
             self._reported -= ended
@@ -85,6 +100,8 @@ class Engine:
             for piece, tags in cut_at_marks(snapshots, self.position, marks):
                 if tags:
                     self._heed(tags)
+                for hear in self.on_input:
+                    hear(piece, tags)
                 self.assembly.trunks.push(piece)
                 self.position += len(piece)
                 for chain in self.chains.values():
@@ -144,14 +161,15 @@ class Engine:
 
     @contextmanager
     def _naming(self, settings: PassbandSettings) -> Iterator[None]:
-        with about(f"passband {shown(settings.name)}") if self._is_named else nullcontext():
+        with about(f"passband {shown(settings.name)}") if self.is_named else nullcontext():
             yield
 
     def _running(self) -> list[Chain]:
         return [chain for chain in self.chains.values() if not chain.failure]
 
-    def _parts(self, settings: PassbandSettings, undo: ExitStack, may_wait: bool) -> Parts:
-        chain = self.chains.get(settings.name)
+    def _parts(
+        self, settings: PassbandSettings, chain: Chain | None, undo: ExitStack, may_wait: bool
+    ) -> Parts:
         if chain and chain.settings == settings:
             return chain.parts
         with self._naming(settings):

@@ -115,6 +115,16 @@ class Input(Feed):
         except RuntimeError as error:
             raise InputError(str(error)) from None
 
+    @property
+    def trouble(self) -> str | None:
+        """Why no samples are coming, from a source that mends that by itself. Others have None."""
+        return getattr(self._origin, "trouble", None)
+
+    @property
+    def burst_s(self) -> float:
+        """How much of the stream comes at once."""
+        return getattr(self._origin, "burst_s", 0.0)
+
     def failure(self) -> Exception | None:
         return getattr(self._origin, "failure", None)
 

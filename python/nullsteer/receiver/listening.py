@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import statistics
-from collections import deque
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -15,29 +13,15 @@ from ..blocks.demodulator import MODES
 from ..blocks.probes import Latest
 from ..errors import InputError
 from ..io.saved_weights import read_saved
-from ..io.signature import parse_signature, signature_text
-from ..model.array import Array
 from ..model.geometry import Complexes
-from ..model.weights import Weights
-from .passband import array_for
+from .monitor import Monitor
 from .receiver import Receiver
-from .recorder import Recorder
-from .settings import PassbandSettings, Settings
+from .settings import LEAST_WIDTH_HZ, NO_CUE, PassbandSettings, Settings
 from .settings_file import read_settings, write_settings
 
 SPEAKER = "audio://"
-LEAST_WIDTH_HZ = 100.0
-_SNAPSHOTS_KEPT, _STATUSES_AVERAGED = 2**18, 7
+_SNAPSHOTS_KEPT = 2**18
 _USUAL = vars(PassbandSettings())
-# Every key that belongs to one cue, at its default
-NO_CUE = {
-    key: _USUAL[key]
-    for key in (
-        *("look_deg", "whole_band", "bursts", "sense", "known", "known_rate_hz", "signature"),
-        *("weights", "separate", "sources", "method", "block", "bands", "null_deg", "hold_deg"),
-        *("tolerance_deg", "source", "frozen", "freeze_after_s"),
-    )
-}
 _OF_THE_OUTPUT = ("name", "output", "output_format", "skip_silence", "save_weights")
 
 
@@ -49,13 +33,11 @@ class Listening(Receiver):
         first = _for_listening(self.stored[0], None)
         super().__init__(replace(settings, passbands=(first,), most_tracks=1, is_keyed=False))
         self.input_names = settings.input  # as they are saved
-        self.recorder = Recorder(self.input)
         self._latest = Latest(self.input.channels, _SNAPSHOTS_KEPT)
         self.input.attach(self.channels, self._latest)
-        self._readings: deque[dict[str, Any]] = deque(maxlen=_STATUSES_AVERAGED)
         self._chain = self.chain(first.name)
-        self._chain.on_output.append(self.recorder.put)
-        self._chain.on_status.append(self._readings.append)
+        self.monitor = Monitor(self._chain, self.input, self.array)
+        self.recorder = self.monitor.recorder
         self.no_speaker = ""
         try:
             self.tune(output=SPEAKER)
@@ -78,20 +60,9 @@ class Listening(Receiver):
     def carrier_offset_hz(self) -> float:
         return self._chain.stream.offset_hz - MODES[self.mode].centre_of(0, self.width_hz)
 
-    def repeatable(self) -> PassbandSettings:
-        """Another run would number the sources anew, so the one heard is named by its gains."""
-        for source in self._chain.summary.latest.get("sources", ()):
-            if source["number"] == self.heard.source and signature_of(source).any():
-                gains = parse_signature(signature_text(signature_of(source)))
-                return replace(self.heard, **NO_CUE | {"signature": gains})
-        return self.heard
-
     def tune(self, **changes: Any) -> None:
         """Fields of the passband that is heard."""
-        nuller = self._chain.parts.nuller
-        self.apply(replace(self._settings, passbands=(replace(self.heard, **changes),)))
-        if nuller is not self._chain.parts.nuller or "source" in changes:
-            self._readings.clear()
+        self.apply(replace(self.present, passbands=(replace(self.heard, **changes),)))
 
     def move(self, carrier_offset_hz: float, width_hz: float, mode: str) -> None:
         """To the nearest passband that the input holds. What was learned elsewhere is let go."""
@@ -108,7 +79,7 @@ class Listening(Receiver):
 
     def set_radio(self, **flags: Any) -> None:
         """Its `frequency_hz` or its `gain_db`."""
-        self.apply(replace(self._settings, flags=replace(self._settings.flags, **flags)))
+        self.apply(replace(self.present, flags=replace(self.present.flags, **flags)))
 
     def choose(self, index: int) -> None:
         """Another of the stored passbands. The one that is left keeps its changes."""
@@ -122,20 +93,19 @@ class Listening(Receiver):
 
     def whole_settings(self, passbands: tuple[PassbandSettings, ...]) -> Settings:
         """For `run`, which plays a recording once."""
-        flags = replace(self._settings.flags, loop=False, real_time=False)
-        return replace(self._settings, input=self.input_names, flags=flags, passbands=passbands)
+        flags = replace(self.present.flags, loop=False, real_time=False)
+        return replace(self.present, input=self.input_names, flags=flags, passbands=passbands)
 
     def load_settings(self, path: Path) -> None:
         """Its passbands, and a radio's frequency and gain. The input stays."""
-        loaded, flags = read_settings(path), self._settings.flags
+        loaded, flags = read_settings(path), self.present.flags
         if self.input.can_retune and loaded.flags.frequency_hz:
             flags = replace(flags, frequency_hz=loaded.flags.frequency_hz)
         if self.input.can_set_gain and loaded.flags.gain_db is not None:
             flags = replace(flags, gain_db=loaded.flags.gain_db)
         first = _for_listening(loaded.passbands[0], self.heard.output)
-        self.apply(replace(self._settings, flags=flags, passbands=(first,)))
+        self.apply(replace(self.present, flags=flags, passbands=(first,)))
         self.stored, self.chosen = list(loaded.passbands), 0
-        self._readings.clear()
 
     def load_weights(self, path: Path) -> None:
         """Saved weights bring their passband."""
@@ -148,30 +118,6 @@ class Listening(Receiver):
             carrier_hz = centre_hz - MODES[self.mode].centre_of(0, band.width_hz)
             changes |= self._placed(carrier_hz, band.width_hz, self.mode) | {"decimate": None}
         self.tune(**changes)
-
-    def modelled_array(self) -> Array:
-        """As the passband sees it."""
-        if not self.array:
-            raise InputError("there is no array; add --array FILE")
-        return array_for(self.array, self.input, self.heard.band())
-
-    def reading(self) -> tuple[float, float] | None:
-        """The SINR and the gain over one antenna, in dB, over the last second."""
-        pairs = [(n["sinr_db"], n["gain_db"]) for n in [*self._readings] if "sinr_db" in n]
-        if not pairs:
-            return None
-        return statistics.median(n[0] for n in pairs), statistics.median(n[1] for n in pairs)
-
-    def weights(self) -> Complexes | None:
-        """Of unit length: those of what is heard, in its strongest band, for `snapshots()`."""
-        if self.heard.one_antenna or not (message := self._chain.summary.weights):
-            return None
-        weights = message[1]
-        if self.heard.whole_band:
-            bands = np.asarray(Weights.of_message(message)).reshape(-1, len(weights))
-            place = self._chain.stream.offset_hz / self.input.rate_for("listening") + 0.5
-            weights = bands[int(np.clip(round(place * len(bands)), 0, len(bands) - 1))]
-        return weights / np.linalg.norm(weights) if weights.any() else None
 
     def snapshots(self, count: int) -> Complexes:
         """The latest of the whole band, aligned as the pipeline has aligned them."""
@@ -219,12 +165,7 @@ class Listening(Receiver):
             if _for_listening(was, self.heard.output) == self.heard:
                 return was
         own["skip_silence"] = was.skip_silence and self.heard.squelch_db is not None
-        return replace(self.repeatable(), **own, frozen=False, one_antenna=False)
-
-
-def signature_of(source: dict[str, Any]) -> Complexes:
-    """Of a source that a status lists."""
-    return np.array([complex(*pair) for pair in source["signature"]])
+        return replace(self.monitor.repeatable(), **own, frozen=False, one_antenna=False)
 
 
 def _for_listening(stored: PassbandSettings, output: str | None) -> PassbandSettings:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
 from collections.abc import Hashable
 from typing import Any, NamedTuple
@@ -53,8 +54,10 @@ class Trunks:
 
 
 class Nuller:
+    _serials = itertools.count()
+
     def __init__(self, design: Design, trunks: Trunks, feed: Feed, uses_bank: bool) -> None:
-        self.design = design
+        self.design, self.serial = design, next(self._serials)
         self._trunks: Any = trunks
         self._after: Any = None
         self._selector: Any = None

@@ -38,6 +38,7 @@ class Design:
     alignment: Hashable = None
     array: Array | None = None  # if the output has a pattern
     is_designed: bool = False  # so what else the weights let through is no fault
+    is_recalled: bool = False  # saved weights stand in for its cue, for as long as it is frozen
     after: Any = None  # the plan that takes the passband from channel 0 and a cleaned band
 
     @property

@@ -24,9 +24,9 @@ from .flow import DRAIN_S
 from .inputs import Input
 from .intake import Intake
 from .saved import aligner_of, open_for
-from .settings import Settings
+from .settings import RADIO_KEYS, Settings
 from .settings_file import as_data, in_keys, passband_with, read_settings, with_changes
-from .state import state_of
+from .state import input_state_of, state_of
 
 AnySettings = Settings | Mapping[str, Any] | str | PathLike[str]
 
@@ -81,13 +81,11 @@ class Receiver:
     @property
     def settings(self) -> dict[str, Any]:
         """As in a settings file, without what is at its default."""
-        return as_data(self._settings)
+        return as_data(self.present)
 
     def state(self) -> dict[str, Any]:
         """What the input and each passband are doing now."""
-        state, failure = state_of(self.engine), self._failure()
-        state["input"] |= {"ended": self._intake.has_stopped, "failure": failure and str(failure)}
-        return state
+        return state_of(self.engine) | {"input": self.input_state()}
 
     def change(self, changes: Mapping[str, Any]) -> None:
         """Sets the radio's `frequency_hz` or gain, or the whole list of `passbands`.
@@ -95,14 +93,14 @@ class Receiver:
         A passband is known by its name. If any of it is refused, nothing changes.
         """
         with self._changing, in_keys():
-            self.apply(with_changes(self._settings, changes))
+            self.apply(with_changes(self.present, changes))
 
     def set_passband(self, name: str, /, **changes: Any) -> None:
         """Changes some keys of one passband. None is a key's default."""
         with self._changing, in_keys():
             changed = passband_with(self.chain(name).settings, changes)
-            passbands = (changed if n.name == name else n for n in self._settings.passbands)
-            self.apply(replace(self._settings, passbands=tuple(passbands)))
+            passbands = (changed if n.name == name else n for n in self.present.passbands)
+            self.apply(replace(self.present, passbands=tuple(passbands)))
 
     def save_weights(self, name: str, path: str | PathLike[str]) -> None:
         """A passband's latest, for the key `weights`."""
@@ -140,16 +138,21 @@ class Receiver:
             if not error:
                 raise
 
+    def input_state(self) -> dict[str, Any]:
+        failure = self._failure()
+        ending = {"ended": self._intake.has_stopped, "failure": failure and str(failure)}
+        return input_state_of(self.engine) | ending
+
     def chain(self, name: str) -> Chain:
         require_choice("passband", name, self.engine.chains)
         return self.engine.chains[name]
 
-    def apply(self, wanted: Settings) -> None:
-        """As change(), for settings that are values already."""
+    def apply(self, wanted: Settings, **how: Any) -> None:
+        """As change(), for settings that are values already. `how` is for `set_passbands`."""
         if self._is_closed:
             raise InputError("the receiver has stopped, so it cannot change")
         now, asked = self._asked.flags, wanted.flags
-        radio = {key: getattr(now, key) for key in ("frequency_hz", "gain_db", "gains_db")}
+        radio = {key: getattr(now, key) for key in RADIO_KEYS}
         unchanged = replace(wanted, flags=replace(asked, **radio), passbands=())
         _require_same(as_data(unchanged), as_data(replace(self._asked, passbands=())))
         frequency_hz = asked.frequency_hz if asked.frequency_hz != now.frequency_hz else None
@@ -158,7 +161,7 @@ class Receiver:
         set_radio = partial(self.input.set_radio, frequency_hz, gain_db)
         with reserving(wanted.files_written(), self.input.files):
             is_set = frequency_hz or gain_db is not None
-            self.engine.set_passbands(wanted.passbands, set_radio if is_set else None)
+            self.engine.set_passbands(wanted.passbands, set_radio if is_set else None, **how)
         self._asked = wanted
 
     def run_in_foreground(self) -> None:
@@ -167,8 +170,8 @@ class Receiver:
             self.input.run(self._intake)
 
     @property
-    def _settings(self) -> Settings:
-        """An rtl_tcp client or the radio's own program may have tuned it since."""
+    def present(self) -> Settings:
+        """The settings as values. An rtl_tcp client or the radio's program may have tuned it."""
         if self.input.can_retune and self._retunes != self.engine.retunes:
             flags = replace(self._asked.flags, frequency_hz=self.input.frequency_hz)
             self._asked, self._retunes = replace(self._asked, flags=flags), self.engine.retunes
@@ -196,7 +199,7 @@ class Receiver:
                 self.engine.salvage(error)
                 raise
             self.engine.finish()
-            with in_keys(self._settings.is_keyed):
+            with in_keys(self.present.is_keyed):
                 self.engine.conclude(is_hurried=self.input.was_interrupted)
         finally:
             self._is_closed = True

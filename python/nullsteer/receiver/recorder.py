@@ -4,44 +4,60 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from ..blocks.demodulator import SOUND_RATE_HZ
 from ..recordings.recording import Tags
 from ..recordings.stream_writer import Encoding, StreamWriter
+from .chain import Chain
 from .delivery import Delivery
 from .feed import Feed
 from .sound import SilenceSkipper
 
 
 class Recorder:
-    """Counts the sound, and writes it to a WAV file between begin() and end()."""
+    """Counts a passband's sound or I/Q, and writes it to a WAV file between begin() and end()."""
 
-    def __init__(self, feed: Feed) -> None:
-        self._feed, self.position = feed, 0
+    def __init__(self, chain: Chain, feed: Feed) -> None:
+        self._chain, self._feed, self.position = chain, feed, 0
+        self.path: Path | None = None
+        self._kind = self._present_kind()
         self._delivery: Delivery | None = None
         self._skipper: SilenceSkipper | None = None
         self._lock = threading.Lock()
+        chain.on_output.append(self._put)
 
     @property
     def has_failed(self) -> bool:
         return bool(self._delivery and self._delivery.failure)
 
+    @property
+    def is_outdated(self) -> bool:
+        """Whether the passband has changed to what the file cannot hold."""
+        return self._kind != self._present_kind()
+
     def begin(self, path: Path, skips_silence: bool) -> None:
-        encoding = Encoding("<i2", is_wav=True, is_sound=True)
-        writer = StreamWriter(path, encoding, 1, SOUND_RATE_HZ, None, is_live=True)
+        is_sound, rate_hz, centre_hz = kind = self._present_kind()
+        encoding = Encoding("<i2", is_wav=True, is_sound=is_sound)
+        writer = StreamWriter(path, encoding, 1, rate_hz, centre_hz, is_live=True)
         with self._lock:
             self._skipper = SilenceSkipper() if skips_silence else None
-            self._delivery = Delivery(writer.name, writer, SOUND_RATE_HZ, self._feed)
+            self._delivery = Delivery(writer.name, writer, rate_hz, self._feed)
+            self.path, self._kind = path, kind
 
     def end(self) -> None:
         with self._lock:
-            delivery, self._delivery = self._delivery, None
+            delivery, self._delivery, self.path = self._delivery, None, None
         if delivery and (failure := delivery.complete(None)):
             raise failure
 
-    def put(self, sound: Any, tags: Tags) -> None:
+    def _present_kind(self) -> tuple[bool, float | None, float | None]:
+        sound = self._chain.parts.sound
+        centre_hz = None if sound.is_sound else self._chain.stream.frequency_hz
+        return sound.is_sound, sound.rate_hz, centre_hz
+
+    def _put(self, samples: Any, tags: Tags) -> None:
         with self._lock:
-            self.position += len(sound)
-            if self._delivery:
-                pieces = self._skipper and self._skipper.push(sound, tags, SOUND_RATE_HZ)
-                for piece in pieces or [(sound, tags)]:
+            self.position += len(samples)
+            if self._delivery and not self.is_outdated:
+                first = samples[:, :1]
+                pieces = self._skipper and self._skipper.push(first, tags, self._kind[1] or 0)
+                for piece in pieces or [(first, tags)]:
                     self._delivery.put(*piece)

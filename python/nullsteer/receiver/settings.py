@@ -16,6 +16,7 @@ from .passband import Passband, checked_passband
 from .sources import InputFlags
 
 MOST_PASSBANDS = 256
+LEAST_WIDTH_HZ = 100.0  # in a view
 CUES = """say which signal you want, with one of these:
   --whole-band            you want them all, without the hash or jammer that covers them
   --tune HZ --width HZ    it lives on this frequency, and the interference is wider
@@ -185,6 +186,15 @@ class PassbandSettings:
 
 
 PASSBAND_KEYS = tuple(each.name for each in fields(PassbandSettings))
+# Every key that belongs to one cue, at its default
+NO_CUE = {
+    key: getattr(PassbandSettings, key)
+    for key in (
+        *("whole_band", "bursts", "sense", "known", "known_rate_hz", "signature", "weights"),
+        *("separate", "sources", "source", "frozen", "freeze_after_s", *_BEAMFORMERS_OWN),
+    )
+}
+RADIO_KEYS = ("frequency_hz", "gain_db", "gains_db")  # of the input, all that can change
 
 
 @dataclass(frozen=True)

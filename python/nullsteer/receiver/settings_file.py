@@ -74,12 +74,12 @@ _KEYS_BY_FLAG = {flag_of(key): key for key in KEYS}
 _KEYS_BY_FLAG["--format"] = "input_format"
 
 
-def read_settings(path: Path) -> Settings:
+def read_settings(path: Path, needs_passbands: bool = True) -> Settings:
     """The files that it names are looked for beside it."""
     with about(path):
         fields = read_document(path)
         fields.require_format(FORMAT)
-        if not as_list(fields["passbands"]):
+        if needs_passbands and not as_list(fields["passbands"]):
             raise InputError("'passbands' lists none")
         return _changed(Settings(origin=path, is_keyed=True), fields, (), path.parent)
 
@@ -138,9 +138,12 @@ def in_keys(is_keyed: bool = True) -> Iterator[None]:
         yield
     except InputError as error:
         if is_keyed:
-            flags = r"(?<![\w/'-])--[a-z-]+"
-            error.args = (re.sub(flags, lambda it: _KEYS_BY_FLAG.get(it[0], it[0]), str(error)),)
+            error.args = (with_keys(str(error)),)
         raise
+
+
+def with_keys(sentence: str) -> str:
+    return re.sub(r"(?<![\w/'-])--[a-z-]+", lambda it: _KEYS_BY_FLAG.get(it[0], it[0]), sentence)
 
 
 def _changed(settings: Settings, fields: Fields, cleared: Iterable[str], folder: Path) -> Settings:
@@ -250,6 +253,6 @@ def _plain(key: str, value: Any, folder: Path | None) -> Any:
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < 2**53 else float(value)
     if key in _FILES or (key in ("input", "output") and "://" not in value and value != "-"):
-        is_near = folder and not Path(value).is_absolute()
+        is_near = folder and (not Path(value).is_absolute() or Path(value).is_relative_to(folder))
         return os.path.relpath(value, folder) if is_near else str(value)
     return value

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from ..blocks.kraken_source import FrameSource
 from ..blocks.radios import PlutoSource, usrp_source
 from ..blocks.recording_source import recording_source
 from ..blocks.soapy_source import soapy_source
-from ..errors import InputError, require_choice, warn
+from ..errors import InputError, RadioError, require_choice, warn
 from ..io.text import about
 from ..model.geometry import Reals
 from ..radios.kraken import KrakenClient
@@ -93,12 +94,21 @@ def open_source(names: Sequence[str], flags: InputFlags, one_frequency: bool) ->
     tuning = (flags.frequency_hz, flags.sample_rate_hz, flags.gains_db or flags.gain_db)
     more = {name: getattr(flags, name) for name in _RADIO_FLAGS[scheme] if name != "gains_db"}
     radio: Any
-    if scheme == "pluto":
-        radio = PlutoSource(rest, *tuning)
-    else:
-        kind = soapy_source if scheme == "soapy" else usrp_source
-        radio = kind(rest, channels, *tuning, interleaved=True, **more)
+    with _reaching_out():
+        if scheme == "pluto":
+            radio = PlutoSource(rest, *tuning)
+        else:
+            kind = soapy_source if scheme == "soapy" else usrp_source
+            radio = kind(rest, channels, *tuning, interleaved=True, **more)
     return Opened(radio, channels, radio.sample_rate_hz, flags.frequency_hz)
+
+
+@contextmanager
+def _reaching_out() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise RadioError(*error.args) from None
 
 
 def _refuse_foreign_flags(flags: InputFlags, own: Sequence[str], kind: str) -> None:
@@ -111,7 +121,9 @@ def _refuse_foreign_flags(flags: InputFlags, own: Sequence[str], kind: str) -> N
 def _zeromq(url: str, flags: InputFlags) -> Opened:
     from ..blocks.zeromq import ZeromqSource
 
-    block = ZeromqSource(zeromq_address(url), flags.channels, lambda text: warn(f"{url}: {text}"))
+    address = zeromq_address(url)
+    with _reaching_out():
+        block = ZeromqSource(address, flags.channels, lambda text: warn(f"{url}: {text}"))
     rate_hz = flags.sample_rate_hz or block.first_tags.get("rx_rate")
     frequency_hz = block.first_tags.get("rx_freq") or flags.frequency_hz
     return Opened(block, block.channels, rate_hz, frequency_hz)
@@ -140,7 +152,8 @@ def _kraken(url: str, flags: InputFlags) -> Opened:
         client.control.set_frequency(flags.frequency_hz)
     if flags.gain_db is not None:
         client.control.set_gain(flags.gain_db)
-    first = client.first_frame(CALIBRATION_WAIT_S, lambda message: warn(f"{url}: {message}"))
+    with _reaching_out():
+        first = client.first_frame(CALIBRATION_WAIT_S, lambda message: warn(f"{url}: {message}"))
     header = first.header
     if flags.sample_rate_hz not in (None, header.sample_rate_hz):
         warn(f"--rate has no effect; the receiver's own settings give {header.sample_rate_hz} Hz")

@@ -12,19 +12,22 @@ _OF_THE_STATUS = ("method", "reason", "interferers", "frozen", "sinr_db", "gain_
 
 def state_of(engine: Engine) -> dict[str, Any]:
     with engine.lock:
+        passbands = [_passband(chain) for chain in engine.chains.values()]
+        return {"input": input_state_of(engine), "passbands": passbands}
+
+
+def input_state_of(engine: Engine) -> dict[str, Any]:
+    with engine.lock:
         feed = engine.feed
         return {
-            "input": {
-                "name": feed.name,
-                "channels": feed.channels,
-                "frequency_hz": feed.frequency_hz,
-                "rate_hz": feed.sample_rate_hz,
-                "samples": engine.position,
-                "gaps": engine.gaps,
-                "lost": engine.lost,
-                "retunes": engine.retunes,
-            },
-            "passbands": [_passband(chain) for chain in engine.chains.values()],
+            "name": feed.name,
+            "channels": feed.channels,
+            "frequency_hz": feed.frequency_hz,
+            "rate_hz": feed.sample_rate_hz,
+            "samples": engine.position,
+            "gaps": engine.gaps,
+            "lost": engine.lost,
+            "retunes": engine.retunes,
         }
 
 

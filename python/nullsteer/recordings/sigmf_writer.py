@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import InputError, warn
 from ..io.json_file import to_json
-from ..io.output import check_output, draft_of, open_draft_of, replacing, write_text
+from ..io.output import check_output, draft_of, open_draft_of, replacing
 from ..io.text import about
 from ..model.geometry import Complexes
 from .recording import Tags
@@ -98,8 +98,9 @@ class SigmfWriter(Writer):
 
     def _keep_open_meta(self) -> None:
         if self._open_meta and len(self._captures) < _MOST_KEPT_CAPTURES:
-            with suppress(InputError):  # the samples' own write reports a full disk
-                write_text(self._open_meta, self._meta([]))
+            # The samples' own write reports a full disk, and they cannot wait for a sync.
+            with suppress(InputError), replacing(self._open_meta) as draft:
+                draft.write_text(self._meta([]))
 
     def _meta(self, annotations: list[dict[str, Any]]) -> str:
         header: dict[str, Any] = {

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from PyQt5 import QtWidgets
 
-from ..doa.finder import Finder
 from ..errors import InputError
 from ..io.signature import parse_signature, signature_text
 from ..io.values import parse_channels
 from ..model.angles import from_azimuth
-from ..receiver.listening import NO_CUE, Listening, signature_of
+from ..receiver.listening import Listening
+from ..receiver.monitor import signature_of
+from ..receiver.settings import NO_CUE
 from .base import LOOK
 from .pattern import pattern_sink
 from .tuning_bar import Attempt
@@ -32,7 +33,7 @@ _CUES = {
 }
 _TYPED = {"sense": "The sense antennas, such as 3,4", "signature": "Its gain on each channel"}
 _SETTINGS, _WEIGHTS = "Settings (*.yaml *.yml)", "Weights (*.json)"
-_CLEAR_SIGNAL_DB, _AUDIBLE_DB = 3, 6
+_CLEAR_SIGNAL_DB = 3
 
 
 class CuePanel(QtWidgets.QWidget):
@@ -40,7 +41,7 @@ class CuePanel(QtWidgets.QWidget):
         super().__init__()
         self._receiver, self._attempt, self._angles = receiver, attempt, angles
         self._listed: list[dict[str, Any]] = []
-        self._finder: tuple[float, Finder] | None = None
+        self._monitor = receiver.monitor
         self.setFixedWidth(340)
         self.switch = made(QtWidgets.QPushButton, checkable=True, minimumHeight=48)
         self.switch.setStyleSheet(
@@ -67,7 +68,9 @@ class CuePanel(QtWidgets.QWidget):
         column.addLayout(row_of(self.freeze, *self._file_menus()))
         column.addWidget(QtWidgets.QLabel("Sources in the passband: click to keep one"))
         column.addWidget(self.sources)
-        self.pattern = receiver.array and pattern_sink(receiver.modelled_array(), True, 40, angles)
+        self.pattern = receiver.array and pattern_sink(
+            self._monitor.modelled_array(), True, 40, angles
+        )
         if self.pattern:
             self.pattern.on_click = lambda azimuth_deg: attempt(self._steer, azimuth_deg)
             self.pattern.widget().setToolTip("Click to steer")
@@ -93,9 +96,8 @@ class CuePanel(QtWidgets.QWidget):
 
     def show_state(self, state: dict[str, Any], weights: Any) -> None:
         self._show_reading(state["squelch_open"])
-        audible = (n for n in state["sources"] if n["kept"] or n["snr_db"] > _AUDIBLE_DB)
-        self._listed = sorted(audible, key=lambda source: source["number"])
-        bearings = [self._bearing_of(each, state["frequency_hz"]) for each in self._listed]
+        self._listed = self._monitor.sources()
+        bearings = [self._monitor.bearing_of(each) for each in self._listed]
         while self.sources.count() > len(self._listed):
             self.sources.takeItem(len(self._listed))
         for row, (source, azimuth_deg) in enumerate(zip(self._listed, bearings, strict=True)):
@@ -118,7 +120,7 @@ class CuePanel(QtWidgets.QWidget):
             self.pattern.show_bearings({"azimuths_deg": [az for az in bearings if az is not None]})
 
     def _show_reading(self, is_open: bool) -> None:
-        reading = self._receiver.reading()
+        reading = self._monitor.reading()
         if self._receiver.heard.one_antenna or not reading:
             self.gain.setText("Click above to null" if reading else "Listening…")
             self.sinr.setText("")
@@ -128,19 +130,6 @@ class CuePanel(QtWidgets.QWidget):
         self.gain.setText(f"{change} interference and noise")
         level = f"SINR {sinr_db} dB" if sinr_db >= _CLEAR_SIGNAL_DB else "No clear signal"
         self.sinr.setText(level + ("" if is_open else "; the squelch is closed"))
-
-    def _bearing_of(self, source: dict[str, Any], frequency_hz: float) -> float | None:
-        signature = signature_of(source)
-        if not (self._receiver.array and signature.any()):
-            return None
-        try:
-            if not self._finder or self._finder[0] != frequency_hz:
-                array = self._receiver.modelled_array()
-                self._finder = (frequency_hz, Finder(array, frequency_hz, sources=1))
-            found = self._finder[1].of_signature(signature).sources
-        except InputError:
-            return None
-        return found[0].azimuth_deg if found else None
 
     def _tune(self, **changes: Any) -> None:
         self._attempt(self._receiver.tune, **changes)
@@ -173,8 +162,7 @@ class CuePanel(QtWidgets.QWidget):
             gains = signature_of(kept) if kept else np.ones(receiver.input.channels, complex)
             changes = {"signature": tuple(gains.tolist())}
         elif cue == "look":
-            frequency_hz = receiver.state()["passbands"][0]["frequency_hz"]
-            azimuth_deg = self._bearing_of(kept, frequency_hz) if kept else None
+            azimuth_deg = self._monitor.bearing_of(kept) if kept else None
             return self._steer(90.0 if azimuth_deg is None else azimuth_deg)
         elif cue == "separate":
             changes["source"] = 0

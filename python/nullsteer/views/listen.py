@@ -2,30 +2,22 @@
 
 from __future__ import annotations
 
-import time
-from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from PyQt5 import QtCore, QtWidgets
 
-from ..blocks.demodulator import MODES, SOUND_RATE_HZ
+from ..blocks.demodulator import MODES
 from ..errors import InputError, notices_of
 from ..receiver.listening import Listening
+from ..receiver.notices import Notices, in_a_view
 from .base import BEARING
 from .cue_panel import CuePanel
-from .notices import Notices
 from .spectrum import SpectrumView
 from .tuning_bar import TuningBar
 from .widgets import made, plain_label
 
 _REDRAW_MS, _REDRAWS_IN_A_REPORT = 80, 4
-_REPORTS_IN_A_WATCH, _LEAST_PACE = 20, 0.85
-# For the warnings whose remedy is another here than on the command line
-_IN_THE_WINDOW = {
-    "several_signals": "more than one signal lives in the passband, and the strongest is kept"
-}
 
 
 class ListenWindow(QtWidgets.QWidget):
@@ -44,7 +36,6 @@ class ListenWindow(QtWidgets.QWidget):
         self.receiver, self._command_for, self._notices = receiver, command_for, notices
         self._ticks, self._refusal = 0, ""
         self._weights: Any = None
-        self._played: deque[tuple[float, float]] = deque(maxlen=_REPORTS_IN_A_WATCH)
         self._input = receiver.state()["input"]
         self.bar, self.panel = (
             TuningBar(receiver, self._attempt),
@@ -109,31 +100,19 @@ class ListenWindow(QtWidgets.QWidget):
         self.bar.end_failed_recording()
         state = self.receiver.state()
         self._follow_input(state["input"])
-        self._watch_pace()
-        (heard,), self._weights = state["passbands"], self.receiver.weights()
+        (heard,), self._weights = state["passbands"], self.receiver.monitor.weights()
         self.panel.show_state(heard, self._weights)
         self.reason.setText(_as_sentence(heard["reason"] or ""))
-        found = [_IN_THE_WINDOW.get(each.code, each) for each in notices_of(heard)]
+        found = map(in_a_view, notices_of(heard))
         ended = state["input"]["failure"] or "the input has ended" * state["input"]["ended"]
         troubles = (*found, *self._notices.recent(), ended, self.receiver.no_speaker, self._refusal)
         said = [_as_sentence(each) for each in dict.fromkeys(troubles) if each]
         self.warnings.setText("\n".join(said))
         self.warnings.setVisible(bool(said))
 
-    def _watch_pace(self) -> None:
-        """A radio that is not kept up with has gaps, but a recording only plays slowly."""
-        self._played.append((time.monotonic(), self.receiver.recorder.position / SOUND_RATE_HZ))
-        waited_s, played_s = np.subtract(self._played[-1], self._played[0])
-        is_full = len(self._played) == _REPORTS_IN_A_WATCH and not self.receiver.input.is_live
-        if is_full and 0 < played_s < _LEAST_PACE * waited_s:
-            self._notices.hear("this computer does not keep up, so the sound has gaps")
-
     def _follow_input(self, now: dict[str, Any]) -> None:
         was, self._input = self._input, now
-        if now["gaps"] > was["gaps"]:
-            self._notices.hear("samples were lost on their way from the radio")
-        if now["retunes"] > was["retunes"]:
-            self._notices.hear(f"the radio was tuned to {now['frequency_hz'] / 1e6:.10g} MHz")
+        self._notices.follow(now, self.receiver.input.is_live)
         if any(now[key] != was[key] for key in ("frequency_hz", "rate_hz")):
             self._refresh()
 

@@ -10,7 +10,8 @@ from typing import Any
 from PyQt5 import QtWidgets
 
 from ..blocks.demodulator import MODES, USUAL_PITCH_HZ
-from ..receiver.listening import LEAST_WIDTH_HZ, Listening
+from ..receiver.listening import Listening
+from ..receiver.settings import LEAST_WIDTH_HZ
 from .widgets import made, number_box, row_of, show_value
 
 # Does something to the receiver, and shows the result or the refusal.

@@ -13,12 +13,12 @@ import click
 from ...errors import InputError, InputWarning
 from ...receiver.leaving import STOPPING_SIGNALS
 from ...receiver.listening import SPEAKER, Listening
+from ...receiver.notices import Notices
 from ...receiver.settings import Settings
-from ...sim.street import WANTED_OFFSET_HZ
 from .. import options, passband
 from ..inputs import input_flags
 from ..settings import command_for, settings_of
-from ..street import STREET, write_street
+from ..street import STREET, on_the_melody, write_street
 
 
 @click.command()
@@ -35,7 +35,6 @@ def command(**given: Any) -> None:
     """Tune, null and hear INPUT in one window. With no INPUT it plays a simulated street."""
     application = _application()
     from ...views.listen import ListenWindow
-    from ...views.notices import Notices
 
     notices = Notices()
     warnings.showwarning = lambda message, *details, **more: notices.hear(message)
@@ -51,8 +50,7 @@ def command(**given: Any) -> None:
             click.echo(f"warning: {receiver.no_speaker}", err=True)
 
         def repeating() -> str:
-            heard = replace(receiver.repeatable(), output=SPEAKER)
-            heard = replace(heard, one_antenna=heard.one_antenna and not heard.separate)
+            heard = replace(receiver.monitor.repeatable(), output=SPEAKER)
             whole = replace(receiver.whole_settings((heard,)), input=names or (STREET,))
             return command_for(whole, given["angles"])
 
@@ -67,9 +65,8 @@ def command(**given: Any) -> None:
 
 def _in_the_street(settings: Settings, folder: Path) -> Settings:
     first, *others = settings.passbands
-    if not (first.tune_hz or first.offset_hz or first.weights):
-        first = replace(first, offset_hz=WANTED_OFFSET_HZ)
-    return replace(settings, input=(str(write_street(folder)),), passbands=(first, *others))
+    passbands = (on_the_melody(first), *others)
+    return replace(settings, input=(str(write_street(folder)),), passbands=passbands)
 
 
 def _application() -> Any:

@@ -50,6 +50,13 @@ install_python_packages() {
     logged "$python" -m pip install -c "$build/constraints.txt" -r "$root/scripts/packages/$1"
 }
 
+install_node_packages() {
+    # Node's own packages bring npm, and conflict with Debian's.
+    command -v npm >/dev/null || install_debian_packages node.debian
+    say "installing Node packages:" $(listed "$1")
+    logged npm install --prefix "$build/node" --ignore-scripts --no-audit --no-fund $(listed "$1")
+}
+
 # A compiler takes up to two gigabytes on this code.
 compile_jobs() {
     awk -v cores="$(nproc)" '/MemAvailable/ { n = int($2 / 2e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo
@@ -89,6 +96,7 @@ prepare() {
             if is_stale "installed-$group" "$root/scripts/packages/$group".*; then
                 install_debian_packages "$group.debian"
                 install_python_packages "$group.pip"
+                [[ ! -e $root/scripts/packages/$group.npm ]] || install_node_packages "$group.npm"
                 touch "$build/installed-$group"
             fi
         done

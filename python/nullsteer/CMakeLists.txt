@@ -30,6 +30,7 @@ endforeach()
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/nullsteer)
 install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/nullsteer
     FILES_MATCHING PATTERN "*.py" PATTERN "*.pyi" PATTERN py.typed
+    PATTERN "*.html" PATTERN "*.css" PATTERN "*.js" PATTERN "*.svg"
     PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
 
 if(NOT SKBUILD)

@@ -7,7 +7,7 @@ from support.files import ROOT
 PACKAGE = ROOT / "python/nullsteer"
 # Each part may import only those after it.
 ORDER = (
-    *("__main__", "cli", "views", "receiver", "blocks", "plots", "reproduce"),
+    *("__main__", "cli", "views", "web", "receiver", "blocks", "plots", "reproduce"),
     *("design", "doa", "radios", "calibrate", "kernels", "native", "_native", "sim"),
     *("recordings", "io", "model", "installation", "errors"),
 )

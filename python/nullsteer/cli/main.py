@@ -21,6 +21,7 @@ from .reservation import with_reserved_outputs
 # Listed here so that --help need not import GNU Radio.
 VERBS = {
     "demo": "Hear and see a jammed signal, before and after.",
+    "serve": "Tune, null and hear the band in a browser.",
     "listen": "Tune, null and hear a signal in one window.",
     "run": "Turn a multichannel input into one clean stream.",
     "separate": "Give each source its own stream.",

@@ -1,0 +1,237 @@
+"""The page's files, the HTTP API and the WebSocket. docs/api.md describes them."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+import socket
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from aiohttp import WSCloseCode, WSMsgType, web
+
+from ..errors import InputError, RadioError
+from ..io.json_file import parse_json
+from . import limits
+from .access import Access, Foreign, Stranger
+from .clients import Client, Clients
+from .doorman import Doorman
+from .library import NoRoom, NotFound, slug
+from .reports import Reports
+from .station import Station
+
+Result = TypeVar("Result")
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+PAGE = Path(__file__).with_name("page")
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; connect-src 'self' ws: wss:; base-uri 'none'; "
+    "form-action 'none'; frame-ancestors 'none'",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+    "Server": "nullsteer",
+}
+_STATE_S, _HEARTBEAT_S, _BODY_S = 0.25, 20.0, 10.0
+# What the system holds for a slow client would be late, so it holds little.
+_SOCKET_BUFFER_BYTES = 2**15
+
+
+class Busy(InputError):
+    """There are too many clients or requests."""
+
+
+class TooLarge(InputError):
+    """A request's body."""
+
+
+_STATUSES = {Stranger: 401, Foreign: 403, NotFound: 404, TooLarge: 413}
+_STATUSES |= {Busy: 429, RadioError: 503, NoRoom: 507}
+
+
+class Routes:
+    def __init__(
+        self, station: Station, reports: Reports, clients: Clients, access: Access, doorman: Doorman
+    ) -> None:
+        self._station, self._reports, self._clients = station, reports, clients
+        self._access, self._doorman = access, doorman
+        self._desk, self._waiting = ThreadPoolExecutor(1, "desk"), 0
+        self._files = {n.name: n.read_bytes() for n in PAGE.iterdir() if n.suffix in _TYPES}
+
+    def application(self) -> web.Application:
+        application = web.Application(
+            middlewares=[self._guarded], client_max_size=limits.REQUEST_BYTES
+        )
+        application.on_response_prepare.append(_add_headers)
+        application.add_routes(
+            [
+                web.get("/", self._page),
+                web.get("/{file}", self._page),
+                web.get("/api/state", self._state),
+                web.patch("/api/settings", self._change),
+                web.get("/api/settings.yaml", self._settings_file),
+                web.get("/api/weights.json", self._weights_file),
+                web.get("/api/pattern", self._pattern),
+                web.put("/api/recorder", self._set_recording),
+                web.delete("/api/recorder", self._set_recording),
+                web.get("/api/recordings", self._recordings),
+                web.get("/api/recordings/{name}", self._recording),
+                web.delete("/api/recordings/{name}", self._delete_recording),
+                web.get("/api/stream", self._stream),
+            ]
+        )
+        return application
+
+    async def share_states(self) -> None:
+        """Until it is cancelled."""
+        while True:
+            await asyncio.sleep(_STATE_S)
+            self._doorman.send_idlers_away()
+            if self._clients.all:
+                with suppress(Busy):
+                    text = await self._at_the_desk(self._state_text)
+                    for client in self._clients.all:
+                        client.offer_state(text)
+
+    async def _at_the_desk(self, work: Callable[..., Result], *arguments: Any) -> Result:
+        """One thread deals with the station, in the order of the requests."""
+        if self._waiting >= limits.WAITING_REQUESTS:
+            raise Busy(f"{self._waiting} requests are waiting already; try again")
+        self._waiting += 1
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._desk, work, *arguments)
+        finally:
+            self._waiting -= 1
+
+    @web.middleware
+    async def _guarded(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        try:
+            self._access.admit(request)
+            self._doorman.admit(request)
+            return await handler(request)
+        except InputError as error:
+            cause, status = str(error), _STATUSES.get(type(error), 400)
+        except (web.HTTPNotFound, web.HTTPMethodNotAllowed) as error:
+            cause, status = f"there is no such route to {request.method}", error.status
+        if request.path == "/":
+            return web.Response(text=f"{cause.capitalize()}.\n", status=status)
+        return web.json_response({"error": cause}, status=status)
+
+    async def _page(self, request: web.Request) -> web.StreamResponse:
+        if (name := request.match_info.get("file", "index.html")) not in self._files:
+            raise web.HTTPNotFound
+        kind = _TYPES[Path(name).suffix]
+        response = web.Response(body=self._files[name], content_type=kind, charset="utf-8")
+        if name == "index.html":
+            self._access.remember(request, response)
+        return response
+
+    def _state_text(self) -> str:
+        return json.dumps(self._reports.state(), separators=(",", ":"))
+
+    async def _state(self, request: web.Request) -> web.StreamResponse:
+        return web.json_response(text=await self._at_the_desk(self._state_text))
+
+    async def _change(self, request: web.Request) -> web.StreamResponse:
+        await self._at_the_desk(self._station.change, parse_json(await _body_of(request)))
+        return await self._state(request)
+
+    async def _settings_file(self, request: web.Request) -> web.StreamResponse:
+        text = await self._at_the_desk(self._reports.settings_file)
+        return web.Response(text=text, content_type="text/yaml", headers=_saved_as("settings.yaml"))
+
+    async def _weights_file(self, request: web.Request) -> web.StreamResponse:
+        text = await self._at_the_desk(self._reports.weights_file, name := _passband_of(request))
+        return web.json_response(text=text, headers=_saved_as(f"{slug(name)}-weights.json"))
+
+    async def _pattern(self, request: web.Request) -> web.StreamResponse:
+        name = _passband_of(request)
+        return web.json_response(await self._at_the_desk(self._reports.pattern, name))
+
+    async def _set_recording(self, request: web.Request) -> web.StreamResponse:
+        is_on = request.method == "PUT"
+        await self._at_the_desk(self._station.set_recording, _passband_of(request), is_on)
+        return await self._state(request)
+
+    async def _recordings(self, request: web.Request) -> web.StreamResponse:
+        listed = await self._at_the_desk(self._station.library.listed)
+        return web.json_response({"recordings": listed})
+
+    async def _recording(self, request: web.Request) -> web.StreamResponse:
+        path = await self._at_the_desk(self._station.library.path_of, request.match_info["name"])
+        return web.FileResponse(path, headers=_saved_as(path.name) | {"Content-Type": "audio/wav"})
+
+    async def _delete_recording(self, request: web.Request) -> web.StreamResponse:
+        await self._at_the_desk(self._station.delete_recording, request.match_info["name"])
+        return await self._state(request)
+
+    async def _stream(self, request: web.Request) -> web.StreamResponse:
+        if len(self._clients.all) >= limits.CLIENTS:
+            raise Busy(f"the server has its {limits.CLIENTS} clients; close one")
+        link = web.WebSocketResponse(
+            heartbeat=_HEARTBEAT_S, compress=False, max_msg_size=limits.SOCKET_MESSAGE_BYTES
+        )
+        if not (link.can_prepare(request) and (transport := request.transport)):
+            raise InputError("this route is a WebSocket")
+        transport.get_extra_info("socket").setsockopt(
+            socket.SOL_SOCKET, socket.SO_SNDBUF, _SOCKET_BUFFER_BYTES
+        )
+        self._clients.add(client := Client(link))
+        try:
+            await link.prepare(request)
+            await _converse(client)
+        finally:
+            self._clients.remove(client)
+            if transport.get_write_buffer_size():  # a close would wait for it to be read
+                transport.abort()
+        return link
+
+
+async def _converse(client: Client) -> None:
+    sending = asyncio.create_task(client.send())
+    try:
+        async for message in client.socket:
+            if message.type != WSMsgType.TEXT:
+                raise InputError("a message is JSON, as text")
+            client.ask(message.data)
+    except InputError as error:
+        sending.cancel()
+        await client.socket.send_json({"error": str(error)})
+        await client.socket.close(code=WSCloseCode.POLICY_VIOLATION)
+    finally:
+        sending.cancel()
+
+
+async def _body_of(request: web.Request) -> str:
+    try:
+        if (request.content_length or 0) <= limits.REQUEST_BYTES:
+            return (await asyncio.wait_for(request.read(), _BODY_S)).decode()
+    except web.HTTPRequestEntityTooLarge:
+        pass
+    except (UnicodeError, asyncio.TimeoutError, web.RequestPayloadError):
+        raise InputError("the body did not come whole, as UTF-8") from None
+    raise TooLarge(f"a request has at most {limits.REQUEST_BYTES // 1024} KiB")
+
+
+def _passband_of(request: web.Request) -> str:
+    if "passband" not in request.query:
+        raise InputError("name the passband, with ?passband=NAME")
+    return request.query["passband"]
+
+
+def _saved_as(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}
+
+
+async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
+    response.headers.update(_HEADERS)

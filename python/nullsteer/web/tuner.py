@@ -1,0 +1,133 @@
+"""One opening of the input: a running receiver, with all that a view watches it by."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Protocol
+
+from ..errors import InputError, warn
+from ..io.output import set_aside
+from ..io.text import shown
+from ..receiver.chain import Chain
+from ..receiver.monitor import Monitor
+from ..receiver.receiver import Receiver
+from ..receiver.scope import Row, Scope
+from ..receiver.settings import Settings
+from ..recordings.recording import Tags
+from .library import NotFound
+
+# A radio is said to be lost after so long with no sample, and then it is opened again.
+_SILENCE_S, _REOPENING_S = 2.0, 20.0
+
+
+class Audience(Protocol):
+    """Its members are called on the receiver's threads, and never wait."""
+
+    def is_watching(self) -> bool: ...
+
+    def show(self, row: Row) -> None: ...
+
+    def is_hearing(self, passband: str) -> bool: ...
+
+    def play(self, passband: str, position: int, sound: Any) -> None: ...
+
+
+class Tuner:
+    def __init__(self, settings: Settings, audience: Audience) -> None:
+        """It opens the input, which may take long. start() adds the passbands."""
+        self.receiver = Receiver(replace(settings, passbands=(), is_keyed=False), metered=True)
+        self.receiver.engine.is_named = True
+        self.input, self._audience = self.receiver.input, audience
+        self.monitors: dict[str, Monitor] = {}
+        self.scope = Scope(self.input, audience.show, audience.is_watching)
+        self.receiver.engine.on_input.append(self.scope.take)
+        self._samples, self._heard_at = 0, time.monotonic()
+
+    def start(self, settings: Settings, frozen: Mapping[str, Path], may_wait: bool) -> None:
+        """`frozen` has the weights of passbands that were frozen, by name."""
+        self.input.rate_for("the spectrum")
+        for each in settings.passbands:
+            if output := each.destination():
+                set_aside(*output.files())
+        assembly = self.receiver.engine.assembly
+        try:
+            assembly.frozen_weights = dict(frozen)
+            self.apply(settings, may_wait=may_wait)
+        except InputError as error:
+            if not frozen:
+                raise
+            assembly.frozen_weights = {}
+            thawed = (
+                replace(n, frozen=n.frozen and n.name not in frozen) for n in settings.passbands
+            )
+            self.apply(replace(settings, passbands=tuple(thawed)), may_wait=may_wait)
+            warn(f"the frozen weights do not fit any more, and are learned anew: {error}")
+        assembly.frozen_weights = {}
+        self._heard_at = time.monotonic()
+        self.receiver.start()
+
+    def apply(self, settings: Settings, **how: Any) -> None:
+        """The recording of a passband that goes is completed."""
+        with self.receiver.engine.lock:  # so that a new passband is watched from its first sample
+            self.receiver.apply(settings, **how)
+            earlier = {monitor.chain: monitor for monitor in self.monitors.values()}
+            self.monitors = {
+                name: earlier.pop(chain) if chain in earlier else self._monitor(chain)
+                for name, chain in self.receiver.engine.chains.items()
+            }
+        _end_recordings(list(earlier.values()))
+
+    def monitor(self, name: str) -> Monitor:
+        if name not in self.monitors:
+            raise NotFound(f"there is no passband {shown(name)}")
+        return self.monitors[name]
+
+    def trouble(self) -> str | None:
+        """Why no samples are coming, if none are."""
+        if trouble := self.input.trouble:
+            return trouble
+        if self._silent_s() < _SILENCE_S + 2 * self.input.burst_s:
+            return None
+        for slow in (each for each in self.receiver.engine.deliveries if each.holds_up):
+            return f"the recording waits until {slow.name} is read"
+        return "it has stopped sending samples"
+
+    @property
+    def is_stuck(self) -> bool:
+        return self.input.is_live and self.input.trouble is None and self._silent_s() > _REOPENING_S
+
+    def close(self) -> None:
+        try:
+            self.receiver.stop()
+        finally:
+            self.scope.close()
+            self.receiver.engine.on_input.clear()
+            _end_recordings(list(self.monitors.values()))
+
+    def _silent_s(self) -> float:
+        if (samples := self.receiver.engine.position) != self._samples:
+            self._samples, self._heard_at = samples, time.monotonic()
+        return time.monotonic() - self._heard_at
+
+    def _monitor(self, chain: Chain) -> Monitor:
+        monitor = Monitor(chain, self.input, self.receiver.array)
+        chain.on_output.append(partial(self._play, monitor))
+        return monitor
+
+    def _play(self, monitor: Monitor, samples: Any, tags: Tags) -> None:
+        chain = monitor.chain
+        if chain.parts.sound.is_sound and self._audience.is_hearing(chain.settings.name):
+            position = monitor.recorder.position - len(samples)
+            self._audience.play(chain.settings.name, position, chain.at_volume(samples[:, 0]))
+
+
+def _end_recordings(monitors: list[Monitor]) -> None:
+    for monitor in monitors:
+        try:
+            monitor.recorder.end()
+        except InputError as error:
+            warn(str(error))

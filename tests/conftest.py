@@ -10,7 +10,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # These start a process for each case or run in real time. `scripts/test --quick` leaves them out.
-SLOW = ("cli", "grc", "radios", "passband/test_passband_flags.py", "project/test_docs.py")
+SLOW = ("cli", "grc", "radios", "web", "passband/test_passband_flags.py", "project/test_docs.py")
 
 
 def pytest_collection_modifyitems(items):

@@ -55,7 +55,9 @@ class Visitor:
     def __exit__(self, kind, *details):
         self.context.close()
         assert kind or self.errors == []
-        assert kind or all(url.removeprefix("blob:").startswith(self.origin) for url in self.requests)
+        assert kind or all(
+            url.removeprefix("blob:").startswith(self.origin) for url in self.requests
+        )
 
     def control(self, role, name):
         return self.page.get_by_role(role, name=name, exact=isinstance(name, str))

@@ -15,7 +15,7 @@ EPOCH_MS = 1_700_000_000_000
 
 
 def header(channels, length, counter=0, frequency_hz=FREQUENCY_HZ, gain=157, **faults):
-    raw = bytearray(1024)
+    raw, rate_hz = bytearray(1024), faults.get("clock_hz", RATE_HZ)
     words = {0: 0x2BF7B95A, 4: faults.get("kind", 0), 28: channels, 64: length, 84: counter % 2**32}
     words |= {96: 3, 100: 32, 104: faults.get("overdrive", 0), 236: faults.get("aligned", 1)}
     words |= {240: faults.get("calibrated", 1), 244: 6, 248: faults.get("noise_source", 0), 1020: 7}
@@ -23,7 +23,7 @@ def header(channels, length, counter=0, frequency_hz=FREQUENCY_HZ, gain=157, **f
         struct.pack_into("<I", raw, offset, value)
     struct.pack_into("<3Q", raw, 40, round(frequency_hz), RATE_HZ, faults.get("rate_hz", RATE_HZ))
     struct.pack_into(
-        "<Q", raw, 72, faults.get("end_ms", EPOCH_MS + 1000 * (counter + 1) * length // RATE_HZ)
+        "<Q", raw, 72, faults.get("end_ms", EPOCH_MS + 1000 * (counter + 1) * length // rate_hz)
     )
     struct.pack_into(f"<{channels}I", raw, 108, *[gain] * channels)
     return bytes(raw)
@@ -53,16 +53,35 @@ class Heimdall:
     """
 
     def __init__(self, samples, length, script=(), paced=False, obeys=True, stale=False):
-        pieces = samples.reshape(-1, length, samples.shape[1])
-        self._payloads = [piece.T.astype("<c8").tobytes() for piece in pieces]
         self._shape, self._script = (samples.shape[1], length), dict(script)
+        self.play(samples)
         self._paced, self._obeys, self._started = paced, obeys, None
         self.settings = {"frequency_hz": FREQUENCY_HZ, "gain": 157}
         self.counter = self.dropped = self.connections = 0
         self.commands, self.is_dead, self.goodbyes, self._stale = [], False, 0, stale
         self.data, self.control = neighbouring_listeners()
+        self._links = []
         self.port = self.data.getsockname()[1]
         self.url = f"kraken://127.0.0.1:{self.port}"
+
+    def play(self, samples):
+        pieces = samples.reshape(-1, *self._shape[::-1])
+        self._payloads = [piece.T.astype("<c8").tobytes() for piece in pieces]
+
+    def decimate_to(self, rate_hz):
+        self.settings |= {"rate_hz": rate_hz, "clock_hz": rate_hz}
+        return self
+
+    def unplug(self):
+        self.__exit__()
+        for link in self._links:
+            self.close(link)
+
+    def plug_in(self):
+        self.data, self.control = (
+            socket.create_server(("127.0.0.1", self.port + n)) for n in (0, 1)
+        )
+        self.__enter__()
 
     def __enter__(self):
         for listener, serve in (
@@ -82,19 +101,20 @@ class Heimdall:
             listener.shutdown(socket.SHUT_RDWR)
         listener.close()
 
-    @staticmethod
-    def _accept(listener, serve):
+    def _accept(self, listener, serve):
         with suppress(OSError):
             while True:
                 with listener.accept()[0] as link, suppress(OSError):
+                    self._links.append(link)
                     serve(link)
 
     def _wait_for_frame(self):
         self._started = self._started or time.monotonic()
-        ready = (time.monotonic() - self._started) * RATE_HZ / self._shape[1]
+        frame_s = self._shape[1] / self.settings.get("clock_hz", RATE_HZ)
+        ready = (time.monotonic() - self._started) / frame_s
         late = max(int(ready) - 2 - self.counter, 0)  # the firmware has two buffers
         self.counter, self.dropped = self.counter + late, self.dropped + late
-        time.sleep(max(self.counter + 1 - ready, 0) * self._shape[1] / RATE_HZ)
+        time.sleep(max(self.counter + 1 - ready, 0) * frame_s)
 
     def _serve_samples(self, link):
         self.connections += 1

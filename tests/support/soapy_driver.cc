@@ -135,6 +135,21 @@ private:
     std::string d_antenna = "LNAL";
 };
 
+// Its cable comes loose after a moment, and it is dead until it has been let go and made anew.
+class loose_device : public tone_device {
+public:
+    int readStream(SoapySDR::Stream* stream, void* const* buffers, const size_t count, int& flags,
+                   long long& time_ns, const long wait_us) override
+    {
+        if ((d_given += count) > 600'000)
+            return SOAPY_SDR_STREAM_ERROR;
+        return tone_device::readStream(stream, buffers, count, flags, time_ns, wait_us);
+    }
+
+private:
+    size_t d_given = 0;
+};
+
 SoapySDR::KwargsList find_one(const SoapySDR::Kwargs&) { return {{}}; }
 
 const SoapySDR::Registry duo(
@@ -145,6 +160,10 @@ const SoapySDR::Registry duo(
     SOAPY_SDR_ABI_VERSION);
 const SoapySDR::Registry lime(
     "lime", find_one, [](const SoapySDR::Kwargs&) -> SoapySDR::Device* { return new lime_device; },
+    SOAPY_SDR_ABI_VERSION);
+const SoapySDR::Registry loose(
+    "loose", find_one,
+    [](const SoapySDR::Kwargs&) -> SoapySDR::Device* { return new loose_device; },
     SOAPY_SDR_ABI_VERSION);
 const SoapySDR::Registry registry(
     "tones", find_one, [](const SoapySDR::Kwargs&) -> SoapySDR::Device* { return new tone_device; },

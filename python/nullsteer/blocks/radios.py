@@ -46,6 +46,10 @@ class _Radio(gr.hier_block2):
         super().__init__(name, gr.io_signature(0, 0, 0), outputs)
         self.radio, self._channels, self._interleaved = radio, range(channels), interleaved
 
+    def _release(self) -> None:
+        self.disconnect_all()
+        del self.radio
+
     def _wire(self, *after_first: Any) -> None:
         joint = self
         if self._interleaved:

@@ -56,6 +56,10 @@ class soapy_source(ChannelSource):
         self._radio.close()
         return super().stop()
 
+    def _release(self) -> None:
+        self._radio.device.close()  # the traceback of a failure would keep it open
+        del self._radio
+
     def fill(self, into: Complexes, *extra: Complexes) -> tuple[int, Tags]:
         tags: Tags = {}
         if not len(self._rest):

@@ -13,7 +13,7 @@ _COMMAND_BYTES = 128
 
 class Heimdall:
     # With the queue full no frame is asked for, and the receiver's counter shows what it dropped.
-    is_pushed, queued, kept_from_before = False, 3, 2
+    is_pushed, queued, kept_from_before = False, 4, 2
 
     def __init__(self) -> None:
         self._request = b"streaming"

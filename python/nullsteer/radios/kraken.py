@@ -28,6 +28,7 @@ CALIBRATION_S = 10.0
 FIRST_RETRY_S, LAST_RETRY_S = 0.1, 5.0
 _STALE_S = 0.5
 _PUSH_WAIT_S = 0.1
+_MOST_QUEUED_BYTES = 80 * 2**20  # two of Heimdall's usual frames
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class KrakenClient:
         self._socket: socket.socket | None = None
         self._has_heard, self._frame_s, self._good_at = False, 0.0, 0.0
         self._unproven: list[Packet] | None = []  # the first frames, until they prove fresh
-        self._counted = 0
+        self._counted, self._frame_bytes = 0, 1
 
     def start(self) -> None:
         if not self._thread:
@@ -125,24 +126,21 @@ class KrakenClient:
         self._ports = [link.getpeername()[1]]
         self.control.doubt()
         while not stopping.is_set():
-            self._pass_on(firmware.read(link), asked_at, firmware, stopping)
+            self._pass_on(firmware.read(link), asked_at, firmware)
             link.settimeout(self._silence_s)
             if time.monotonic() - self._good_at > CALIBRATION_S + 3 * self._frame_s:
                 self._report("the receiver is calibrating, or has lost its sync", "; waiting")
+            if not firmware.is_pushed:
+                self._wait_for_room(firmware.queued, stopping)
             asked_at = time.monotonic()
         firmware.leave(link)
 
-    def _pass_on(
-        self,
-        packet: Packet,
-        asked_at: float,
-        firmware: Heimdall | suite.Suite,
-        stopping: threading.Event,
-    ) -> None:
+    def _pass_on(self, packet: Packet, asked_at: float, firmware: Heimdall | suite.Suite) -> None:
         header, self._has_heard = packet.header, True
         self._frame_s = max(self._frame_s, header.duration_s * header.is_good)
+        self._frame_bytes = max(header.payload_bytes, 1)
         for fresh in self._fresh(packet, time.monotonic() - asked_at, firmware.kept_from_before):
-            self._offer(fresh, firmware, stopping)
+            self._offer(fresh, firmware)
 
     def _recognise(self, link: socket.socket) -> Heimdall | suite.Suite:
         """Heimdall says nothing unasked."""
@@ -174,20 +172,20 @@ class KrakenClient:
         self._unproven = None
         return held
 
-    def _offer(
-        self, packet: Packet, firmware: Heimdall | suite.Suite, stopping: threading.Event
-    ) -> None:
+    def _offer(self, packet: Packet, firmware: Heimdall | suite.Suite) -> None:
         header, control = packet.header, (self._host, self._ports[0] + 1)
         if packet.caution:
             self.complain(packet.caution)
         if not (self.control.accepts(header, firmware.send_settings, control) and header.is_good):
             return
-        while (is_full := self._frames.qsize() >= firmware.queued) and not firmware.is_pushed:
-            if stopping.wait(0.01):
-                return
-        if not is_full:
+        if not (firmware.is_pushed and self._frames.qsize() >= firmware.queued):
             self._frames.put(Frame(header, packet.samples, self._tagger.tags(header)))
         self.trouble, self._good_at = "", time.monotonic()
+
+    def _wait_for_room(self, most: int, stopping: threading.Event) -> None:
+        most = min(most, max(_MOST_QUEUED_BYTES // self._frame_bytes, 2))
+        while self._frames.qsize() >= most and not stopping.wait(0.01):
+            self._good_at = time.monotonic()
 
     @property
     def _silence_s(self) -> float:

@@ -7,7 +7,7 @@ import os
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -35,6 +35,7 @@ class Engine:
         self.chains: dict[str, Chain] = {}
         self.lock = threading.RLock()
         self.position = self.gaps = self.lost = self.retunes = 0
+        self.busy_s = 0.0  # the time that the samples have taken
         self.is_concluded = False
         # Each gets every piece of the channels with its tags, and must not keep the array.
         self.on_input: list[Callable[[Complexes, Tags], object]] = []
@@ -60,21 +61,22 @@ class Engine:
         wanted: Sequence[PassbandSettings],
         set_radio: Callable[[], None] | None = None,
         new_names: Mapping[str, str] | None = None,
-        may_wait: bool = False,
+        may_wait: Container[str] = (),
     ) -> None:
         """All of it happens, or none. A passband is known by its name, or has one of `new_names`
-        by its old one. If it `may_wait` for the radio, as after `set_radio`, it can lie outside.
+        by its old one. Those that `may_wait` for the radio, as all do after `set_radio`, can lie
+        outside the input.
         """
         with self.lock:
             names = new_names or {}
             present = {name: chain for name, chain in self.chains.items() if name not in names}
             present |= {new: self.chains[old] for old, new in names.items()}
             _require_apart(wanted, [replace(n.settings, name=name) for name, n in present.items()])
-            may_wait = may_wait or bool(set_radio)
             with ExitStack() as undo:
                 self.assembly.uses_bank = len(wanted) > 1
                 made = [
-                    self._parts(each, present.get(each.name), undo, may_wait) for each in wanted
+                    self._parts(n, present.get(n.name), undo, bool(set_radio) or n.name in may_wait)
+                    for n in wanted
                 ]
                 if set_radio:
                     set_radio()
@@ -97,6 +99,7 @@ class Engine:
     def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
         """The marks count from the stream's first sample."""
         with self.lock:
+            began_at = time.monotonic()
             for piece, tags in cut_at_marks(snapshots, self.position, marks):
                 if tags:
                     self._heed(tags)
@@ -107,6 +110,7 @@ class Engine:
                 for chain in self.chains.values():
                     chain.collect()
             self._report_failures()
+            self.busy_s += time.monotonic() - began_at
 
     def finish(self) -> None:
         """Gives out all that is held. What comes later is not joined to it."""

@@ -60,7 +60,7 @@ class Input(Feed):
         self._buffer_bytes = BUFFER_BYTES * (8 if is_unpaced else 1)
         if is_unpaced:
             self.widen(self.source)
-        if opened.length is None:
+        if opened.length is None and (self.length or not hasattr(self._origin, "finish")):
             self.source = Limiter(self.channels, self.length)
             self.graph.connect(self._origin, self.source)
         # A source that can end itself lets what it has already given drain.
@@ -127,6 +127,14 @@ class Input(Feed):
 
     def failure(self) -> Exception | None:
         return getattr(self._origin, "failure", None)
+
+    def release(self) -> None:
+        """Lets go of a radio once it has stopped, so that it can be opened again. GNU Radio keeps a
+        Python block for good, and with it all that the block can reach.
+        """
+        self.graph.disconnect_all()
+        if release := getattr(self._origin, "_release", None):
+            release()
 
     def aligned(self, array: Array | None) -> Any:
         """The block that gives the channels with the calibration's delays and gains taken out."""

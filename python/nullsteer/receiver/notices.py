@@ -11,7 +11,7 @@ from ..errors import Notice
 _SHOWN_S, _MOST = 10.0, 3
 # The receiver's state has the others, for as long as they hold.
 _PASSING = ("input", "other_rate", "calibration", "unsteady")
-_WATCHED_S, _LEAST_PACE = 6.0, 0.85
+_WATCHED_S, _MOST_LOAD = 6.0, 0.93
 # For the warnings whose remedy is another in a view than on the command line
 _IN_A_VIEW = {
     "several_signals": "more than one signal lives in the passband, and the strongest is kept"
@@ -26,7 +26,7 @@ class Notices:
     def __init__(self) -> None:
         self._heard_at: dict[Notice, float] = {}
         self._input: dict[str, Any] = {}
-        self._played: deque[tuple[float, int]] = deque()
+        self._busy: deque[tuple[float, float]] = deque()
 
     def hear(self, warning: object) -> None:
         """On any thread."""
@@ -40,22 +40,17 @@ class Notices:
     def recent(self) -> list[Notice]:
         return [each for each, at in self._heard_at.items() if time.monotonic() - at < _SHOWN_S]
 
-    def follow(self, now: dict[str, Any], is_live: bool) -> None:
+    def follow(self, now: dict[str, Any]) -> None:
         """Takes the state of the input, a few times a second."""
         was, self._input = self._input or now, now
         if now["gaps"] > was["gaps"]:
             self.add("samples were lost on their way from the radio", "gap")
         if now["retunes"] > was["retunes"]:
             self.add(f"the radio was tuned to {now['frequency_hz'] / 1e6:.10g} MHz", "retuned")
-        if now["samples"] <= was["samples"]:
-            self._played.clear()
-        elif not is_live:
-            self._watch_pace(now["samples"], now["rate_hz"])
-
-    def _watch_pace(self, samples: int, rate_hz: float) -> None:
-        """A radio that is not kept up with has gaps, but a recording only plays slowly."""
-        self._played.append((time.monotonic(), samples))
-        if (waited_s := time.monotonic() - self._played[0][0]) < _WATCHED_S:
+        if now["samples"] < was["samples"]:  # it has been opened again
+            self._busy.clear()
+        self._busy.append((time.monotonic(), now["busy_s"]))
+        if (waited_s := time.monotonic() - self._busy[0][0]) < _WATCHED_S:
             return
-        if samples - self._played.popleft()[1] < _LEAST_PACE * waited_s * rate_hz:
+        if now["busy_s"] - self._busy.popleft()[1] > _MOST_LOAD * waited_s:
             self.add("this computer does not keep up, so the sound has gaps", "slow")

@@ -206,7 +206,7 @@ class Receiver:
             self.engine.close()
             if self._intake.has_stopped:
                 self.engine.release()
-                self.input.graph.disconnect_all()
+                self.input.release()
 
 
 def _open(settings: Settings, array: Array | None) -> tuple[Input, Any]:

@@ -1,7 +1,7 @@
 """The whole input as a view shows it: its spectrum before and after cleaning, and its channels.
 
-It works on stretches, on a thread of its own and within a share of its time, so that looking
-never costs a passband a sample.
+It works on stretches, on a thread of its own. It takes a share of the time that the passbands
+leave, so on a slow computer the picture thins out before the sound does.
 """
 
 from __future__ import annotations
@@ -21,6 +21,7 @@ from ..kernels import health
 from ..model.geometry import Complexes, Reals
 from ..model.pattern import decibels
 from ..recordings.recording import Tags
+from .engine import Engine
 from .feed import Feed
 from .nuller import Nuller, Trunks
 from .plans import design
@@ -31,7 +32,7 @@ ROW_S, _CHECKUP_S = 0.1, 2.0
 _LONGEST_STRETCH, _CHECKED_SAMPLES = 2**16, 2**14
 _MOST_BINS, _LEAST_BINS, _AVERAGED = 8192, 64, 4
 _MOST_QUEUED_BYTES = 2**24
-_SHARE_OF_TIME, _MOST_CREDIT_S = 0.3, 0.3
+_SHARE_OF_IDLE_TIME, _LEAST_SHARE, _MOST_CREDIT_S = 0.5, 0.03, 0.3
 # The pipeline mends these, so they are no faults here.
 _MENDED = ("delay", "dc_offset")
 
@@ -57,9 +58,10 @@ class Scope:
     """`show` gets each row, on the scope's thread, while it `is_watched`."""
 
     def __init__(
-        self, feed: Feed, show: Callable[[Row], object], is_watched: Callable[[], bool]
+        self, engine: Engine, show: Callable[[Row], object], is_watched: Callable[[], bool]
     ) -> None:
-        self._feed, self._show, self._is_watched = feed, show, is_watched
+        self._engine, self._feed = engine, engine.feed
+        self._show, self._is_watched = show, is_watched
         self.channels: list[Channel] = []
         self.notices: list[Notice] = []  # about the cleaned band
         self._position = self._filled = self._next_start = self._overdriven = 0
@@ -70,8 +72,9 @@ class Scope:
         self._checked_at = -math.inf
         self._thread = threading.Thread(target=self._serve, name="scope", daemon=True)
         self._thread.start()
+        engine.on_input.append(self._take)
 
-    def take(self, snapshots: Complexes, tags: Tags) -> None:
+    def _take(self, snapshots: Complexes, tags: Tags) -> None:
         """On the receiver's thread, once the feed has followed the tags."""
         place = (self._feed.frequency_hz or 0.0, self._feed.rate_for("the spectrum"))
         self._overdriven |= tags.get("overdrive", 0)
@@ -93,6 +96,8 @@ class Scope:
                     self._arrival.notify()
 
     def close(self) -> None:
+        """Once the engine has stopped."""
+        self._engine.on_input.remove(self._take)
         with self._arrival:
             self._is_closed = True
             self._arrival.notify()
@@ -107,15 +112,17 @@ class Scope:
         return _Stretch(place, start, np.empty(shape, np.complex64))
 
     def _serve(self) -> None:
-        credit_s, counted_at = 0.0, time.monotonic()
+        credit_s, counted_at, was_busy_s = 0.0, time.monotonic(), 0.0
         while True:
             with self._arrival:
                 self._arrival.wait_for(lambda: self._stretches or self._is_closed)
                 if self._is_closed:
                     return
                 stretch = self._stretches.popleft()
-            now = time.monotonic()
-            credit_s = min(credit_s + _SHARE_OF_TIME * (now - counted_at), _MOST_CREDIT_S)
+            now, busy_s = time.monotonic(), self._engine.busy_s
+            idle_s, was_busy_s = now - counted_at - (busy_s - was_busy_s), busy_s
+            earned_s = _SHARE_OF_IDLE_TIME * idle_s + _LEAST_SHARE * (now - counted_at)
+            credit_s = min(credit_s + earned_s, _MOST_CREDIT_S)
             if credit_s > 0 or not self.channels:
                 self._look_at(stretch)
             credit_s, counted_at = credit_s - (time.monotonic() - now), now

@@ -28,6 +28,7 @@ def input_state_of(engine: Engine) -> dict[str, Any]:
             "gaps": engine.gaps,
             "lost": engine.lost,
             "retunes": engine.retunes,
+            "busy_s": engine.busy_s,
         }
 
 

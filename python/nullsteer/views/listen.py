@@ -112,7 +112,7 @@ class ListenWindow(QtWidgets.QWidget):
 
     def _follow_input(self, now: dict[str, Any]) -> None:
         was, self._input = self._input, now
-        self._notices.follow(now, self.receiver.input.is_live)
+        self._notices.follow(now)
         if any(now[key] != was[key] for key in ("frequency_hz", "rate_hz")):
             self._refresh()
 

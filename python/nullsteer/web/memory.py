@@ -59,9 +59,10 @@ class Memory:
         self._running = self._read_running()
         self._frozen: dict[str, int | None] = {}  # whose weights are saved, with their nuller
         saved = self._read_settings()
+        is_new = not saved or self._is_new("passbands")
+        self.newly_typed = [each.name for each in typed.passbands if is_new]
         self._base = saved if saved and path else asked
         self.settings = self._resumed(asked, saved) if saved else asked
-        self.has_new_passband = bool(typed.passbands) and self._is_new("passbands")
 
     @property
     def recording(self) -> list[str]:
@@ -101,8 +102,8 @@ class Memory:
         for keys in _RADIO_GROUPS if has_radio(asked) else ():
             if not any(self._typed[key] is not None and self._is_new(key) for key in keys):
                 asked = with_radio_of(asked, saved, keys)
-        new = asked.passbands if self._typed["passbands"] and self._is_new("passbands") else ()
-        others = [each for each in saved.passbands if each.name not in (n.name for n in new)]
+        new = [each for each in asked.passbands if each.name in self.newly_typed]
+        others = [each for each in saved.passbands if each.name not in self.newly_typed]
         return replace(asked, passbands=(*new, *others))
 
     def _is_new(self, key: str) -> bool:

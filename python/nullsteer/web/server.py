@@ -42,7 +42,8 @@ async def serve(
     logging.getLogger("aiohttp.websocket").setLevel(logging.ERROR)
     station, reports = set_up(clients)
     routes = Routes(station, reports, clients, access, doorman := Doorman())
-    runner = web.AppRunner(routes.application(), access_log=None)
+    # A small compressed body would be unpacked before any limit or token was looked at.
+    runner = web.AppRunner(routes.application(), access_log=None, auto_decompress=False)
     await runner.setup()
     handlers = runner.server
     assert handlers

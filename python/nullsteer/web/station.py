@@ -22,7 +22,7 @@ from .library import Library
 from .memory import Memory, has_radio, with_radio_of
 from .tuner import Audience, Tuner
 
-_ROUND_S, _RETRY_S = 0.25, 2.0
+_ROUND_S, _RETRY_S, _FIRST_TRY_S = 0.25, 2.0, 2.0
 
 
 class Station:
@@ -44,12 +44,14 @@ class Station:
         self._memory, self._audience, self._playing = memory, audience, playing
         self._recording = list(memory.recording)
         self._has_run, self._stopping = False, threading.Event()
+        self._has_tried = threading.Event()
 
     def start(self, on_end: Callable[[], object]) -> None:
-        """A recording is opened at once, so that a mistake is raised. A radio is waited for."""
-        if not has_radio(self.settings):
-            self._open()
+        """Raises a mistake that shows as the input is opened. A slow radio is not waited for."""
         threading.Thread(target=self._keep_up, args=(on_end,), name="station", daemon=True).start()
+        self._has_tried.wait(_FIRST_TRY_S if has_radio(self.settings) else None)
+        if self.failure:
+            raise self.failure
 
     def stop(self) -> None:
         """Completes the outputs and the recordings. Raises any failure."""
@@ -107,14 +109,17 @@ class Station:
 
     def _keep_up(self, on_end: Callable[[], object]) -> None:
         try:
-            while not self._stopping.wait(_ROUND_S):
+            while not self._stopping.is_set():
                 if not self.tuner:
                     self._try_to_open()
+                    self._has_tried.set()
                 with self.lock:
                     if self.tuner:
                         self._make_round(self.tuner)
+                self._stopping.wait(_ROUND_S if self.tuner else _RETRY_S)
         except Exception as error:
             self.failure = error
+        self._has_tried.set()
         on_end()
 
     def _try_to_open(self) -> None:
@@ -125,7 +130,6 @@ class Station:
                 raise
             self.absence = str(error)
             warn(f"{error}; trying again", "no_radio")
-            self._stopping.wait(_RETRY_S)
 
     def _open(self) -> None:
         with in_keys(self._memory.settings.is_keyed):
@@ -142,16 +146,13 @@ class Station:
 
     def _start(self, tuner: Tuner) -> None:
         memory = self._memory
-        is_typed = memory.has_new_passband and not self._has_run
-        frozen, may_wait = (
-            memory.frozen_weights(self.settings),
-            tuner.input.is_live and not is_typed,
-        )
+        typed = () if self._has_run else memory.newly_typed
         try:
-            with in_keys(not is_typed):
-                tuner.start(self._as_played(self.settings), frozen, may_wait)
+            with in_keys(not typed):
+                frozen = memory.frozen_weights(self.settings)
+                tuner.start(self._as_played(self.settings), frozen, typed)
         except InputError as error:
-            if is_typed or not memory.path.exists():
+            if typed or not memory.path.exists():
                 raise
             raise InputError(f"{memory.path}: {error}") from None
         self.settings = replace(self.settings, passbands=tuner.receiver.present.passbands)
@@ -168,12 +169,14 @@ class Station:
             self._stopping.set()
         elif now["ended"] or now["failure"] or tuner.is_stuck:
             self.absence = now["failure"] or tuner.trouble() or "its stream has ended"
-            with suppress(InputError):  # it is that failure again
+            try:
                 self._close()
+            except InputError as error:
+                warn(str(error))
             warn(f"the input is lost, and will be opened again: {self.absence}", "no_radio")
         else:
             self.settings = with_radio_of(self.settings, tuner.receiver.present, RADIO_KEYS)
-            self.notices.follow(now, tuner.input.is_live)
+            self.notices.follow(now)
             self._mind_recordings(tuner)
             with self._saving():
                 self._note_frozen(tuner)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
-from ..errors import InputError, warn
+from ..errors import InputError, RadioError, warn
 from ..io.output import set_aside
 from ..io.text import shown
 from ..receiver.chain import Chain
@@ -43,13 +43,17 @@ class Tuner:
         self.receiver.engine.is_named = True
         self.input, self._audience = self.receiver.input, audience
         self.monitors: dict[str, Monitor] = {}
-        self.scope = Scope(self.input, audience.show, audience.is_watching)
-        self.receiver.engine.on_input.append(self.scope.take)
+        self.scope = Scope(self.receiver.engine, audience.show, audience.is_watching)
         self._samples, self._heard_at = 0, time.monotonic()
 
-    def start(self, settings: Settings, frozen: Mapping[str, Path], may_wait: bool) -> None:
-        """`frozen` has the weights of passbands that were frozen, by name."""
+    def start(self, settings: Settings, frozen: Mapping[str, Path], typed: Container[str]) -> None:
+        """`frozen` has the weights of passbands that were frozen, by name. One that was not just
+        `typed` may lie where a radio is not, as it did when it was saved.
+        """
         self.input.rate_for("the spectrum")
+        may_wait = {
+            n.name for n in settings.passbands if self.input.is_live and n.name not in typed
+        }
         for each in settings.passbands:
             if output := each.destination():
                 set_aside(*output.files())
@@ -68,7 +72,10 @@ class Tuner:
             warn(f"the frozen weights do not fit any more, and are learned anew: {error}")
         assembly.frozen_weights = {}
         self._heard_at = time.monotonic()
-        self.receiver.start()
+        try:
+            self.receiver.start()
+        except RuntimeError as error:
+            raise RadioError(str(error)) from None
 
     def apply(self, settings: Settings, **how: Any) -> None:
         """The recording of a passband that goes is completed."""
@@ -101,11 +108,14 @@ class Tuner:
         return self.input.is_live and self.input.trouble is None and self._silent_s() > _REOPENING_S
 
     def close(self) -> None:
+        """Raises the failure of an output. That of the input has been in the state."""
         try:
             self.receiver.stop()
+        except InputError as error:
+            if error is not self.input.failure():
+                raise
         finally:
             self.scope.close()
-            self.receiver.engine.on_input.clear()
             _end_recordings(list(self.monitors.values()))
 
     def _silent_s(self) -> float:

@@ -1,7 +1,7 @@
 // A card for each passband, with its meter.
 
 import { KeyedList, byId, made, setPressed, setText } from "./dom.js";
-import { decibels, trimmed } from "./units.js";
+import { decibels, sinrText, trimmed } from "./units.js";
 
 /** @import { Receiver } from "./receiver.js" */
 /** @import { Passband } from "./types.js" */
@@ -20,7 +20,7 @@ export function passbandCards(receiver) {
       const frequency = receiver.centreHz
         ? `${trimmed(own.carrierHz / 1e6, 6)} MHz`
         : `${trimmed(own.carrierHz / 1e3, 3)} kHz`;
-      const reading = `${decibels(own.sinr_db)}, gain ${decibels(own.gain_db)}`;
+      const reading = `${sinrText(own.sinr_db)}, gain ${decibels(own.gain_db)}`;
       setText(name, own.name);
       setText(place, `${frequency} ${modeName(own.settings.demodulate)}`);
       setText(level, own.squelch_open ? reading : "Squelched");

@@ -116,7 +116,11 @@ export class Field {
   /** @param {string | number} value */
   show(value) {
     this.#value = String(value);
-    if (!this.#isHeld && this.element.value !== this.#value) this.element.value = this.#value;
+    const { element } = this;
+    if (this.#isHeld || element.value === this.#value) return;
+    element.value = this.#value;
+    // Its user may be about to type over it.
+    if (element === document.activeElement && element instanceof HTMLInputElement) element.select();
   }
 
   #release() {

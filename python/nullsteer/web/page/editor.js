@@ -2,7 +2,7 @@
 
 import { modeName } from "./cards.js";
 import { Field, byId, setPressed, setText } from "./dom.js";
-import { decibels, trimmed, turned, withUnit } from "./units.js";
+import { decibels, sinrText, trimmed, turned, withUnit } from "./units.js";
 
 /** @import { Receiver } from "./receiver.js" */
 /** @import { Sources } from "./sources.js" */
@@ -132,14 +132,12 @@ export class Editor {
     button("nulling").setAttribute("aria-checked", String(!settings.one_antenna));
     setText(element("nulling-text"), settings.one_antenna ? "One antenna" : alone);
     // The receiver measures what nulling gives, even while one antenna is heard.
-    const isPlain = settings.one_antenna && sinr_db !== null && gain_db !== null;
-    const levels = isPlain
-      ? { sinr: sinr_db - gain_db, gain: 0 }
-      : { sinr: sinr_db, gain: gain_db };
-    for (const [id, level] of Object.entries(levels)) {
-      byId(id, HTMLMeterElement).value = level ?? 0;
-      setText(element(`${id}-text`), decibels(level));
-    }
+    const lostDb = (settings.one_antenna && gain_db) || 0;
+    const levels = { sinr: (sinr_db ?? 0) - lostDb, gain: (gain_db ?? 0) - lostDb };
+    byId("sinr", HTMLMeterElement).value = levels.sinr;
+    byId("gain", HTMLMeterElement).value = levels.gain;
+    setText(element("sinr-text"), sinrText(sinr_db, lostDb));
+    setText(element("gain-text"), decibels(gain_db === null ? null : levels.gain));
   }
 
   /** @param {string} text */

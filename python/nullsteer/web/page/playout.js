@@ -2,10 +2,10 @@
 
 export const RATE_HZ = 48000;
 // At its emptiest the queue should hold the margin. It begins with more, since sound comes in bursts.
-const MARGIN = 0.06 * RATE_HZ;
-const FIRST_LEAD = 0.15 * RATE_HZ;
+const MARGIN = 0.05 * RATE_HZ;
+const FIRST_LEAD = 0.12 * RATE_HZ;
 const TOLERANCE = 0.05 * RATE_HZ;
-const WATCHED = 5 * RATE_HZ;
+const WATCHED = 8 * RATE_HZ;
 // No burst from a radio at its usual rates is longer, so more than this is a backlog.
 const LONGEST_LEAD = 1.2 * RATE_HZ;
 const FADE = 240;

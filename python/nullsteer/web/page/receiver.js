@@ -177,6 +177,7 @@ export class Receiver {
     return this.link.ask("PATCH", describe, () => {
       this.choice = { name: (this.#roamer = String(number)) };
       preference("chosen", this.#roamer);
+      this.isListening = true;
     });
   }
 

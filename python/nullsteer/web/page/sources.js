@@ -44,7 +44,7 @@ export class Sources {
 
   /** @param {number} azimuthDeg */
   steer(azimuthDeg) {
-    const look_deg = [[(Math.round(10 * azimuthDeg) / 10 + 360) % 360, 0]];
+    const look_deg = [[(Math.round(10 * azimuthDeg + 3600) % 3600) / 10, 0]];
     return this.receiver.setCue("look", { look_deg });
   }
 

@@ -25,15 +25,16 @@ export function drawSpectrum(canvas, view, signals, scaleDb) {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight - SCALE_PIXELS];
   if (!signals.cleaned.length || width < 1 || height < 1) return;
   const density = Math.min(devicePixelRatio, 2);
-  canvas.width = Math.round(width * density);
-  canvas.height = Math.round(canvas.clientHeight * density);
+  const size = [width, canvas.clientHeight].map((pixels) => Math.round(pixels * density));
+  if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   const style = getComputedStyle(canvas);
   const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`);
   const [lowDb, highDb] = [scaleDb[0] - 5, scaleDb[1] + 10];
   const heightOf = (/** @type {number} */ levelDb) =>
     Math.min((height * (highDb - levelDb)) / (highDb - lowDb), height);
-  context.scale(density, density);
+  context.setTransform(density, 0, 0, density, 0, 0);
+  context.clearRect(0, 0, width, canvas.clientHeight);
   context.font = "11px system-ui, sans-serif";
 
   const stepHz = roundStep((view.spanHz * LABEL_PIXELS) / width);

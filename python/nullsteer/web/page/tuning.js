@@ -22,7 +22,10 @@ function rounded(hertz, widthHz) {
 
 export class Tuning {
   #plots = byId("plots", HTMLElement);
-  /** @type {{centreHz: number, width_hz: number} | null} the chosen one, while it is dragged */
+  /**
+   * Where the chosen one is being taken, until the receiver has followed
+   * @type {{carrierHz: number, centreHz: number, width_hz: number, mode?: string} | null}
+   */
   #held = null;
   /** @type {KeyedList<Passband>} */
   #markers = new KeyedList(
@@ -135,8 +138,7 @@ export class Tuning {
     if (!chosen || !target.closest(".marker.chosen")) {
       return { move: (_, moved) => this.#look(1, 0, moved) };
     }
-    const mode = chosen.settings.demodulate;
-    const side = this.receiver.sideOf(mode);
+    const side = this.receiver.sideOf(chosen.settings.demodulate);
     const edge = target.matches(".low") ? -1 : target.matches(".high") ? 1 : 0;
     let [carrierHz, widthHz] = [chosen.carrierHz, chosen.width_hz];
     return {
@@ -149,15 +151,32 @@ export class Tuning {
             rounded(chosen.width_hz + edge * movedHz * (side ? 1 : 2), widthHz),
             100,
           );
-        this.#held = { centreHz: carrierHz + (side * widthHz) / 2, width_hz: widthHz };
-        this.show();
+        this.#hold(chosen, carrierHz, widthHz);
       },
-      end: async (isDone) => {
-        if (isDone) await this.receiver.move(this.receiver.placed(carrierHz, widthHz, mode));
-        this.#held = null;
-        this.show();
-      },
+      end: (isDone) => this.#letGo(isDone),
     };
+  }
+
+  /**
+   * @param {Passband} chosen
+   * @param {number} carrierHz
+   * @param {number} widthHz
+   */
+  #hold(chosen, carrierHz, widthHz) {
+    const mode = chosen.settings.demodulate;
+    const centreHz = carrierHz + (this.receiver.sideOf(mode) * widthHz) / 2;
+    this.#held = { carrierHz, centreHz, width_hz: widthHz, mode };
+    this.show();
+  }
+
+  /** @param {boolean} isDone */
+  async #letGo(isDone) {
+    const { receiver } = this;
+    const held = this.#held;
+    if (isDone && held)
+      await receiver.move(receiver.placed(held.carrierHz, held.width_hz, held.mode));
+    if (this.#held === held) this.#held = null;
+    this.show();
   }
 
   /**
@@ -213,9 +232,8 @@ export class Tuning {
    */
   #nudge(chosen, direction) {
     const stepHz = 10 ** Math.floor(Math.log10(chosen.width_hz / 20));
-    const carrierHz = (Math.round(chosen.carrierHz / stepHz) + direction) * stepHz;
-    this.receiver.move(
-      this.receiver.placed(carrierHz, chosen.width_hz, chosen.settings.demodulate),
-    );
+    const { carrierHz } = this.#held ?? chosen;
+    this.#hold(chosen, (Math.round(carrierHz / stepHz) + direction) * stepHz, chosen.width_hz);
+    this.#letGo(true);
   }
 }

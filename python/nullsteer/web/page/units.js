@@ -1,5 +1,7 @@
 // Numbers as people type and read them.
 
+const CLEAR_SIGNAL_DB = 3;
+
 /**
  * @param {number} value
  * @param {number} low
@@ -17,6 +19,15 @@ export const trimmed = (value, decimals) => String(Number(value.toFixed(decimals
 /** @param {number | null} level */
 export const decibels = (level) =>
   level === null ? "–" : `${String(Math.round(level)).replace("-", "−")} dB`;
+
+/**
+ * @param {number | null} sinrDb
+ * @param {number} lostDb
+ */
+export function sinrText(sinrDb, lostDb = 0) {
+  if (sinrDb === null) return decibels(null);
+  return sinrDb < CLEAR_SIGNAL_DB ? "Quiet" : decibels(sinrDb - lostDb);
+}
 
 /** @param {number} bytes */
 export function size(bytes) {

@@ -22,6 +22,7 @@ _NEEDED = {
     "tqdm": "tqdm",
 }
 _EXTRAS = {
+    "aiohttp": ("aiohttp", "`nullsteer serve`"),
     "clarabel": ("clarabel", "optimal designs of wide nulls"),
     "h5py": ("h5py", "MATLAB 7.3 files"),
     "pyqtgraph": ("pyqtgraph", "the live views"),

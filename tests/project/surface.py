@@ -12,6 +12,7 @@ from gnuradio import nullsteer
 from gnuradio.nullsteer import native
 from gnuradio.nullsteer.cli import main
 from gnuradio.nullsteer.doa.finder import Finder
+from gnuradio.nullsteer.web.routes import ROUTES
 
 
 def arguments(function):
@@ -99,8 +100,12 @@ def message_keys():
     yield from (f"status occurrences {key}" for key in status["occurrences"][0])
 
 
+def routes():
+    yield from (f"route {method} {path}" for method, path, _ in ROUTES)
+
+
 def surface():
-    return sorted({*python_names(), *flags(), *grc_parameters(), *message_keys()})
+    return sorted({*python_names(), *flags(), *grc_parameters(), *message_keys(), *routes()})
 
 
 if __name__ == "__main__":

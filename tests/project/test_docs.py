@@ -14,10 +14,12 @@ import sigmf
 from gnuradio import nullsteer
 from support.files import ROOT, cli, write_sigmf
 from support.heimdall import Heimdall
+from support.serving import Server, eventually
 from support.signals import mismatched, mixture
 
 from gnuradio.nullsteer.cli import main
 from gnuradio.nullsteer.receiver import settings_file
+from gnuradio.nullsteer.web.routes import ROUTES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -117,6 +119,22 @@ def test_the_reference_names_every_verb_flag_and_public_name():
         for parameter in main.nullsteer.get_command(None, verb).params:
             assert parameter.opts[0] in everything or parameter.opts[0][0] != "-"
     assert [name for name in nullsteer.__all__ if name not in everything] == []
+
+
+def test_the_api_s_page_has_every_route_and_every_key_of_the_state(tmp_path):
+    text = (ROOT / "docs/api.md").read_text()
+    for method, path, _ in (each for each in ROUTES if each[1].startswith("/api")):
+        assert f"`{method} {path.replace('{name}', 'NAME')}" in text
+    with Server(tmp_path / "kept") as server:
+        eventually(lambda: server.state()["input"]["health"])
+        state = server.state()
+        (script,) = blocks_of(ROOT / "docs/api.md", "py")
+        script = script.replace("6855", str(server.port))
+        printed = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+        assert float(printed.stdout.split()[0]) > 20
+    text += (ROOT / "docs/receiver.md").read_text()
+    parts = (state, state["input"], *state["input"]["health"], *state["passbands"])
+    assert [key for part in parts for key in part if f"`{key}`" not in text] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

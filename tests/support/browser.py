@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import expect, sync_playwright
 
-from .serving import PATIENCE_S
+from .serving import PATIENCE_S, eventually
 
 # Chromium takes this name for another machine, and so withholds what needs a secure context.
 HOST = "attic.test"
@@ -112,8 +112,7 @@ class Visitor:
           const line = canvas.getContext("2d").getImageData(0, rows, canvas.width, 1).data;
           return line.some((value, n) => n % 4 === 2 && value > 40);
         }"""
-        while not self.page.evaluate(script, rows):
-            self.page.wait_for_timeout(100)
+        eventually(lambda: self.page.evaluate(script, rows))
 
     def hear(self, seconds):
         """What reaches the sound card from now on."""

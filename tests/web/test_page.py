@@ -116,6 +116,7 @@ def test_it_comes_back_after_the_radio_and_after_the_server(browser, tmp_path, s
             expect(outage).to_contain_text("Waiting for the radio")
             radio.plug_in()
             expect(outage).to_be_hidden()
+            assert not {"input", "no_radio"} & {*server.state()["warning_codes"]}
             assert clarity_db(visitor, 1000) > 20
 
             server.stop(signal.SIGKILL)

@@ -83,6 +83,7 @@ class kraken_source(FrameSource):
         gain_db: float | None = None,
         interleaved: bool = False,
     ) -> None:
-        super().__init__(KrakenClient(host, port, self.warn_once), channels, interleaved)
+        client = KrakenClient(host, port, lambda said: self.warn_once(str(said)))
+        super().__init__(client, channels, interleaved)
         self.set_frequency(frequency_hz)
         self.set_gain(gain_db)

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..errors import InputError, Notice
 from ..model.geometry import Complexes
 from ..recordings.heimdall_frames import FrameTagger, Header, samples_between
 from ..recordings.recording import Tags
@@ -194,7 +194,7 @@ class KrakenClient:
     def _report(self, trouble: str, sequel: str) -> None:
         if not self.trouble:
             self.trouble = trouble
-            self.complain(trouble + sequel)
+            self.complain(Notice(trouble + sequel, "no_radio"))
 
     def _explained(self, error: Exception) -> str:
         if isinstance(error, ConnectionRefusedError):

@@ -45,7 +45,7 @@ class Input(Feed):
         self.files = opened.files
         for path in self.files:
             require_not_output(path)
-        self.digests = opened.digests
+        self.digests, self.lap = opened.digests, opened.lap
         self.is_live, self.is_endless = not opened.files, opened.length is None
         self.was_interrupted = False
         self.length = (

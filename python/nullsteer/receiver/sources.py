@@ -67,6 +67,7 @@ class Opened:
     files: tuple[Path, ...] = ()
     positions_m: dict[int, Reals] = field(default_factory=dict)
     digests: tuple[Digest, ...] = ()
+    lap: int | None = None  # of a recording that is played over and over
 
 
 def open_source(names: Sequence[str], flags: InputFlags, one_frequency: bool) -> Opened:
@@ -153,7 +154,9 @@ def _kraken(url: str, flags: InputFlags) -> Opened:
     if flags.gain_db is not None:
         client.control.set_gain(flags.gain_db)
     with _reaching_out():
-        first = client.first_frame(CALIBRATION_WAIT_S, lambda message: warn(f"{url}: {message}"))
+        first = client.first_frame(
+            CALIBRATION_WAIT_S, lambda said: warn(f"{url}: {said}", getattr(said, "code", "input"))
+        )
     header = first.header
     if flags.sample_rate_hz not in (None, header.sample_rate_hz):
         warn(f"--rate has no effect; the receiver's own settings give {header.sample_rate_hz} Hz")
@@ -183,4 +186,5 @@ def _recording(names: Sequence[str], flags: InputFlags, one_frequency: bool) -> 
         recording.files,
         recording.positions_m,
         recording.digests,
+        length if flags.loop else None,
     )

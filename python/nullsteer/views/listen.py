@@ -105,6 +105,7 @@ class ListenWindow(QtWidgets.QWidget):
         self.reason.setText(_as_sentence(heard["reason"] or ""))
         found = map(in_a_view, notices_of(heard))
         ended = state["input"]["failure"] or "the input has ended" * state["input"]["ended"]
+        ended = ended or self.receiver.input.trouble
         troubles = (*found, *self._notices.recent(), ended, self.receiver.no_speaker, self._refusal)
         said = [_as_sentence(each) for each in dict.fromkeys(troubles) if each]
         self.warnings.setText("\n".join(said))

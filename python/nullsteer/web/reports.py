@@ -21,7 +21,6 @@ from ..receiver.monitor import Monitor
 from ..receiver.notices import in_a_view
 from ..receiver.settings import Settings
 from ..receiver.settings_file import as_data, with_keys
-from . import limits
 from .library import slug
 from .station import Station
 from .tuner import Tuner
@@ -60,7 +59,6 @@ class Reports:
                 "modes": {
                     name: {"width_hz": n.width_hz, "side": n.side} for name, n in MODES.items()
                 },
-                "most_passbands": limits.PASSBANDS,
             }
 
     def pattern(self, name: str) -> dict[str, Any]:
@@ -111,7 +109,7 @@ class Reports:
             "can_set_gain": tuner.input.can_set_gain,
             "health": [{"level_db": n.level_db, **_as_warnings(n.faults)} for n in channels],
         }
-        found = [*(fault for each in channels for fault in each.faults), *tuner.scope.notices]
+        found = tuner.notices()
         of_channels = {each.code for each in found}
         for own, repeated in zip(state["passbands"], whole.passbands, strict=True):
             notices = [] if trouble else list(map(in_a_view, notices_of(own)))

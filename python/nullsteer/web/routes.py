@@ -8,6 +8,7 @@ import socket
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -74,21 +75,7 @@ class Routes:
         )
         application.on_response_prepare.append(_add_headers)
         application.add_routes(
-            [
-                web.get("/", self._page),
-                web.get("/{file}", self._page),
-                web.get("/api/state", self._state),
-                web.patch("/api/settings", self._change),
-                web.get("/api/settings.yaml", self._settings_file),
-                web.get("/api/weights.json", self._weights_file),
-                web.get("/api/pattern", self._pattern),
-                web.put("/api/recorder", self._set_recording),
-                web.delete("/api/recorder", self._set_recording),
-                web.get("/api/recordings", self._recordings),
-                web.get("/api/recordings/{name}", self._recording),
-                web.delete("/api/recordings/{name}", self._delete_recording),
-                web.get("/api/stream", self._stream),
-            ]
+            web.route(method, path, partial(answer, self)) for method, path, answer in ROUTES
         )
         return application
 
@@ -127,7 +114,7 @@ class Routes:
             return web.Response(text=f"{cause.capitalize()}.\n", status=status)
         return web.json_response({"error": cause}, status=status)
 
-    async def _page(self, request: web.Request) -> web.StreamResponse:
+    async def page(self, request: web.Request) -> web.StreamResponse:
         if (name := request.match_info.get("file", "index.html")) not in self._files:
             raise web.HTTPNotFound
         kind = _TYPES[Path(name).suffix]
@@ -139,43 +126,43 @@ class Routes:
     def _state_text(self) -> str:
         return json.dumps(self._reports.state(), separators=(",", ":"))
 
-    async def _state(self, request: web.Request) -> web.StreamResponse:
+    async def state(self, request: web.Request) -> web.StreamResponse:
         return web.json_response(text=await self._at_the_desk(self._state_text))
 
-    async def _change(self, request: web.Request) -> web.StreamResponse:
+    async def change(self, request: web.Request) -> web.StreamResponse:
         await self._at_the_desk(self._station.change, parse_json(await _body_of(request)))
-        return await self._state(request)
+        return await self.state(request)
 
-    async def _settings_file(self, request: web.Request) -> web.StreamResponse:
+    async def settings_file(self, request: web.Request) -> web.StreamResponse:
         text = await self._at_the_desk(self._reports.settings_file)
         return web.Response(text=text, content_type="text/yaml", headers=_saved_as("settings.yaml"))
 
-    async def _weights_file(self, request: web.Request) -> web.StreamResponse:
+    async def weights_file(self, request: web.Request) -> web.StreamResponse:
         text = await self._at_the_desk(self._reports.weights_file, name := _passband_of(request))
         return web.json_response(text=text, headers=_saved_as(f"{slug(name)}-weights.json"))
 
-    async def _pattern(self, request: web.Request) -> web.StreamResponse:
+    async def pattern(self, request: web.Request) -> web.StreamResponse:
         name = _passband_of(request)
         return web.json_response(await self._at_the_desk(self._reports.pattern, name))
 
-    async def _set_recording(self, request: web.Request) -> web.StreamResponse:
+    async def set_recording(self, request: web.Request) -> web.StreamResponse:
         is_on = request.method == "PUT"
         await self._at_the_desk(self._station.set_recording, _passband_of(request), is_on)
-        return await self._state(request)
+        return await self.state(request)
 
-    async def _recordings(self, request: web.Request) -> web.StreamResponse:
+    async def recordings(self, request: web.Request) -> web.StreamResponse:
         listed = await self._at_the_desk(self._station.library.listed)
         return web.json_response({"recordings": listed})
 
-    async def _recording(self, request: web.Request) -> web.StreamResponse:
+    async def recording(self, request: web.Request) -> web.StreamResponse:
         path = await self._at_the_desk(self._station.library.path_of, request.match_info["name"])
         return web.FileResponse(path, headers=_saved_as(path.name) | {"Content-Type": "audio/wav"})
 
-    async def _delete_recording(self, request: web.Request) -> web.StreamResponse:
+    async def delete_recording(self, request: web.Request) -> web.StreamResponse:
         await self._at_the_desk(self._station.delete_recording, request.match_info["name"])
-        return await self._state(request)
+        return await self.state(request)
 
-    async def _stream(self, request: web.Request) -> web.StreamResponse:
+    async def stream(self, request: web.Request) -> web.StreamResponse:
         if len(self._clients.all) >= limits.CLIENTS:
             raise Busy(f"the server has its {limits.CLIENTS} clients; close one")
         link = web.WebSocketResponse(
@@ -197,6 +184,23 @@ class Routes:
         return link
 
 
+ROUTES = (
+    ("GET", "/", Routes.page),
+    ("GET", "/{file}", Routes.page),
+    ("GET", "/api/state", Routes.state),
+    ("PATCH", "/api/settings", Routes.change),
+    ("GET", "/api/settings.yaml", Routes.settings_file),
+    ("GET", "/api/weights.json", Routes.weights_file),
+    ("GET", "/api/pattern", Routes.pattern),
+    ("PUT", "/api/recorder", Routes.set_recording),
+    ("DELETE", "/api/recorder", Routes.set_recording),
+    ("GET", "/api/recordings", Routes.recordings),
+    ("GET", "/api/recordings/{name}", Routes.recording),
+    ("DELETE", "/api/recordings/{name}", Routes.delete_recording),
+    ("GET", "/api/stream", Routes.stream),
+)
+
+
 async def _converse(client: Client) -> None:
     sending = asyncio.create_task(client.send())
     try:
@@ -206,8 +210,9 @@ async def _converse(client: Client) -> None:
             client.ask(message.data)
     except InputError as error:
         sending.cancel()
-        await client.socket.send_json({"error": str(error)})
-        await client.socket.close(code=WSCloseCode.POLICY_VIOLATION)
+        with suppress(asyncio.TimeoutError, ConnectionError):
+            await asyncio.wait_for(client.socket.send_json({"error": str(error)}), _BODY_S)
+            await asyncio.wait_for(client.socket.close(code=WSCloseCode.POLICY_VIOLATION), _BODY_S)
     finally:
         sending.cancel()
 

@@ -20,7 +20,7 @@ from .reports import Reports
 from .routes import Routes
 from .station import Station
 
-_FAREWELL_S = 0.5
+_FAREWELL_S, _IDLE_S = 0.5, 75.0
 
 
 async def serve(
@@ -43,7 +43,9 @@ async def serve(
     station, reports = set_up(clients)
     routes = Routes(station, reports, clients, access, doorman := Doorman())
     # A small compressed body would be unpacked before any limit or token was looked at.
-    runner = web.AppRunner(routes.application(), access_log=None, auto_decompress=False)
+    runner = web.AppRunner(
+        routes.application(), access_log=None, keepalive_timeout=_IDLE_S, auto_decompress=False
+    )
     await runner.setup()
     handlers = runner.server
     assert handlers

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Container, Mapping
 from dataclasses import replace
@@ -9,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
-from ..errors import InputError, RadioError, warn
+from ..errors import InputError, Notice, RadioError, warn
 from ..io.output import set_aside
 from ..io.text import shown
 from ..receiver.chain import Chain
@@ -22,6 +23,7 @@ from .library import NotFound
 
 # A radio is said to be lost after so long with no sample, and then it is opened again.
 _SILENCE_S, _REOPENING_S = 2.0, 20.0
+_SHORTEST_LAP_S = 0.2  # about a narrow passband's window
 
 
 class Audience(Protocol):
@@ -79,13 +81,12 @@ class Tuner:
 
     def apply(self, settings: Settings, **how: Any) -> None:
         """The recording of a passband that goes is completed."""
-        with self.receiver.engine.lock:  # so that a new passband is watched from its first sample
-            self.receiver.apply(settings, **how)
-            earlier = {monitor.chain: monitor for monitor in self.monitors.values()}
-            self.monitors = {
-                name: earlier.pop(chain) if chain in earlier else self._monitor(chain)
-                for name, chain in self.receiver.engine.chains.items()
-            }
+        self.receiver.apply(settings, **how)
+        earlier = {monitor.chain: monitor for monitor in self.monitors.values()}
+        self.monitors = {
+            name: earlier.pop(chain) if chain in earlier else self._monitor(chain)
+            for name, chain in self.receiver.engine.chains.items()
+        }
         _end_recordings(list(earlier.values()))
 
     def monitor(self, name: str) -> Monitor:
@@ -101,7 +102,18 @@ class Tuner:
             return None
         for slow in (each for each in self.receiver.engine.deliveries if each.holds_up):
             return f"the recording waits until {slow.name} is read"
+        if self.input.trouble is not None:
+            return "it has paused, as it does to retune or to calibrate"
         return "it has stopped sending samples"
+
+    def notices(self) -> list[Notice]:
+        """About the whole input, for as long as they hold."""
+        found = [fault for each in self.scope.channels for fault in each.faults]
+        lap_s = (self.input.lap or math.inf) / self.input.rate_for("the spectrum")
+        if lap_s < _SHORTEST_LAP_S:
+            sentence = f"the recording lasts only {1e3 * lap_s:.3g} ms and is played over and over"
+            found.append(Notice(f"{sentence}, so its noise may be listed as sources"))
+        return found + self.scope.notices
 
     @property
     def is_stuck(self) -> bool:

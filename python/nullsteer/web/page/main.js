@@ -72,6 +72,9 @@ byId("theme", HTMLElement).onclick = () => {
 
 // The cookie has the token now, so it need not show in the address bar or in a picture of it.
 history.replaceState(null, "", location.pathname);
-document.onvisibilitychange = () => link.wish({ spectrum: !document.hidden });
+document.onvisibilitychange = () => {
+  link.wish({ spectrum: !document.hidden });
+  if (receiver.isListening) speaker.wake(); // a phone may have suspended it
+};
 link.wish({ spectrum: !document.hidden });
 link.connect();

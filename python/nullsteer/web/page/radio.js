@@ -37,6 +37,7 @@ export function radioBar(receiver) {
     setText(byId("input-name", HTMLElement), input.name);
     frequency.show(frequencyHz ? trimmed(frequencyHz / 1e6, 6) : "");
     frequency.element.toggleAttribute("readonly", !input.can_retune);
+    byId("radio-frequency-field", HTMLElement).hidden = !frequencyHz && !input.can_retune;
     gain.show(settings.gain_db ?? "");
     byId("radio-gain-field", HTMLElement).hidden = !input.can_set_gain;
     channels.show(input.health.map((each, number) => ({ ...each, number })));

@@ -5,7 +5,10 @@
 const WEIGHT = 0.25;
 // A station that has just paused can still be clicked.
 const HOLD_DECAY_DB = 0.3;
+const SETTLING = 3; // rows
 const CLEAR_DB = 7;
+const EDGE_DB = 20;
+const SILENCE_DB = -390;
 
 export class Signals {
   // In steps of half a dB below 0 dB
@@ -16,6 +19,7 @@ export class Signals {
   #heldDb = new Float32Array(0);
   #lowHz = 0;
   #binHz = 1;
+  #count = 0;
 
   /**
    * @param {Row} row
@@ -29,15 +33,17 @@ export class Signals {
       this.#heldDb = new Float32Array(bins).fill(-Infinity);
       this.#lowHz = row.centreHz - row.rateHz / 2;
       this.#binHz = row.rateHz / bins;
+      this.#count = 0;
     }
-    const weight = isNew ? 1 : WEIGHT;
+    if (row.topDb < SILENCE_DB) return;
+    const weight = this.#count++ ? WEIGHT : 1;
     const counts = new Uint16Array(256);
     let least = Infinity;
     for (let bin = 0; bin < bins; bin++) {
       this.antenna[bin] += weight * (row.antenna[bin] - 2 * row.topDb - this.antenna[bin]);
       this.cleaned[bin] += weight * (row.cleaned[bin] - 2 * row.topDb - this.cleaned[bin]);
       const decayed = this.#heldDb[bin] - HOLD_DECAY_DB;
-      this.#heldDb[bin] = isNew ? -Infinity : Math.max(decayed, -this.cleaned[bin] / 2);
+      if (this.#count > SETTLING) this.#heldDb[bin] = Math.max(decayed, -this.cleaned[bin] / 2);
       least = Math.min(least, this.antenna[bin], this.cleaned[bin]);
       counts[row.cleaned[bin]] += 1;
     }
@@ -76,6 +82,21 @@ export class Signals {
       if (found !== null && (found - hertz) * direction > widthHz / 2) return found;
     }
     return null;
+  }
+
+  /**
+   * Where the signal around a frequency ends, downwards or upwards.
+   * @param {number} hertz
+   * @param {number} direction
+   * @param {number} widthHz
+   */
+  edgeOf(hertz, direction, widthHz) {
+    const bins = [...this.#binsAround(hertz, 0.6 * widthHz)].filter((bin) => this.#isClear(bin));
+    const peakDb = Math.max(...bins.map((bin) => this.#heldDb[bin]));
+    const edge = bins
+      .filter((bin) => this.#heldDb[bin] > peakDb - EDGE_DB)
+      .at(direction < 0 ? 0 : -1);
+    return edge === undefined ? null : this.#lowHz + edge * this.#binHz;
   }
 
   /** @param {number} bin */

@@ -67,7 +67,7 @@ export function drawSpectrum(canvas, view, signals, scaleDb) {
     context.globalAlpha = 1;
   }
 
-  const stepDb = roundStep(((highDb - lowDb) * 32) / height);
+  const stepDb = roundStep(((highDb - lowDb) * 22) / height);
   context.textAlign = "left";
   for (
     let levelDb = Math.ceil((lowDb + 12) / stepDb) * stepDb;

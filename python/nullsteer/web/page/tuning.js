@@ -10,6 +10,7 @@ import { followGestures } from "./gestures.js";
 
 const REACH_PIXELS = { mouse: 8, touch: 18 };
 const ZOOM_STEP = 2;
+const LOWEST_SPEECH_HZ = 250;
 
 /**
  * @param {number} hertz
@@ -107,13 +108,11 @@ export class Tuning {
     else this.receiver.tuneTo(this.#carrierFor(centreHz));
   }
 
-  /**
-   * The power of speech lies about 800 Hz from a sideband's carrier.
-   * @param {number} centreHz
-   */
+  /** @param {number} centreHz */
   #carrierFor(centreHz) {
     const side = this.receiver.sideOf(this.receiver.chosen?.settings.demodulate);
-    return rounded(centreHz - side * Math.min(800, this.#widthHz / 2), this.#widthHz);
+    const edgeHz = side ? this.band.signals.edgeOf(centreHz, -side, this.#widthHz) : null;
+    return rounded(edgeHz === null ? centreHz : edgeHz - side * LOWEST_SPEECH_HZ, this.#widthHz);
   }
 
   /** On a signal in view that has none yet, or else in the middle. */

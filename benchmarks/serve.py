@@ -73,8 +73,8 @@ def soak(folder: Path, browser: Any, seconds: int) -> None:
             ["Samples taken, and lost", f"{state['samples']:,}, and {state['lost']:,}"],
             ["Frames that the radio dropped", f"{radio.dropped}"],
             ["Browsers that still have sound", f"{hearing} of {BROWSERS}"],
-            ["Median memory in the second tenth", f"{np.median(tenths[1]):.0f} MB"],
-            ["And in the last", f"{np.median(tenths[-1]):.0f} MB"],
+            ["Memory in the second tenth", f"{tenths[1].min():.0f} to {tenths[1].max():.0f} MB"],
+            ["And in the last", f"{tenths[-1].min():.0f} to {tenths[-1].max():.0f} MB"],
             ["Peak memory", f"{server.megabytes('VmHWM'):.0f} MB"],
             ["The server's load", f"{load:.2f} cores"],
         ]

@@ -178,6 +178,17 @@ def test_a_slow_sink_holds_few_frames_and_the_overrun_is_tagged(samples):
     assert sum(frame.tags.get("gap", 0) for frame in frames) == skipped * LENGTH > 0
 
 
+def test_only_two_frames_of_the_usual_size_wait():
+    with Heimdall(np.zeros((2**20, 5), np.complex64), 2**20) as server:
+        client = kraken.KrakenClient("127.0.0.1", server.port, print)
+        client.start()
+        assert client.next_frame(30) and client.next_frame(30)
+        wait_until(lambda: server.counter == 4)
+        time.sleep(0.3)
+        assert server.counter == 4
+        client.stop()
+
+
 def test_ctrl_c_on_a_stalled_receiver_leaves_a_whole_recording(samples, here):
     with Heimdall(samples, LENGTH, dict.fromkeys(range(3, 1000), "stall")) as server:
         process = subprocess.Popen([*COMMAND, "record", server.url, "--output", "x"])

@@ -113,7 +113,8 @@ def test_recordings_stop_at_their_limit_and_say_so(tmp_path, recording):
         assert "the recordings fill their 0.0002 GB" in state["warnings"][0]
         assert "delete some" in server.record("1", status=507)["error"]
         assert sinad_db(sound_in(server.folder / "recordings" / name), 1000) > 20
-        assert server.ask("DELETE", f"/api/recordings/{name}")["recordings"]["bytes"] == 0
+        state = server.ask("DELETE", f"/api/recordings/{name}")
+        assert (state["recordings"]["bytes"], state["warnings"]) == (0, [])
         server.record("1")
 
 
@@ -166,6 +167,11 @@ def test_a_radio_that_is_late_is_waited_for_and_can_be_set_meanwhile(tmp_path):
             assert server.state()["warnings"] == []
 
 
+def test_a_very_short_recording_is_said_to_repeat(tmp_path, recording):
+    with Server(tmp_path / "kept", recording, "--samples", 960) as server:
+        assert "lasts only 5 ms" in server.state()["warnings"][0]
+
+
 def test_a_radio_that_fails_is_opened_again_and_recording_goes_on(tmp_path, soapy_environment):
     flags = ("--frequency", FREQUENCY_HZ, "--rate", RATE_HZ, "--channels", 2, "--offset", "10k")
     device = "soapy://driver=loose"
@@ -201,5 +207,10 @@ def test_mistakes_get_one_line(here, recording):
     assert "--array" in refused(recording, "--look", 80, *free)
     assert "not within" in refused(recording, "--tune", "145M", *free)
     assert "--frequency" in refused("soapy://driver=none", "--channels", 2, *free)
+    data = recording.with_suffix(".sigmf-data")
+    passband = f"{{offset_hz: 0, width_hz: 9k, output: {recording}}}"
+    (here / "my.yaml").write_text(f"format: 1\npassbands: [{passband}]")
+    assert "also an input" in refused(recording, "--settings", "my.yaml", *free)
+    assert sorted(recording.parent.iterdir()) == [data, recording]
     (here / "file").touch()
     assert "--folder" in refusal("serve", recording, *free, "--folder", "file", timeout=60)

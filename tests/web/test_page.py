@@ -10,8 +10,8 @@ from gnuradio import nullsteer
 from playwright.sync_api import expect
 from support.attic import JAMMER_DEG, LONE_HZ, SHARED_HZ, attic, fm_at, kraken, share_of
 from support.browser import SIZES, Visitor, chromium
-from support.busy import sound_in
-from support.files import cli
+from support.busy import on_air, sound_in, speech
+from support.files import cli, write_sigmf
 from support.nec import FREQUENCY_HZ
 from support.serving import Server, eventually
 from support.sound import sinad_db
@@ -229,6 +229,22 @@ def test_the_keyboard_does_it_all_and_every_control_has_a_name(browser, served):
         tab_to("remove")
         page.keyboard.press("Enter")
         eventually(lambda: not only_passband(served))
+
+
+@pytest.mark.parametrize(("mode", "side"), [("usb", 1), ("lsb", -1)])
+def test_a_click_on_a_sideband_finds_its_carrier(browser, tmp_path, rng, mode, side):
+    voice = speech(rng, 96000, 48e3)
+    samples = on_air(rng, 48e3, [(voice if side > 0 else voice.conj(), 9000, 20)], 30, 2, 3e3)
+    write_sigmf(path := tmp_path / "hf.sigmf-meta", samples, 7.1e6, sample_rate=48e3)
+    with (
+        Server(tmp_path / "kept", path, "--demodulate", mode) as server,
+        Visitor(browser, server) as visitor,
+    ):
+        visitor.wait_for_rows(20)
+        visitor.click(*visitor.point_at(0.5 + (9000 + side * 2000) / 48e3, 0.9))
+        assert eventually(lambda: only_passband(server).get("tune_hz")) == pytest.approx(
+            7.109e6, abs=100
+        )
 
 
 def test_the_pattern_has_the_null_and_a_click_on_it_steers(browser, tmp_path, recording, array):

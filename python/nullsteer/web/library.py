@@ -64,6 +64,7 @@ class Library:
     def new_path(self, passband: str, frequency_hz: float | None) -> Path:
         with about(f"cannot make the folder {self._folder}"):
             self._folder.mkdir(parents=True, exist_ok=True)
+        self.listed()
         self.require_room()
         if self.usage["count"] >= limits.RECORDINGS:
             raise NoRoom(f"there are {limits.RECORDINGS:,} recordings, the limit; delete some")
@@ -74,7 +75,7 @@ class Library:
         return path
 
     def require_room(self) -> None:
-        self.listed()
+        """As it was last listed."""
         if self.usage["bytes"] >= self._limit_bytes:
             raise NoRoom(
                 f"the recordings fill their {self._limit_bytes / 1e9:g} GB; delete some, or start "

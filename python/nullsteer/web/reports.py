@@ -48,8 +48,8 @@ class Reports:
             state = self._of_the_tuner(station.tuner) if station.tuner else self._without_radio()
             state["input"] |= {"name": self._title, "has_array": bool(station.settings.array)}
             passing = [Notice(with_keys(each), each.code) for each in station.notices.recent()]
-            unsaved = [Notice(station.unsaved, "unsaved")] if station.unsaved else []
-            state |= _as_warnings([*notices_of(state), *unsaved, *passing])
+            standing = [Notice(sentence, code) for code, sentence in station.standing.items()]
+            state |= _as_warnings([*notices_of(state), *standing, *passing])
             return {
                 "sequence": next(self._sequence),
                 "settings": as_data(station.settings),

@@ -35,9 +35,6 @@ async def serve(
         with suppress(RuntimeError):  # the loop has ended already
             loop.call_soon_threadsafe(ending.set)
 
-    for number in STOPPING_SIGNALS:
-        if signal.getsignal(number) != signal.SIG_IGN or number == signal.SIGINT:
-            loop.add_signal_handler(number, ending.set)
     logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
     logging.getLogger("aiohttp.websocket").setLevel(logging.ERROR)
     station, reports = set_up(clients)
@@ -49,8 +46,11 @@ async def serve(
     await runner.setup()
     handlers = runner.server
     assert handlers
-    station.start(end)
     try:
+        station.start(end)
+        for number in STOPPING_SIGNALS:
+            if signal.getsignal(number) != signal.SIG_IGN or number == signal.SIGINT:
+                loop.add_signal_handler(number, ending.set)
         async with await loop.create_server(lambda: doorman.receive(handlers), sock=listener):
             sharing = asyncio.create_task(routes.share_states())
             sharing.add_done_callback(lambda _: ending.set())

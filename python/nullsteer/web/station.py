@@ -39,7 +39,9 @@ class Station:
         self.settings = memory.settings
         self.tuner: Tuner | None = None
         self.absence = "it is being opened"  # why there is no tuner
-        self.unsaved = ""  # why the last change is not on the disk
+        self.standing: dict[
+            str, str
+        ] = {}  # by their codes, warnings that last until they are mended
         self.failure: Exception | None = None  # which has ended it
         self._memory, self._audience, self._playing = memory, audience, playing
         self._recording = list(memory.recording)
@@ -78,6 +80,7 @@ class Station:
             monitor = self.running().monitor(name)
             if is_on and not monitor.recorder.path:
                 self._begin_recording(monitor)
+                self.standing.pop("failed", None)
             self._recording = [each for each in self._recording if each != name] + [name] * is_on
             self._mind_recordings(self.running())
 
@@ -87,6 +90,7 @@ class Station:
             if any(each.recorder.path and each.recorder.path.name == name for each in monitors):
                 raise InputError(f"{shown(name)} is still being recorded; stop that first")
             self.library.delete(name)
+            self.standing.pop("failed", None)
 
     def running(self) -> Tuner:
         if not self.tuner:
@@ -184,6 +188,8 @@ class Station:
     def _mind_recordings(self, tuner: Tuner) -> None:
         """Makes the recorders do what is wanted of them, for as long as they can."""
         self._recording = [name for name in self._recording if name in tuner.monitors]
+        if self._recording:
+            self.library.listed()
         for name, monitor in tuner.monitors.items():
             recorder, is_wanted = monitor.recorder, name in self._recording
             try:
@@ -191,13 +197,13 @@ class Station:
                     recorder.end()
                 if is_wanted and not recorder.path:
                     self._begin_recording(monitor)
-                elif is_wanted and name == self._recording[0]:
+                elif is_wanted:
                     self.library.require_room()
             except InputError as error:
                 self._recording = [each for each in self._recording if each != name]
                 with suppress(InputError):
                     recorder.end()
-                warn(f"the recording of {name} has stopped: {error}")
+                self._stand(f"the recording of {name} has stopped: {error}", "failed")
         with self._saving():
             self._memory.note_recording(self._recording)
 
@@ -219,7 +225,7 @@ class Station:
         self._memory.note_frozen(nullers, tuner.receiver.save_weights)
 
     def _save(self) -> None:
-        self.unsaved = ""
+        self.standing.pop("unsaved", None)
         with self._saving():
             self._memory.save(self.repeatable())
             self._memory.note_recording(self._recording)
@@ -231,5 +237,8 @@ class Station:
         try:
             yield
         except InputError as error:
-            self.unsaved = f"the changes hold, but a restart will lose them: {error}"
-            warn(self.unsaved, "unsaved")
+            self._stand(f"the changes hold, but a restart will lose them: {error}", "unsaved")
+
+    def _stand(self, sentence: str, code: str) -> None:
+        self.standing[code] = sentence
+        warn(sentence, code)

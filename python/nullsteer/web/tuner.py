@@ -56,9 +56,8 @@ class Tuner:
         may_wait = {
             n.name for n in settings.passbands if self.input.is_live and n.name not in typed
         }
-        for each in settings.passbands:
-            if output := each.destination():
-                set_aside(*output.files())
+        outputs = filter(None, (each.destination() for each in settings.passbands))
+        earlier = [[path for path in each.files() if path.exists()] for each in outputs]
         assembly = self.receiver.engine.assembly
         try:
             assembly.frozen_weights = dict(frozen)
@@ -73,6 +72,8 @@ class Tuner:
             self.apply(replace(settings, passbands=tuple(thawed)), may_wait=may_wait)
             warn(f"the frozen weights do not fit any more, and are learned anew: {error}")
         assembly.frozen_weights = {}
+        for paths in earlier:  # only now, since a refusal touches no file
+            set_aside(*paths)
         self._heard_at = time.monotonic()
         try:
             self.receiver.start()

@@ -1,5 +1,6 @@
 import pytest
 from support.attic import RATE_HZ, WIRES, attic
+from support.browser import chromium
 from support.files import write_array, write_sigmf
 from support.serving import Server
 
@@ -13,6 +14,13 @@ def recording(tmp_path_factory):
 @pytest.fixture(scope="session")
 def array(tmp_path_factory):
     return write_array(tmp_path_factory.mktemp("array") / "array.yaml", WIRES)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """No longer, since Playwright holds this thread's event loop."""
+    with chromium() as opened:
+        yield opened
 
 
 @pytest.fixture

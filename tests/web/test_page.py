@@ -9,7 +9,7 @@ import pytest
 from gnuradio import nullsteer
 from playwright.sync_api import expect
 from support.attic import JAMMER_DEG, LONE_HZ, SHARED_HZ, attic, fm_at, kraken, share_of
-from support.browser import SIZES, Visitor, chromium
+from support.browser import SIZES, Visitor
 from support.busy import on_air, sound_in, speech
 from support.files import cli, write_sigmf
 from support.nec import FREQUENCY_HZ
@@ -19,12 +19,6 @@ from support.stream import best_sinad_db
 
 MARKUP = '<img src=x onerror="window.hurt=1"></textarea>&amp;\'$(id)/../'
 both_sizes = pytest.mark.parametrize("size", SIZES)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as opened:
-        yield opened
 
 
 def clarity_db(visitor, tone_hz):
@@ -313,34 +307,3 @@ def test_a_channel_s_fault_shows_and_clears(browser, tmp_path):
         radio.play(attic())
         expect(page.locator("#warnings")).to_be_empty()
         expect(page.locator("#channels li")).to_have_text([re.compile(r"\d: [34]\d dB")] * 5)
-
-
-PLAYOUT = """async ({arrivals, length}) => {
-  const {Playout} = await import("./playout.js");
-  const playout = new Playout();
-  return arrivals.map((now) => {
-    const {start, samples} = playout.place(new Float32Array(length), now);
-    return [start, samples.length];
-  });
-}"""
-
-
-@pytest.mark.parametrize(
-    ("error_ppm", "frame_s", "stall_s"),
-    [(100, 0.02, 0), (-100, 0.02, 0), (0, 0.11, 3), (50, 0.437, 0)],
-)
-def test_the_sound_stays_close_behind_and_whole(browser, served, rng, error_ppm, frame_s, stall_s):
-    """An hour on simulated clocks. Pieces come when the radio's frame that ends them does."""
-    length, count = 8192, 21000
-    ends_s = np.arange(1, count + 1) * length / 48000
-    arrivals_s = np.ceil(ends_s / frame_s) * frame_s * (1 + 1e-6 * error_ppm)
-    arrivals_s += 0.3 * frame_s * (ends_s / frame_s % 1) + rng.uniform(0, 0.03, count)
-    arrivals_s[1000:] = np.maximum(arrivals_s[1000:], arrivals_s[1000] + stall_s)
-    arrivals = 48000 * np.maximum.accumulate(arrivals_s)
-    with Visitor(browser, served) as visitor:
-        placed = visitor.page.evaluate(PLAYOUT, {"arrivals": arrivals.tolist(), "length": length})
-    starts, lengths = np.transpose(placed)
-    leads_s, pauses = (starts - arrivals) / 48000, starts[1:] - starts[:-1] - lengths[:-1]
-    assert leads_s.min() >= 0 and pauses.min() == 0
-    assert np.count_nonzero(leads_s > 0.5) <= 60 * bool(stall_s)
-    assert np.count_nonzero(pauses) + np.count_nonzero(lengths < length) < 40

@@ -57,8 +57,9 @@ class soapy_source(ChannelSource):
         return super().stop()
 
     def _release(self) -> None:
-        self._radio.device.close()  # the traceback of a failure would keep it open
-        del self._radio
+        if self.has_stopped:  # or a stuck read would still be using it
+            self._radio.device.close()  # the traceback of a failure would keep it open
+            del self._radio
 
     def fill(self, into: Complexes, *extra: Complexes) -> tuple[int, Tags]:
         tags: Tags = {}

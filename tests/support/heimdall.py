@@ -101,11 +101,11 @@ class Heimdall:
             listener.shutdown(socket.SHUT_RDWR)
         listener.close()
 
-    def _accept(self, listener, serve):
+    @staticmethod
+    def _accept(listener, serve):
         with suppress(OSError):
             while True:
                 with listener.accept()[0] as link, suppress(OSError):
-                    self._links.append(link)
                     serve(link)
 
     def _wait_for_frame(self):
@@ -118,6 +118,7 @@ class Heimdall:
 
     def _serve_samples(self, link):
         self.connections += 1
+        self._links.append(link)
         expected = b"streaming"
         while (request := link.recv(1024)) == expected:
             expected = b"IQDownload"

@@ -56,7 +56,7 @@ def test_the_version_is_the_same_everywhere():
 
 @pytest.mark.parametrize(
     ("typed", "offered"),
-    [("se", "separate"), ("run x --bu", "--bursts"), ("run --method d", "d3ls")],
+    [("sep", "separate"), ("run x --bu", "--bursts"), ("run --method d", "d3ls")],
 )
 def test_the_shell_completes_verbs_flags_and_choices(typed, offered):
     asked = {"COMP_WORDS": f"nullsteer {typed}", "COMP_CWORD": str(len(typed.split()))}

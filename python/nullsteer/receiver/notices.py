@@ -25,7 +25,7 @@ def in_a_view(notice: Notice) -> Notice:
 class Notices:
     def __init__(self) -> None:
         self._heard_at: dict[Notice, float] = {}
-        self._input: dict[str, Any] = {}
+        self._input: dict[str, Any] = {"samples": 0, "gaps": 0, "retunes": 0}
         self._busy: deque[tuple[float, float]] = deque()
 
     def hear(self, warning: object) -> None:
@@ -42,11 +42,11 @@ class Notices:
 
     def follow(self, now: dict[str, Any]) -> None:
         """Takes the state of the input, a few times a second."""
-        was, self._input = self._input or now, now
-        if now["gaps"] > was["gaps"]:
-            self.add("samples were lost on their way from the radio", "gap")
+        was, self._input = self._input, now
         if now["retunes"] > was["retunes"]:
             self.add(f"the radio was tuned to {now['frequency_hz'] / 1e6:.10g} MHz", "retuned")
+        elif now["gaps"] > was["gaps"]:  # a retune has one too, and that is no fault
+            self.add("samples were lost on their way from the radio", "gap")
         if now["samples"] < was["samples"]:  # it has been opened again
             self._busy.clear()
         self._busy.append((time.monotonic(), now["busy_s"]))

@@ -9,7 +9,7 @@ import pytest
 import scipy.io.wavfile
 from support.attic import LONE_HZ, RATE_HZ, SHARED_HZ, attic, fm_at, kraken
 from support.busy import sound_in
-from support.files import refusal
+from support.files import refusal, write_sigmf
 from support.nec import FREQUENCY_HZ
 from support.serving import Server, about, eventually
 from support.sound import sinad_db
@@ -167,8 +167,9 @@ def test_a_radio_that_is_late_is_waited_for_and_can_be_set_meanwhile(tmp_path):
             assert server.state()["warnings"] == []
 
 
-def test_a_very_short_recording_is_said_to_repeat(tmp_path, recording):
-    with Server(tmp_path / "kept", recording, "--samples", 960) as server:
+def test_a_very_short_recording_is_said_to_repeat(tmp_path):
+    short = write_sigmf(tmp_path / "short.sigmf-meta", attic()[:960], sample_rate=RATE_HZ)
+    with Server(tmp_path / "kept", short) as server:
         assert "lasts only 5 ms" in server.state()["warnings"][0]
 
 

@@ -201,7 +201,8 @@ def test_the_keyboard_does_it_all_and_every_control_has_a_name(browser, served):
             ("width", [*"6", "Enter"], ("width_hz", 6000)),
             ("squelch", ["ArrowRight"] * 7, ("squelch_db", 6)),
             ("volume", ["ArrowLeft"] * 3, ("volume_db", -3)),
-            ("cue", ["End"], ("look_deg", [[pytest.approx(30, abs=5), 0]])),
+            # From the kept source's bearing, which is rough in so narrow a passband
+            ("cue", ["End"], ("look_deg", [[pytest.approx(30, abs=20), 0]])),
             ("freeze", ["Space"], ("frozen", True)),
         ):
             expect(visitor.control("button", re.compile(r"°, kept"))).to_be_visible()

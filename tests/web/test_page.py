@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import nullsteer
 from playwright.sync_api import expect
-from support.attic import JAMMER_DEG, LONE_HZ, SHARED_HZ, attic, fm_at, kraken, share_of
+from support.attic import JAMMER_DEG, LONE_HZ, SHARED_HZ, TONES, attic, fm_at, kraken, share_of
 from support.browser import SIZES, Visitor
 from support.busy import on_air, sound_in, speech
 from support.files import cli, write_sigmf
@@ -175,7 +175,8 @@ def test_the_band_zooms_pans_and_is_dragged(browser, served, size):
 
 def test_the_keyboard_does_it_all_and_every_control_has_a_name(browser, served):
     with Visitor(browser, served, color_scheme="dark") as visitor:
-        page = visitor.page
+        page, patterns = visitor.page, []
+        page.on("requestfinished", lambda n: "/api/pattern" in n.url and patterns.append(n))
         visitor.wait_for_rows()
 
         def tab_to(identity):
@@ -184,6 +185,12 @@ def test_the_keyboard_does_it_all_and_every_control_has_a_name(browser, served):
                 if page.evaluate("document.activeElement.id") == identity:
                     return
             raise AssertionError(f"Tab does not reach {identity}")
+
+        def press_at(identity, *keys):
+            expect(visitor.control("button", re.compile(r"°, kept"))).to_be_visible()
+            tab_to(identity)
+            for each in keys:
+                page.keyboard.press(each)
 
         tab_to("plots")
         for carrier_hz in (SHARED_HZ, LONE_HZ):
@@ -201,15 +208,17 @@ def test_the_keyboard_does_it_all_and_every_control_has_a_name(browser, served):
             ("width", [*"6", "Enter"], ("width_hz", 6000)),
             ("squelch", ["ArrowRight"] * 7, ("squelch_db", 6)),
             ("volume", ["ArrowLeft"] * 3, ("volume_db", -3)),
-            # From the kept source's bearing, which is rough in so narrow a passband
-            ("cue", ["End"], ("look_deg", [[pytest.approx(30, abs=20), 0]])),
-            ("freeze", ["Space"], ("frozen", True)),
         ):
-            expect(visitor.control("button", re.compile(r"°, kept"))).to_be_visible()
-            tab_to(identity)
-            for each in keys:
-                page.keyboard.press(each)
+            press_at(identity, *keys)
             eventually(lambda: only_passband(served).get(key) == value)  # noqa: B023
+
+        press_at("cue", "End")
+        ((azimuth_deg, _),) = eventually(lambda: only_passband(served).get("look_deg"))
+        shown = [each for n in patterns for each in n.response().json().get("bearings", ())]
+        assert pytest.approx(azimuth_deg, abs=0.051) in [each["azimuth_deg"] for each in shown]
+        assert abs(azimuth_deg - TONES[1000][1]) < abs(azimuth_deg - JAMMER_DEG)
+        press_at("freeze", "Space")
+        eventually(lambda: only_passband(served).get("frozen"))
 
         tree = visitor.context.new_cdp_session(page).send("Accessibility.getFullAXTree")["nodes"]
         kinds = {"button", "textbox", "combobox", "slider", "checkbox", "switch", "meter", "link"}

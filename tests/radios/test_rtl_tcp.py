@@ -1,69 +1,39 @@
 """The clean stream in other people's programs, and under clients that misbehave."""
 
-import json
-import re
+import errno
+import select
 import socket
-import struct
 import subprocess
 import sys
+import time
+import tracemalloc
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from gnuradio import blocks, gr, nullsteer, pdu
 from hypothesis import given
 from hypothesis import strategies as st
 from support.cues import shifted, uncalibrated
-from support.files import COMMAND, write_sigmf
+from support.decoders import RTL_433, nexus_packet, temperatures
+from support.files import COMMAND, refusal, write_sigmf
 from support.flowgraphs import wait_until
 from support.heimdall import Heimdall
+from support.rtl_tcp import ask, client, peak_hz, received, serving, take
 from support.signals import error_db, noise
+from support.suite import LENGTH, Suite
 from support.waveforms import hiss
 
+from gnuradio.nullsteer.radios import rtl_tcp
 from gnuradio.nullsteer.radios.retuner import Retuner
-
-RTL_433 = ("rtl_433", "-c", "0", "-R", "19", "-F", "json")
-
-
-@contextmanager
-def serving(*words):
-    command = [*COMMAND, *map(str, words), "--output", "rtl_tcp://:0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            yield process, int(re.search(r"127.0.0.1:(\d+)", process.stderr.readline())[1])
-        finally:
-            process.terminate()
-
-
-def client(port, **settings):
-    link = socket.create_connection(("127.0.0.1", port), 30)
-    for name, value in settings.items():
-        link.sendall(struct.pack(">BI", {"frequency": 1, "rate": 2}[name], int(value)))
-    return link
-
-
-def peak_hz(samples, rate_hz):
-    return np.fft.fftfreq(len(samples), 1 / rate_hz)[np.argmax(abs(np.fft.fft(samples)))]
-
-
-def received(link, count):
-    with link, link.makefile("rb") as stream:
-        assert stream.read(12) == b"RTL0\0\0\0\5\0\0\0\x1d"
-        return (np.frombuffer(stream.read(2 * count), "u1") - 127.5).view(complex)
 
 
 @pytest.fixture
 def thermometer(here, rng):
-    """A Nexus sensor reports 21.5 °C: pulses of 0.5 ms, and a gap of 1 or 2 ms for each bit."""
-    bits = f"{0x5A:08b}1000{215:012b}1111{48:08b}"
-    gaps_ms = [*(1 + int(bit) for bit in bits), 4] * 6
-    keyed = np.concatenate([np.repeat([1, 0], [250, 500 * gap]) for gap in gaps_ms])
+    keyed = nexus_packet(21.5, 500e3)
     sent = shifted(np.pad(keyed, (100_000, 2**19 - 100_000 - len(keyed))), 0.1)
     x = uncalibrated(rng, [(sent, 100, 20), (hiss(rng, len(sent), 1), 250, 50)])
     return write_sigmf(here / "in.sigmf-meta", x, 433.9e6, sample_rate=500e3)
-
-
-def temperatures(printed):
-    return {json.loads(line)["temperature_C"] for line in printed.splitlines()}
 
 
 def test_rtl_433_reads_a_jammed_sensor_over_a_pipe(thermometer):
@@ -137,9 +107,132 @@ def test_a_live_radio_is_retuned_for_what_lies_outside_its_band(rng):
         wait_until(lambda: radio.settings["frequency_hz"] == 868e6)
 
 
+def test_a_retune_is_asked_for_once_when_the_dial_has_come_to_rest(rng):
+    with (
+        Heimdall(noise(rng, 60000, 5), 60000, paced=True) as radio,
+        serving("record", radio.url, "--use", "0") as (_, port),
+        client(port, frequency=radio.settings["frequency_hz"] + 20e3, rate=2.4e6) as link,
+    ):
+        take(link, 600_000)
+        assert not radio.commands
+        for step in range(20):
+            take(ask(link, frequency=301e6 + 1e5 * step), 48_000)
+        wait_until(lambda: len(take(link, 48_000)) and radio.settings["frequency_hz"] == 302.9e6)
+    assert radio.commands.count(b"FREQ") == 1
+
+
+def test_rtl_433_outlasts_the_calibration_that_its_own_retune_starts():
+    keyed = np.pad(nexus_packet(21.5, 2.4e6, 3), (0, 2**20))[: 64 * LENGTH]
+    sent = 0.3 * shifted(keyed, 0.01) + 0.01 * noise(np.random.default_rng(0), len(keyed))
+    with (
+        Suite(np.column_stack([sent, sent]), calibration_s=6.5) as radio,
+        serving("record", radio.url, "--use", "0") as (_, port),
+    ):
+        decoder = [*RTL_433, "-d", f"rtl_tcp:127.0.0.1:{port}", "-T", "40"]
+        with subprocess.Popen(decoder, stdout=subprocess.PIPE) as process:
+            printed = process.stdout.readline()
+            process.terminate()
+        assert (temperatures(printed), radio.settings["frequency"]) == ({21.5}, 433.92e6)
+
+
+def test_a_refused_retune_leaves_the_stream_as_it_was():
+    sent = np.outer(shifted(np.ones(LENGTH), 1 / 64), [0.3, 0.3])
+    with (
+        Suite(sent) as radio,
+        serving("record", radio.url, "--use", "0") as (process, port),
+        client(port, frequency=round(radio.settings["frequency"], -3), rate=250e3) as link,
+    ):
+        before = take(link, 50_006)[-25_000:]
+        ask(link, frequency=2.4e9)
+        assert "out of range" in process.stderr.readline()
+        after = take(link, 400_000)[-25_000:]
+    assert peak_hz(after, 250e3) == peak_hz(before, 250e3) == pytest.approx(37_500, abs=500)
+
+
+@contextmanager
+def sink_behind(samples, rate_hz, live=False, repeat=True):
+    graph, sink = gr.top_block(), nullsteer.rtl_tcp_sink(rate_hz, 100e6, port=0, live=live)
+    pace = [blocks.throttle(8, rate_hz)] if live else []
+    graph.connect(blocks.vector_source_c(samples, repeat), *pace, sink)
+    graph.start()
+    try:
+        yield sink
+    finally:
+        graph.stop()
+        graph.wait()
+
+
+def test_a_quiet_client_is_kept_and_gets_fresh_samples_until_a_new_one_replaces_it():
+    """The tone's frequency tells the time, and rises by 10 kHz a second."""
+    seconds = np.arange(8_000_000) / 5e5
+    with (
+        sink_behind(np.exp(1e4j * np.pi * seconds**2), 5e5, live=True) as sink,
+        client(sink.port()) as paused,
+    ):
+        wait_until(lambda: sink.position > 3 * 5e5)
+        played_s = sink.position / 5e5
+        assert peak_hz(take(paused, 250_006)[-5000:], 5e5) / 1e4 > played_s - 0.1
+        with client(sink.port()) as rival:
+            take(paused, 750_000)
+            assert not select.select([rival], [], [], 0)[0]  # while the first reads, it waits
+            assert take(rival, 50_000).std() > 20
+        with pytest.raises(AssertionError, match="has ended"):
+            take(paused, 10**6)
+
+
+def test_dragging_the_dial_loses_no_sample_and_makes_no_click():
+    with (
+        sink_behind(np.ones(500_000), 5e5, repeat=False) as sink,
+        client(sink.port(), frequency=100e6, rate=250e3) as link,
+    ):
+        take(link, 6)
+        got = [take(ask(link, frequency=100e6 + 100 * step), 2500) for step in range(100)]
+        assert not link.recv(4)[2:]
+    steps = np.angle((y := np.concatenate(got)[200:-200])[1:] / y[:-1]) * 250e3 / (2 * np.pi)
+    assert (steps.min() > -11_000, steps.max() < 1000, steps[-1] < -5000) == (True,) * 3
+
+
+@pytest.mark.parametrize("ppm", [50, -120])
+def test_a_correction_moves_the_stream_as_it_would_a_dongles(ppm):
+    """librtlsdr takes its crystal to be faster by this much, and so sets a lower frequency."""
+    with sink_behind(np.ones(1000), 5e5) as sink:
+        got = received(client(sink.port(), ppm=ppm, rate=250e3, frequency=99.95e6), 50_000)
+    assert peak_hz(got, 250e3) == pytest.approx(100e6 * (1 + 1e-6 * ppm) - 99.95e6, abs=5)
+
+
+def test_a_live_stream_runs_on_in_real_time_when_nothing_comes():
+    graph, sink = gr.top_block(), nullsteer.rtl_tcp_sink(1e6, 100e6, port=0, live=True)
+    graph.connect(pdu.pdu_to_tagged_stream(gr.types.complex_t), sink)
+    graph.start()
+    with client(sink.port(), rate=250e3) as link:
+        take(link, 250_006)
+        began_at = time.monotonic()
+        assert abs(take(link, 250_000)).max() < 1
+        assert time.monotonic() - began_at > 0.5  # it is not poured out
+    graph.stop()
+    graph.wait()
+
+
+def test_a_port_that_is_taken_is_named_with_the_suite(tone):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        said = refusal(*tone, "--output", f"rtl_tcp://:{port}")
+    assert f"another program holds it; choose another port, such as {port + 1}" in said
+    assert "KrakenSDR Suite" in rtl_tcp._explained(OSError(errno.EADDRINUSE, ""), 1234)
+
+
+def test_an_odd_rate_is_exact_and_takes_little_memory():
+    tracemalloc.start()
+    retuner = Retuner(10_000, 23_999_003, 0)
+    count = sum(len(retuner.push(np.ones(200, "c8"))) for _ in range(10)) + len(retuner.flush())
+    _, peak_bytes = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert (count, peak_bytes < 80e6) == (pytest.approx(0.2 * 23_999_003, abs=1), True)
+
+
 @given(
     st.sampled_from([25e3, 2.4e6 / 7, 1e6]),
-    st.sampled_from([250e3, 1.024e6]),
+    st.sampled_from([250e3, 1.024e6, 1_000_199]),
     st.floats(-0.3, 0.3),
 )
 def test_a_tone_keeps_its_phase_through_any_shift_and_rate(rate_in, rate_out, place):

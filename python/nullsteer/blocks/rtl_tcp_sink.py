@@ -8,12 +8,15 @@ from ..radios.rtl_tcp import DEFAULT_PORT
 from ..radios.rtl_tcp_writer import RtlTcpWriter
 from .base import StreamBlock, known_tag
 
+_LINGER_S = 1.0
+
 
 class rtl_tcp_sink(StreamBlock):
     """Serves one stream as an RTL-SDR on the network. There is no login.
 
-    A stream that is not `live` waits for a client, and then plays in real time. If it `retunes`, a
-    frequency that the stream does not cover goes out on `tune`, for the radio.
+    A stream that is not `live` waits for a client, and then plays in real time. A live one runs on
+    as silence through a gap. If it `retunes`, a frequency that the stream does not cover goes out
+    on `tune`, for the radio.
     """
 
     def __init__(
@@ -25,13 +28,13 @@ class rtl_tcp_sink(StreamBlock):
         live: bool = False,
         retunes: bool = False,
     ) -> None:
+        super().__init__("rtl_tcp_sink", [np.complex64], [])
+        for name in ("tune", "warning"):
+            self.message_port_register_out(pmt.intern(name))
         address, retune = (host or "127.0.0.1", port), self._ask_radio if retunes else None
         self._writer = RtlTcpWriter(
             sample_rate_hz, frequency_hz, address, live, retune, self._report
         )
-        super().__init__("rtl_tcp_sink", [np.complex64], [])
-        for name in ("tune", "warning"):
-            self.message_port_register_out(pmt.intern(name))
 
     def port(self) -> int:
         return self._writer.port
@@ -48,7 +51,7 @@ class rtl_tcp_sink(StreamBlock):
         return len(samples) if self._writer.offer(samples) else 0
 
     def stop(self) -> bool:
-        self._writer.flush()
+        self._writer.flush(_LINGER_S)
         self._writer.close()
         return super().stop()
 

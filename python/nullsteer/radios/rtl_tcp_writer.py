@@ -1,9 +1,12 @@
-"""One stream, shifted and resampled to what an rtl_tcp client asks for."""
+"""One stream, played in real time at the frequency and rate that an rtl_tcp client asks for."""
 
 from __future__ import annotations
 
+import threading
 import time
+from collections import deque
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,15 +16,60 @@ from ..recordings.levels import Leveller, to_integers
 from ..recordings.recording import Tags
 from ..recordings.writer import Writer
 from .retuner import Retuner
-from .rtl_tcp import FREQUENCY, RATE, RtlTcpServer
+from .rtl_tcp import Client, RtlTcpServer
+from .rtl_tcp_dial import Dial
 
-_PIECE_S, _WAIT_S, _LOOK_AHEAD_S = 0.02, 0.05, 0.05
-_MOST_RATE_HZ, _MOST_RATIO = 25e6, 4000
+_PIECE_S, _WAIT_S, _LOOK_AHEAD_S = 0.02, 0.02, 0.05
+# A recording is read this far ahead. A radio's samples may wait for as long as a slow frame lasts.
+_AHEAD_S, _LONGEST_BACKLOG_S, _MOST_BACKLOG = 0.2, 15.0, 2**23
+# A little fast, so that neither a radio's clock nor a stall leaves a backlog. A recorder that
+# feeds a pipe needs only the first.
+_LIVE_SPEED, _SPEED = 1.02, 1.0002
+# Heimdall's usual frames are 0.44 s apart. rtl_433 exits if it waits 1.5 s for 0.52 s of samples.
+_LONGEST_PAUSE_S = 0.6
 _MOST_REPORTS = 20
 
 
+class _Piece(NamedTuple):
+    samples: Complexes
+    rate_hz: float
+    centre_hz: float
+
+
+class _Channel:
+    """From the stream to one client's bytes."""
+
+    def __init__(self, client: Client, dial: Dial) -> None:
+        self.client, self.dial = client, dial
+        self._retuner: Retuner | None = None
+        self._leveller = Leveller(None, _LOOK_AHEAD_S)
+
+    def play(self, piece: _Piece) -> None:
+        tuning = self.dial.tuning(self.client.request, piece.rate_hz, piece.centre_hz)
+        if not self._retuner or self._retuner.rate_in_hz != piece.rate_hz:
+            self.flush()
+            self._retuner = Retuner(piece.rate_hz, *tuning)
+        elif tuning != (self._retuner.rate_out_hz, self._retuner.shift_hz):
+            self._retuner.tune(*tuning)
+        self._leveller.set_rate(tuning[0])
+        self._give(self._retuner.push(np.nan_to_num(piece.samples, posinf=0, neginf=0)))
+
+    def flush(self) -> None:
+        if self._retuner:
+            self._give(self._retuner.flush(), is_last=True)
+        self._retuner = None
+
+    def _give(self, samples: Complexes, is_last: bool = False) -> None:
+        pieces = self._leveller.push(samples.view(np.float32).reshape(-1, 2))
+        if pieces := pieces + (self._leveller.flush() if is_last else []):
+            self.client.give(to_integers(np.concatenate(pieces), "u1").tobytes())
+
+
 class RtlTcpWriter(Writer):
-    """`retune` gets a frequency that the stream does not cover, and `complain` each new trouble."""
+    """`retune` gets a frequency that the stream does not cover, and `complain` each new trouble.
+
+    A thread of its own serves the client, so that a live stream runs on as silence through a gap.
+    """
 
     holds_one_rate = False
 
@@ -41,12 +89,17 @@ class RtlTcpWriter(Writer):
         super().__init__(f"rtl_tcp://{address[0]}:{self.port}", 1, sample_rate_hz)
         self._rate_hz, self.centre_hz = sample_rate_hz, frequency_hz
         self._is_live, self._retune, self._complain = is_live, retune, complain
-        self._tuning: tuple[float, float] | None = None  # the client's rate, and the shift
-        self._asked: tuple[object, ...] = ()
-        self._retuner = Retuner(1, 1, 0)
-        self._leveller = Leveller(sample_rate_hz, _LOOK_AHEAD_S)
-        self._due_at = 0.0
+        self._backlog: deque[_Piece] = deque()
+        self._queued = 0
+        self._change = threading.Condition()
+        self._channel: _Channel | None = None
+        self._due_at = self._sounded_at = 0.0  # of the next piece, and of the last real one
+        self._was_idle = True
+        self._failure: Exception | None = None
+        self._is_last = self._is_closed = False
         self._reported: set[str] = set()
+        self._thread = threading.Thread(target=self._serve, name="rtl_tcp", daemon=True)
+        self._thread.start()
 
     @property
     def piece(self) -> int:
@@ -56,8 +109,7 @@ class RtlTcpWriter(Writer):
     def mark(self, sample: int, tags: Tags) -> None:
         super().mark(sample, tags)
         self.centre_hz = tags.get("rx_freq", self.centre_hz)
-        if sample and tags.get("rx_rate", self._rate_hz) != self._rate_hz:
-            self._rate_hz, self._tuning, self._asked = tags["rx_rate"], None, ()
+        self._rate_hz = tags.get("rx_rate", self._rate_hz) if sample else self._rate_hz
 
     def write(self, samples: Complexes) -> None:
         for start in range(0, len(samples), self.piece):
@@ -67,73 +119,85 @@ class RtlTcpWriter(Writer):
 
     def offer(self, samples: Complexes) -> bool:
         """Whether they are dealt with. A stream that is not live waits for its client."""
-        server = self._server
-        server.poll(0)
-        if server.is_ready and not server.is_full:
-            self._obey(server.settings.get(RATE), server.settings.get(FREQUENCY))
-            if not self._is_live:
-                lasting_s = len(samples) / self._rate_hz
-                self._due_at = max(self._due_at, time.monotonic() - 0.2) + lasting_s
-                time.sleep(max(self._due_at - time.monotonic(), 0))
-            self._send(self._retuner.push(np.nan_to_num(samples, posinf=0, neginf=0)))
-        else:
-            if not server.is_full:
-                self._tuning, self._asked = None, ()
-            elif self._is_live:
-                self._report("the client does not keep up, so samples are dropped")
-            server.poll(0 if self._is_live else _WAIT_S)
-            if not self._is_live:
+        if self._failure:
+            raise self._failure
+        with self._change:
+            if not (self._is_live or self._change.wait_for(self._has_room, _WAIT_S)):
                 return False
+            self._backlog.append(_Piece(samples.copy(), self._rate_hz, self.centre_hz))
+            self._queued += len(samples)
+            most = min(_LONGEST_BACKLOG_S * self._rate_hz, _MOST_BACKLOG)
+            while self._is_live and self._queued > most:
+                self._report("the client does not keep up, so samples are dropped")
+                self._queued -= len(self._backlog.popleft().samples)
         self.length += len(samples)
         return True
 
-    def flush(self) -> None:
-        if self._tuning:
-            self._send(self._retuner.flush(), is_last=True)
-        self._tuning = None
+    def flush(self, patience_s: float = np.inf) -> None:
+        self._is_last, deadline = True, time.monotonic() + patience_s
+        while self._thread.is_alive() and not self.is_abandoned and time.monotonic() < deadline:
+            self._thread.join(_WAIT_S)
 
     def close(self) -> None:
-        self._server.close()
+        self._is_closed = True
+        self._thread.join()
 
-    def _send(self, samples: Complexes, is_last: bool = False) -> None:
-        pieces = self._leveller.push(samples.view(np.float32).reshape(-1, 2))
-        pieces += self._leveller.flush() if is_last else []
-        self._server.send(to_integers(np.concatenate(pieces), "u1").tobytes() if pieces else b"")
+    def _has_room(self) -> bool:
+        return self._queued < _AHEAD_S * self._rate_hz
 
-    def _obey(self, rate_hz: int | None, frequency_hz: int | None) -> None:
-        if self._asked == (asked := (rate_hz, frequency_hz, self.centre_hz)):
-            return
-        rate, shift_hz = self._tuning or (self._rate_hz, 0.0)
-        highest = max(min(_MOST_RATE_HZ, _MOST_RATIO * self._rate_hz), self._rate_hz)
-        if rate_hz is not None and self._rate_hz / _MOST_RATIO <= rate_hz <= highest:
-            rate = rate_hz
-        elif rate_hz is not None:
-            self._report(f"the client's rate of {rate_hz:,} Hz cannot be met; it gets {rate:,g}")
-        if frequency_hz is not None:
-            is_new = self._asked[1:2] != (frequency_hz,)
-            wanted = self._shift_for(frequency_hz, rate, may_retune=is_new)
-            shift_hz = shift_hz if wanted is None else wanted
-        if (rate, shift_hz) != self._tuning:
-            self._retuner = Retuner(self._rate_hz, rate, shift_hz)
-            self._leveller = Leveller(rate, _LOOK_AHEAD_S)
-        self._asked, self._tuning = asked, (rate, shift_hz)
+    def _serve(self) -> None:
+        try:
+            wait_s = 0.0
+            while not self._is_closed and (self._backlog or not self._is_last):
+                self._server.poll(wait_s)
+                wait_s = self._step()
+            if self._channel:
+                self._channel.flush()
+        except Exception as error:
+            self._failure = error
+        finally:
+            self._server.close()
 
-    def _shift_for(self, frequency_hz: int, rate_hz: float, may_retune: bool) -> float | None:
-        asked, shift_hz = f"{frequency_hz / 1e6:.9g} MHz", frequency_hz - self.centre_hz
-        if not self.centre_hz:
-            self._report(f"the client asks for {asked}, but the stream's frequency is unknown")
+    def _step(self) -> float:
+        """Plays what is due, and says how long nothing more will be."""
+        client, now = self._server.client, time.monotonic()
+        if not (client and client.is_ready and not client.is_quiet):
+            self._due_at = self._sounded_at = now
+            with self._change:
+                if self._is_live:
+                    self._backlog, self._queued = deque(), 0
+            return _WAIT_S
+        if not self._channel or self._channel.client is not client:
+            self._channel = _Channel(client, Dial(self._retune, self._report))
+        if client.has_settled:
+            self._channel.dial.move_radio(client.request, self._rate_hz, self.centre_hz)
+        if client.unsent:
+            return _WAIT_S
+        if self._due_at > now:
+            return min(self._due_at - now, _WAIT_S)
+        if not (piece := self._next(now)):
+            return _WAIT_S / 4
+        self._channel.play(piece)
+        return 0
+
+    def _next(self, now: float) -> _Piece | None:
+        with self._change:
+            piece = self._backlog.popleft() if self._backlog else None
+            self._queued -= len(piece.samples) if piece else 0
+            self._change.notify_all()
+        if piece:
+            # After a pause it starts afresh, so that a long frame lasts until the next.
+            late_s = _AHEAD_S if self._was_idle or not self._is_live else np.inf
+            lasting_s = len(piece.samples) / piece.rate_hz
+            speed = _LIVE_SPEED if self._is_live else _SPEED
+            self._due_at = max(self._due_at, now - late_s) + lasting_s / speed
+            self._was_idle, self._sounded_at = False, now
+            return piece
+        self._was_idle = True
+        if not self._is_live or now < self._sounded_at + _LONGEST_PAUSE_S:
             return None
-        if self._retune and may_retune and abs(shift_hz) > abs(self._rate_hz - rate_hz) / 2:
-            self._retune(frequency_hz)
-            return shift_hz
-        if abs(shift_hz) < max(self._rate_hz, rate_hz) / 2:
-            return shift_hz
-        low, high = ((self.centre_hz + side * self._rate_hz / 2) / 1e6 for side in (-1, 1))
-        self._report(
-            f"the client asks for {asked}, but the stream holds {low:.9g} to {high:.9g} MHz; "
-            "its tuning stays as it was"
-        )
-        return None
+        self._due_at += self.piece / self._rate_hz
+        return _Piece(np.zeros(self.piece, np.complex64), self._rate_hz, self.centre_hz)
 
     def _report(self, message: str) -> None:
         if message not in self._reported and len(self._reported) < _MOST_REPORTS:

@@ -16,7 +16,7 @@ from support.signals import mixture, noise, sinr_db
 from support.suite import LENGTH as PACKET
 from support.suite import Suite
 
-from gnuradio.nullsteer.radios import kraken
+from gnuradio.nullsteer.radios import kraken, suite
 from gnuradio.nullsteer.radios.heimdall import Heimdall as Protocol
 
 LENGTH = 4096
@@ -277,7 +277,7 @@ def test_a_frame_may_last_longer_than_the_usual_silence(rng, monkeypatch):
     assert (all(frames), complaints) == (True, [])
 
 
-@pytest.mark.parametrize("fault", [{"state": 2}, {"noise": 1}, {"retune": 1}, {"spread": 2e6}])
+@pytest.mark.parametrize("fault", [{"state": 2}, {"noise": 1}, {"retune": 1}])
 def test_the_suite_is_recognised_and_its_bad_packets_become_gaps(rng, here, fault):
     sent = 0.2 * noise(rng, 8 * PACKET, 5)
     with Suite(sent, {2: fault}) as server:
@@ -295,3 +295,41 @@ def test_the_suite_is_tuned_and_its_refusal_is_passed_on(rng):
         assert "out of range" in refusal("record", server.url, *words, "3G")
     tuned_hz = sigmf.sigmffile.fromfile("x.sigmf-meta").get_captures()[0]["core:frequency"]
     assert tuned_hz == pytest.approx(1090012500, abs=64)
+
+
+def test_a_wideband_suite_tunes_past_4_ghz_and_gives_nothing_from_before_its_calibration(rng, here):
+    sent = 0.1 * noise(rng, PACKET, 5)
+    with Suite(sent, highest_hz=6668e6) as server:
+        cli("record", server.url, "--frequency", "5800.0123M", "--samples", PACKET, "--output", "x")
+    assert abs(read_output(here / "x", 5) - sent).max() < 0.006
+    tuned_hz = sigmf.sigmffile.fromfile("x.sigmf-meta").get_captures()[0]["core:frequency"]
+    assert tuned_hz == pytest.approx(5800012300, abs=256)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "is_doubted"),
+    [("frequency", 5e6, False), ("gain", 21, False), ("frequency", 900, True)],
+)
+def test_a_change_by_another_program_is_waited_out(rng, monkeypatch, name, change, is_doubted):
+    monkeypatch.setattr(suite, "_DISTRUST_S", 0.5)
+    sent, complaints = 0.1 * noise(rng, PACKET, 2), []
+    with Suite(sent) as server:
+        client = kraken.KrakenClient("127.0.0.1", server.port, complaints.append)
+        client.start()
+        frames = [client.next_frame(30)]
+        server.change(name, server.settings[name] + change)
+        while frames[-1].tags.get("gap", 0) < 0.3 * RATE_HZ:
+            frames.append(client.next_frame(30))
+        client.stop()
+    assert max(abs(frame.samples.T - sent).max() for frame in frames) < 0.006
+    assert ["no new calibration" in each for each in complaints] == [True] * is_doubted
+
+
+def test_a_scan_gives_no_samples_and_is_named(rng):
+    complaints = []
+    with Suite(0.1 * noise(rng, PACKET, 2), {n: {"spread": 2e6} for n in range(9999)}) as server:
+        client = kraken.KrakenClient("127.0.0.1", server.port, complaints.append)
+        client.start()
+        wait_until(lambda: len(complaints) > 3)
+        client.stop()
+    assert (client.next_frame(0.01), "scanning" in complaints[0]) == (None, True)

@@ -17,7 +17,8 @@ GAINS = (
 )
 # Heimdall answers the same whatever the value, so only frames can confirm a change.
 CONFIRMATION_FRAMES, CONFIRMATION_S = 8, 2.0
-_ROUNDING_HZ = 64  # of a frequency in single precision
+_HIGHEST_HZ = 6668e6  # of the wideband model
+_ROUNDING = 2**-23  # the Suite gives its frequency in single precision
 Sender = Callable[[Address, dict[str, int], int], None]
 
 
@@ -31,12 +32,13 @@ class KrakenControl:
         self._chosen: dict[str, int] = {}
         self._wanted: dict[str, int] = {}  # what the receiver has not yet confirmed
         self._asked: dict[str, int] = {}
+        self._refusals: dict[str, float] = {}
         self._sender: threading.Thread | None = None
         self._good_frames, self._answered_at = 0, 0.0
 
     def set_frequency(self, frequency_hz: float) -> None:
-        if not 0 < frequency_hz < 2**32:
-            raise InputError(f"a KrakenSDR cannot tune to {frequency_hz:g} Hz")
+        if not 0 < frequency_hz <= _HIGHEST_HZ:
+            raise InputError(f"a KrakenSDR cannot tune to {frequency_hz / 1e6:.10g} MHz")
         with self._lock:
             self._chosen["frequency"] = self._wanted["frequency"] = round(frequency_hz)
 
@@ -46,6 +48,12 @@ class KrakenControl:
         with self._lock:
             nearest = min(GAINS, key=lambda step: abs(step - 10 * gain_db))
             self._chosen["gain"] = self._wanted["gain"] = nearest
+
+    def take_refusals(self) -> dict[str, float]:
+        """What the receiver has kept in place of a change, since the last call."""
+        with self._lock:
+            refusals, self._refusals = self._refusals, {}
+            return refusals
 
     def doubt(self) -> None:
         """After a restart the receiver is back at its own settings."""
@@ -82,6 +90,10 @@ class KrakenControl:
         kept = f"{header.frequency_hz / 1e6:g} MHz and {header.gains[0] / 10:g} dB"
         self.trouble = self.trouble or f"the receiver ignored the new setting, and stays at {kept}"
         self._chosen = {key: v for key, v in self._chosen.items() if key not in self._wanted}
+        if "frequency" in self._wanted:
+            self._refusals["frequency_hz"] = header.frequency_hz
+        if "gain" in self._wanted and header.gains[0] >= 0:
+            self._refusals["gain_db"] = header.gains[0] / 10
         self._wanted = {}
         self._complain(self.trouble)
 
@@ -96,4 +108,4 @@ class KrakenControl:
 def _shows(header: Header, setting: str, value: int) -> bool:
     if setting == "gain":
         return set(header.gains) == {value}
-    return abs(header.frequency_hz - value) <= _ROUNDING_HZ
+    return abs(header.frequency_hz - value) <= _ROUNDING * value

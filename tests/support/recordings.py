@@ -1,6 +1,7 @@
 """The same samples in every format, each written by other software where there is any."""
 
 import json
+import struct
 import tarfile
 import wave
 
@@ -154,3 +155,19 @@ def heimdall_folder(folder, samples):
         (folder / f"VEGAM_{n + 1}.iqf").write_bytes(frame(piece, n + 1) + bytes(777))
     (folder / "VEGAM_0.iqf").write_bytes(frame(samples[:50] + 9, kind=3))
     return [folder], {}, -140
+
+
+def chunk(name, body):
+    return name + struct.pack("<I", len(body)) + body + bytes(len(body) % 2)
+
+
+def wav_of(tracks, rate_hz, chunks):
+    """Of 16 bits."""
+    layout = struct.pack("<HHIIHH", 1, tracks, rate_hz, 2 * tracks * rate_hz, 2 * tracks, 16)
+    return chunk(b"RIFF", b"WAVE" + chunk(b"fmt ", layout) + chunks)
+
+
+def spectravue(at, frequency_hz):
+    """The `auxi` chunk of SpectraVue, HDSDR and SDRuno."""
+    fields = (at.year, at.month, 0, at.day, at.hour, at.minute, at.second, at.microsecond // 1000)
+    return chunk(b"auxi", struct.pack("<8H16xI128x", *fields, round(frequency_hz)))

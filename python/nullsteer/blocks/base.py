@@ -13,7 +13,8 @@ from gnuradio import gr
 
 from ..errors import InputError
 from ..model.geometry import Complexes
-from ..recordings.recording import Stopwatch, Tags
+from ..recordings.clock import Clock, Stopwatch
+from ..recordings.recording import Tags
 
 # A call into Python costs tens of microseconds, so each should move many samples.
 BUFFER_BYTES = 2**21
@@ -132,9 +133,12 @@ class ChannelSource(StreamBlock):
 class ChannelSink(StreamBlock):
     """Takes N channels, as N ports or as vectors. Subclasses get a (time, channel) array."""
 
-    def __init__(self, name: str, channels: int, interleaved: bool) -> None:
+    def __init__(
+        self, name: str, channels: int, interleaved: bool, sample_rate_hz: float | None = None
+    ) -> None:
         super().__init__(name, channel_ports(channels, interleaved), [])
         self.channels, self._stopwatch = channels, Stopwatch()
+        self.clock = Clock(sample_rate_hz)
 
     def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:
         """`marks` holds the first port's tags, by their sample in the whole stream."""
@@ -153,6 +157,7 @@ class ChannelSink(StreamBlock):
             if tags.keys() >= {"rx_time", "rx_rate"}:
                 lost = self._stopwatch.lost_before(sample, tags["rx_time"], tags["rx_rate"])
                 tags.update({"gap": lost} if lost and "gap" not in tags else {})
+            self.clock.mark(sample, tags)
         self.take(snapshots.reshape(-1, self.channels), marks)
         return len(snapshots)
 

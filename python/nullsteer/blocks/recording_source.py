@@ -35,7 +35,8 @@ class recording_source(ChannelSource):
             recording = [recording]
         if not isinstance(recording, Recording):
             recording = open_recording(
-                [Path(name) for name in recording], Hints(sample_type or None, channels)
+                [Path(name) for name in recording],
+                Hints(sample_type or None, channels, None, sample_rate_hz),
             ).told(sample_rate_hz, None)
         if channels not in (None, found := recording.samples.channels):
             raise InputError(f"{recording.files[0]} has {found} channels, not {channels}")

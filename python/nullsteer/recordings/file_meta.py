@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .recording import Recording, Stopwatch, Tags
+from .clock import Stopwatch
+from .recording import Recording, Tags
 from .samples import MAX_CHANNELS, Interleaved, OneAfterAnother, Samples
 
 _STANDARD_BYTES, _MOST_EXTRA_BYTES, _MOST_SEGMENTS = 149, 2**20, 200_000

@@ -8,10 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from .recording import Recording
+from .clock import is_date, moment_of
+from .recording import Recording, dated
 from .samples import Interleaved, Samples, Turned
+from .wav_chunks import Layout
 
 _HEADER = struct.Struct("<iddiiiiiB")
+HEADER_BYTES = _HEADER.size
 _WIDE_SAMPLES, _COMPLEX = 1, 4  # bits of its mode
 
 
@@ -25,18 +28,21 @@ def is_linrad(start: bytes) -> bool:
     )
 
 
-def read_linrad(path: Path) -> Recording:
-    with path.open("rb") as file:
-        fields = _HEADER.unpack(file.read(_HEADER.size))
-    _, time_s, megahertz, direction, mode, channels, _, rate_hz, _ = fields
+def read_header(start: bytes) -> tuple[Layout, bool]:
+    """And whether the spectrum is mirrored."""
+    _, time_s, megahertz, direction, mode, channels, _, rate_hz, _ = _HEADER.unpack_from(start)
     if mode & _WIDE_SAMPLES or not mode & _COMPLEX:
         raise InputError("only Linrad's 16-bit I/Q is read, and this is 18-bit or real-valued")
-    size = path.stat().st_size - _HEADER.size
-    samples: Samples = Interleaved.filling(path, _HEADER.size, size, channels, np.dtype("<i2"))
-    return Recording(
-        Turned(samples, {}, conjugate=True) if direction < 0 else samples,
-        (path,),
-        rate_hz,
-        round(megahertz * 1e6, 3) if 0 < megahertz < 1e6 else None,
-        {0: {"rx_time": (int(time_s), time_s % 1)}} if 0 < time_s < 2**33 else {},
-    )
+    frequency_hz = round(megahertz * 1e6, 3) if 0 < megahertz < 1e6 else None
+    began = moment_of(time_s) if np.isfinite(time_s) else None
+    told = (frequency_hz, began if is_date(began) else None)
+    return Layout(np.dtype("<i2"), 2 * channels, rate_hz, *told), direction < 0
+
+
+def read_linrad(path: Path) -> Recording:
+    with path.open("rb") as file:
+        layout, is_mirrored = read_header(file.read(HEADER_BYTES))
+    stored = (path.stat().st_size - HEADER_BYTES, layout.tracks // 2, layout.component)
+    samples: Samples = Interleaved.filling(path, HEADER_BYTES, *stored)
+    samples = Turned(samples, {}, conjugate=True) if is_mirrored else samples
+    return Recording(samples, (path,), layout.rate_hz, layout.frequency_hz, dated(layout.start))

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..errors import InputError, warn
 from ..model.geometry import Reals
+from .clock import Moment, is_date, later
 from .samples import MAX_CHANNELS, Samples, SideBySide
 
 # Stream tags by key. rx_freq and rx_rate are in hertz, rx_time is (seconds, fraction), gap counts
@@ -22,27 +23,17 @@ def merged(earlier: Tags, later: Tags) -> Tags:
     return earlier | later | {key: earlier[key] + later[key] for key in counts}
 
 
+def dated(start: Moment | None) -> dict[int, Tags]:
+    """The marks of a recording that says only when it began."""
+    return {0: {"rx_time": start}} if start else {}
+
+
 def later_by(tags: Tags, seconds: float) -> Tags:
     """Those that still hold for a later sample."""
     kept = {key: value for key, value in tags.items() if key != "occurrence" or not seconds}
     if "rx_time" in tags:
-        whole, fraction = divmod(tags["rx_time"][1] + seconds, 1)
-        kept["rx_time"] = (tags["rx_time"][0] + int(whole), fraction)
+        kept["rx_time"] = later(tags["rx_time"], seconds)
     return kept
-
-
-class Stopwatch:
-    """Finds lost samples from a stream's time stamps."""
-
-    def __init__(self) -> None:
-        self._last: tuple[int, tuple[int, float]] | None = None
-
-    def lost_before(self, sample: int, moment: tuple[int, float], rate_hz: float) -> int:
-        last, self._last = self._last, (sample, moment)
-        if not last:
-            return 0
-        elapsed_s = moment[0] - last[1][0] + (moment[1] - last[1][1])
-        return max(round(elapsed_s * rate_hz) - (sample - last[0]), 0)
 
 
 @dataclass(frozen=True)
@@ -72,6 +63,12 @@ class Recording:
     marks: dict[int, Tags] = field(default_factory=dict)  # by sample
     positions_m: dict[int, Reals] = field(default_factory=dict)  # by channel, where the file says
     digests: tuple[Digest, ...] = ()
+    time_error_s: float = 1.0  # of its time stamps
+
+    @property
+    def start(self) -> Moment | None:
+        moment = self.marks.get(0, {}).get("rx_time")
+        return moment if is_date(moment) else None
 
     def told(self, sample_rate_hz: float | None, frequency_hz: float | None) -> Recording:
         """The user's word overrides the file's."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
@@ -51,7 +52,7 @@ def component_type(name: str) -> np.dtype[Any]:
 
 @dataclass(frozen=True)
 class Interleaved:
-    """I and Q of channel 0, then of channel 1, and so on. Integers are scaled to ±1."""
+    """I and Q of channel 0, then of channel 1, and so on."""
 
     path: Path
     offset: int
@@ -64,29 +65,65 @@ class Interleaved:
         cls, path: Path, offset: int, size: int, channels: int, component: np.dtype[Any]
     ) -> Interleaved:
         """The whole snapshots in `size` bytes."""
-        length, rest = divmod(max(size, 0), 2 * channels * component.itemsize)
-        if rest:
-            warn(f"{path} ends in the middle of a sample; its last {rest} bytes are left out")
-        return cls(path, offset, length, channels, component)
+        return cls(path, offset, _length_of(path, size, channels, component), channels, component)
 
     def read(self, start: int, into: Complexes) -> None:
         parts = into.view(np.float32)
         direct = self.component == parts.dtype and parts.flags.c_contiguous
         stored = parts if direct else np.empty(parts.shape, self.component)
         _read_exactly(self.path, self.offset + start * stored[:1].nbytes, stored)
-        if direct:
-            return
-        with np.errstate(over="ignore", invalid="ignore"):
-            if self.component.kind == "f":
-                parts[:] = stored
-            elif self.component == PACKED_24_BIT:
-                widened = np.pad(
-                    stored.view(np.uint8).reshape(*stored.shape, 3), ((0, 0), (0, 0), (1, 0))
-                )
-                parts[:] = widened.view("<i4")[..., 0] / 2.0**31
-            else:
-                half_range = 2.0 ** (8 * self.component.itemsize - 1)
-                parts[:] = (stored - half_range * (self.component.kind == "u")) / half_range
+        if not direct:
+            decode(stored, into)
+
+
+class Scattered:
+    """Interleaved samples that lie in any number of stretches of one file."""
+
+    def __init__(
+        self,
+        path: Path,
+        offsets: Sequence[int],
+        sizes: Sequence[int],
+        channels: int,
+        component: np.dtype[Any],
+    ) -> None:
+        self._path, self.channels, self._component = path, channels, component
+        self._ends = np.cumsum(sizes)
+        self._gaps = np.add(offsets, sizes) - self._ends  # the other bytes before each stretch
+        self.length = _length_of(path, int(self._ends[-1]), channels, component)
+
+    def read(self, start: int, into: Complexes) -> None:
+        stored = np.empty((len(into), 2 * self.channels), self._component)
+        rest, at = stored.reshape(-1).view(np.uint8), start * stored[:1].nbytes
+        while len(rest):
+            index = np.searchsorted(self._ends, at, side="right")
+            piece, rest = np.split(rest, [self._ends[index] - at])
+            _read_exactly(self._path, int(at + self._gaps[index]), piece)
+            at += len(piece)
+        decode(stored, into)
+
+
+def decode(stored: np.ndarray[Any, Any], into: Complexes) -> None:
+    """From I and Q as they are stored. Integers are scaled to ±1."""
+    parts, component = into.view(np.float32), stored.dtype
+    with np.errstate(over="ignore", invalid="ignore"):
+        if component.kind == "f":
+            parts[:] = stored
+        elif component == PACKED_24_BIT:
+            widened = np.pad(
+                stored.view(np.uint8).reshape(*stored.shape, 3), ((0, 0), (0, 0), (1, 0))
+            )
+            parts[:] = widened.view("<i4")[..., 0] / 2.0**31
+        else:
+            half_range = 2.0 ** (8 * component.itemsize - 1)
+            parts[:] = (stored - half_range * (component.kind == "u")) / half_range
+
+
+def _length_of(path: Path, size: int, channels: int, component: np.dtype[Any]) -> int:
+    length, rest = divmod(max(size, 0), 2 * channels * component.itemsize)
+    if rest:
+        warn(f"{path} ends in the middle of a sample; its last {rest} bytes are left out")
+    return length
 
 
 @dataclass(frozen=True)

@@ -107,6 +107,7 @@ class Metadata:
             marks,
             self.positions_m(self._captures[0].get("spatial:element_geometry")),
             (Digest(data, offset, size, str(sha512)),) if sha512 else (),
+            1e-3 if any(tags.get("rx_time", (0, 0))[1] for tags in marks.values()) else 1.0,
         )
 
     def _start(self, capture: dict[str, Any]) -> int:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from ..io.json_file import to_json
 from ..io.output import check_output, draft_of, open_draft_of, replacing
 from ..io.text import about
 from ..model.geometry import Complexes
+from .clock import is_date, utc_text
 from .recording import Tags
 from .sigmf_reader import sigmf_pair
 from .writer import Writer, write_all
@@ -22,8 +22,6 @@ _MOST_KEPT_CAPTURES = (
 )
 _MOST_ANNOTATIONS, _ANNOTATION_BYTES = 100_000, 400
 _EXTENSION = {"name": "nullsteer", "version": "1.0.0", "optional": True}
-# An earlier time counts from when a radio was switched on.
-_EARLIEST_DATE_S = 10 * 365 * 86400
 
 
 class SigmfWriter(Writer):
@@ -57,8 +55,10 @@ class SigmfWriter(Writer):
 
     def write(self, samples: Complexes) -> None:
         with about(f"cannot write {self._data_path}"):
-            write_all(self._file, samples.astype("<c8", copy=False).reshape(-1).view("u1"))
-        self.length += len(samples)
+            try:
+                write_all(self._file, samples.astype("<c8", copy=False).reshape(-1).view("u1"))
+            finally:  # a full disk takes a part
+                self.length = self._file.tell() // (8 * self.channels)
 
     def mark(self, sample: int, tags: Tags) -> None:
         """A retune, a gap, a skipped silence or a time stamp starts a new capture."""
@@ -80,11 +80,8 @@ class SigmfWriter(Writer):
         self._skipped += tags.get("skipped", 0)
         if self.lost or self._skipped:
             last["core:global_index"] = sample + self.lost + self._skipped
-        if tags.get("rx_time", (0,))[0] > _EARLIEST_DATE_S:
-            seconds, fraction = tags["rx_time"]
-            moment = datetime.fromtimestamp(seconds, timezone.utc)
-            nanoseconds = min(round(fraction * 1e9), 999_999_999)
-            last["core:datetime"] = f"{moment:%Y-%m-%dT%H:%M:%S}.{nanoseconds:09d}Z"
+        if is_date(tags.get("rx_time")):
+            last["core:datetime"] = utc_text(tags["rx_time"], 9)
         self._keep_open_meta()
 
     def _annotate(self, sample: int, occurrence: dict[str, float]) -> None:

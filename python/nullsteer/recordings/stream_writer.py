@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import fcntl
+import os
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -12,13 +15,13 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..io.output import check_output, draft_of, open_draft_of
+from .clock import Clock
 from .levels import Leveller, to_integers
 from .recording import Tags
-from .wav import wav_header
+from .wav_chunks import UNKNOWN, UNSPECIFIED, Layout, wav_header
 from .writer import Writer, write_all
 
 _LIVE_LOOK_AHEAD_S, _LOOK_AHEAD_S = 0.05, 2.0
-_SURELY_SHORT_BYTES = 2**30
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,14 @@ def is_pipe(path: Path) -> bool:
     with suppress(OSError):
         return path.is_fifo() or path.is_char_device()
     return False
+
+
+def _is_at_start_of_file(descriptor: int) -> bool:
+    """Standard output may be one."""
+    if not stat.S_ISREG(os.fstat(descriptor).st_mode):
+        return False
+    is_appending = fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_APPEND
+    return not (is_appending or os.lseek(descriptor, 0, os.SEEK_CUR))
 
 
 class StreamWriter(Writer):
@@ -56,12 +67,15 @@ class StreamWriter(Writer):
         self._is_float = encoding.component == "<f4"
         needs_level = not (self._is_float or encoding.is_sound)
         ahead_s = _LIVE_LOOK_AHEAD_S if is_live else _LOOK_AHEAD_S
-        self._leveller = Leveller(sample_rate_hz, ahead_s) if needs_level else None
+        is_steady = channels > 1 and encoding.component == "<i2"
+        self._leveller = Leveller(sample_rate_hz, ahead_s, is_steady) if needs_level else None
         self._path = None if isinstance(target, int) or is_pipe(target) else target
         self.is_file = bool(self._path)
         size = (expected or 0) * self._tracks * int(encoding.component[-1])
-        # Simple readers refuse the room that RF64 would need, so a short file has none.
-        self._can_grow = self.is_file and not 0 < size < _SURELY_SHORT_BYTES
+        # Dire Wolf takes the usual unknown size for a negative one, and FFmpeg stops at the other.
+        is_short = encoding.is_sound and not is_live and size < UNSPECIFIED
+        self._unknown_size = UNSPECIFIED if is_short else UNKNOWN
+        self._clock, self._header_bytes = Clock(sample_rate_hz), 0
         if self._path:
             check_output(self._path, size)
         self._draft = self._path and (
@@ -69,8 +83,7 @@ class StreamWriter(Writer):
         )
         with self._writing():
             self._file = open(self._draft or target, "wb", buffering=0)  # noqa: PTH123, SIM115
-        with suppress(BrokenPipeError), self._writing():
-            write_all(self._file, self._header(None))
+        self._can_rewrite = _is_at_start_of_file(self._file.fileno())
 
     def write(self, samples: Any) -> None:
         values = np.ascontiguousarray(samples).view(np.float32).reshape(-1, self._tracks)
@@ -79,6 +92,7 @@ class StreamWriter(Writer):
 
     def mark(self, sample: int, tags: Tags) -> None:
         super().mark(sample, tags)
+        self._clock.mark(sample, tags)
         if sample and tags.get("rx_freq") not in (None, self._frequency_hz):
             remedy = "" if self._encoding.is_sound else "; SigMF can"
             warn(f"the input was retuned, which {self.name} cannot record{remedy}")
@@ -97,12 +111,11 @@ class StreamWriter(Writer):
         if not (self._path and self._draft):
             return
         with self._writing():
-            start = len(self._header(None))
+            start = self._header_bytes
             size = self._tracks * np.dtype(self._encoding.component).itemsize
-            self.length = (self._file.tell() - start) // size
+            self.length = max(self._file.tell() - start, 0) // size
             self._file.truncate(start + self.length * size)
-            self._file.seek(0)
-            write_all(self._file, self._header(self.length * size))
+            os.pwrite(self._file.fileno(), self._header(self.length * size), 0)
             self._draft.replace(self._path.resolve())
         self._draft = None
 
@@ -111,21 +124,28 @@ class StreamWriter(Writer):
         if self._draft:
             self._draft.unlink(missing_ok=True)
 
-    def _header(self, size: int | None) -> bytes:
+    def _header(self, size: int) -> bytes:
         if not self._encoding.is_wav:
             return b""
-        tuned_hz = None if self._encoding.is_sound else self._frequency_hz
-        layout = (np.dtype(self._encoding.component), self._tracks, round(self.sample_rate_hz or 0))
-        return wav_header(*layout, size, tuned_hz, can_grow=self._can_grow)
+        kind = (np.dtype(self._encoding.component), self._tracks, round(self.sample_rate_hz or 0))
+        layout = Layout(*kind, self._frequency_hz, self._clock.at(0))
+        stop = self._clock.at(0 if size == self._unknown_size else size // layout.frame_bytes)
+        return wav_header(layout, size, stop, self._encoding.is_sound)
 
     def _put(self, pieces: list[Any]) -> None:
-        if not sum(map(len, pieces)):
-            return
-        values = np.concatenate(pieces)
-        if not self._is_float:
-            values = to_integers(np.nan_to_num(values), self._encoding.component)
+        """The header waits for the first samples, which bring their time. It is kept true."""
         with self._writing():
-            write_all(self._file, values)
+            if self._encoding.is_wav and not self._header_bytes:
+                self._header_bytes = len(header := self._header(self._unknown_size))
+                write_all(self._file, header)
+            if sum(map(len, pieces)):
+                values = np.concatenate(pieces)
+                if not self._is_float:
+                    values = to_integers(np.nan_to_num(values), self._encoding.component)
+                write_all(self._file, values)
+            if self._header_bytes and self._can_rewrite:
+                size = self._file.tell() - self._header_bytes
+                os.pwrite(self._file.fileno(), self._header(size), 0)
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

@@ -13,8 +13,9 @@ import numpy as np
 from ..errors import ArgumentError, InputError
 from ..io.text import about, as_path, hertz
 from ..model.geometry import Complexes
-from .formats import Hints, open_recording, raw_type_of
+from .formats import Hints, open_recording
 from .in_memory import Loaded
+from .names import raw_type_of
 
 # Before it is resampled. The cue has its own limit on what is left.
 _MOST_SAMPLES = 2**22

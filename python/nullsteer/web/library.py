@@ -61,7 +61,7 @@ class Library:
             path.unlink()
         self.listed()
 
-    def new_path(self, passband: str, frequency_hz: float | None) -> Path:
+    def new_path(self, passband: str, frequency_hz: float | None, is_sound: bool) -> Path:
         with about(f"cannot make the folder {self._folder}"):
             self._folder.mkdir(parents=True, exist_ok=True)
         self.listed()
@@ -69,6 +69,8 @@ class Library:
         if self.usage["count"] >= limits.RECORDINGS:
             raise NoRoom(f"there are {limits.RECORDINGS:,} recordings, the limit; delete some")
         place = f"-{frequency_hz / 1e6:.10g}MHz" if frequency_hz else ""
+        if frequency_hz and not is_sound:  # SDR++ tunes by this form
+            place = f"-{frequency_hz:.0f}Hz"
         path = self._folder / f"{time.strftime('%Y%m%d-%H%M%S')}{place}-{slug(passband)}.wav"
         while path.exists():
             path = path.with_stem(f"{path.stem}_")

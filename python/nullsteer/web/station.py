@@ -17,6 +17,8 @@ from ..receiver.monitor import Monitor
 from ..receiver.notices import Notices
 from ..receiver.settings import RADIO_KEYS, Settings
 from ..receiver.settings_file import in_keys
+from ..receiver.sources import as_played
+from ..recordings.pipes import is_piped
 from .changes import changed
 from .library import Library
 from .memory import Memory, has_radio, with_radio_of
@@ -51,7 +53,8 @@ class Station:
     def start(self, on_end: Callable[[], object]) -> None:
         """Raises a mistake that shows as the input is opened. A slow radio is not waited for."""
         threading.Thread(target=self._keep_up, args=(on_end,), name="station", daemon=True).start()
-        self._has_tried.wait(_FIRST_TRY_S if has_radio(self.settings) else None)
+        may_be_slow = has_radio(self.settings) or is_piped(self._playing)
+        self._has_tried.wait(_FIRST_TRY_S if may_be_slow else None)
         if self.failure:
             raise self.failure
 
@@ -108,7 +111,7 @@ class Station:
         return replace(self.settings, passbands=tuple(passbands))
 
     def _as_played(self, settings: Settings) -> Settings:
-        flags = replace(settings.flags, loop=True, real_time=True)
+        flags = as_played(self._playing, settings.flags)
         return replace(settings, input=self._playing, flags=flags)
 
     def _keep_up(self, on_end: Callable[[], object]) -> None:
@@ -180,6 +183,9 @@ class Station:
             warn(f"the input is lost, and will be opened again: {self.absence}", "no_radio")
         else:
             self.settings = with_radio_of(self.settings, tuner.receiver.present, RADIO_KEYS)
+            if tuner.receiver.was_refused:
+                tuner.receiver.was_refused = False
+                self._save()
             self.notices.follow(now)
             self._mind_recordings(tuner)
             with self._saving():
@@ -209,7 +215,8 @@ class Station:
 
     def _begin_recording(self, monitor: Monitor) -> None:
         own = monitor.chain.settings
-        path = self.library.new_path(own.name, own.tune_hz or monitor.chain.stream.frequency_hz)
+        tuned_hz = own.tune_hz or monitor.chain.stream.frequency_hz
+        path = self.library.new_path(own.name, tuned_hz, is_sound=bool(own.demodulate))
         monitor.recorder.begin(path, own.skip_silence)
 
     def _note_frozen(self, tuner: Tuner) -> None:

@@ -26,6 +26,10 @@ class RadioError(InputError):
     """A radio could not be opened. That may pass."""
 
 
+class SettingError(InputError):
+    """A radio has refused a setting, and would again."""
+
+
 class InputWarning(UserWarning):
     """Input that is usable, but perhaps not what the user meant. Programs read its `code`."""
 

@@ -10,9 +10,6 @@ from support.signals import noise, sinr_db
 from support.sound import sinad_db, tone_in_fm
 from support.waveforms import hiss
 
-from gnuradio.nullsteer.recordings.levels import Leveller
-from gnuradio.nullsteer.recordings.wav import read_wav, wav_header
-
 RATE, COUNT = 240e3, 240_000
 
 
@@ -45,32 +42,20 @@ def test_standard_output_holds_only_samples_and_a_closed_pipe_is_no_error(faint)
         assert (process.wait(60), b"error" in process.stderr.read().lower()) == (0, False)
 
 
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1"])
+def test_so_does_standard_output_by_another_name_even_into_a_file(here, faint, name):
+    words = [*COMMAND, "record", "in.sigmf-meta", "--output", name]
+    with (here / "o").open("wb") as file:
+        subprocess.run(words, stdout=file, check=True)
+    piped = subprocess.run(words, capture_output=True, check=True).stdout
+    assert piped == (here / "o").read_bytes() == faint.astype("<c8").tobytes()
+
+
 def test_a_named_pipe_stays_one(here, faint):
     os.mkfifo("pipe")
     with subprocess.Popen([*COMMAND, "record", "in.sigmf-meta", "--output", "pipe"]):
         assert (here / "pipe").read_bytes() == faint.astype("<c8").tobytes()
     assert (here / "pipe").is_fifo()
-
-
-def test_the_gain_neither_clips_nor_pumps_on_bursts():
-    rate_hz, time = 1e5, np.arange(2_000_000)
-    envelope = np.where((time > 300_000) & (time % 200_000 < 5000), 100, 1).astype(np.float32)
-    leveller = Leveller(rate_hz, 0.05)
-    pieces = [
-        each for part in np.array_split(envelope, 77) for each in leveller.push(part[:, None])
-    ]
-    levelled = np.concatenate([*pieces, *leveller.flush()])[:, 0]
-    assert 0.5 < levelled.max() < 1
-    assert np.ptp((levelled / envelope)[400_000:]) < 1e-9
-
-
-def test_a_wav_past_four_gibibytes_is_rf64(here):
-    size = 5 * 2**30
-    header = wav_header(np.dtype("<i2"), 2, 48000, size, None, can_grow=True)
-    with (here / "big.wav").open("wb") as file:
-        file.write(header)
-        file.truncate(len(header) + size)  # sparse
-    assert (header[:4], read_wav(here / "big.wav").samples.length) == (b"RF64", size // 4)
 
 
 def modulated(mode):

@@ -9,13 +9,11 @@ from unittest import mock
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, iio, nullsteer, uhd, zeromq
+from gnuradio import blocks, gr, nullsteer, uhd, zeromq
 from support.files import COMMAND, cli, overriding, read_output, refusal, write_array, write_sigmf
 from support.flowgraphs import collect, tag, wait_until
 from support.nec import FREQUENCY_HZ, dipole_line
 from support.signals import error_db, mixture
-
-from gnuradio.nullsteer.receiver.sources import InputFlags, open_source
 
 SOAPY = ("record", "soapy://driver=tones", "--rate", "1M", "--frequency", "100M", "--output", "x")
 
@@ -36,8 +34,16 @@ def test_soapys_refusals_are_passed_on(here, soapy_environment):
 
 @pytest.fixture
 def usrp(monkeypatch):
-    """In place of the hardware: a block that takes only the calls that UHD's source has."""
-    calls = mock.create_autospec(uhd.usrp_source, instance=True)
+    """In place of the hardware: a block that takes only the calls that UHD's source has.
+
+    As UHD does, it clips a value to its range, and goes on.
+    """
+    calls, frequencies, gains = mock.create_autospec(uhd.usrp_source, instance=True), {}, {}
+    calls.set_center_freq.side_effect = lambda request, channel: frequencies.update(
+        {channel: np.clip(request.target_freq, 10e6, 6e9)}
+    )
+    calls.set_gain.side_effect = lambda gain, channel: gains.update({channel: min(gain, 31.5)})
+    calls.get_center_freq.side_effect, calls.get_gain.side_effect = frequencies.get, gains.get
     calls.get_time_now.return_value = uhd.time_spec(5.0)
     calls.get_samp_rate.return_value, calls.get_num_mboards.return_value = 1e6, 2
     calls.get_usrp_info.return_value = {"rx_subdev_name": "UBX RX"}
@@ -96,7 +102,30 @@ def test_an_rspduos_streams_stay_aligned_over_an_overflow(here, soapy_environmen
     said = cli(*words, env=soapy_environment).stderr
     first, second = read_output(here / "x", 2).T
     assert np.array_equal(first, second)
-    assert (said.count("overflowed"), "1 gap" in said) == (1, True)
+    assert (said.count("overflowed"), "1 gap" in said, "never stopped" in said) == (1, True, False)
+
+
+def test_an_rspduo_gives_a_decibel_more_for_each_and_refuses_what_it_cannot(
+    here, soapy_environment
+):
+    words = (SOAPY[0], "soapy://driver=sdrplay", *SOAPY[2:], "--channels", 2, "--samples", 99)
+    for gain_db in (-20, 5, 40):
+        assert not cli(*words, "--gain", gain_db, env=soapy_environment).stderr
+        levels_db = 20 * np.log10(abs(read_output(here / "x", 2)[0]))
+        assert levels_db == pytest.approx([gain_db - 68] * 2, abs=0.01)
+    assert "one gain" in refusal(*words, "--gains", "10,30", env=soapy_environment)
+    said = refusal(*overriding(words, "--frequency", "2437M"), env=soapy_environment)
+    assert "cannot tune to 2437 MHz; asked for that, it gave 200 MHz" in said
+
+
+def test_a_limes_overflow_is_a_gap_of_the_right_size_in_the_right_place(here, soapy_environment):
+    words = (SOAPY[0], "soapy://driver=lime", *SOAPY[2:], "--channels", 2, "--gain", 1)
+    cli(*overriding(words, "--frequency", "100.1M"), "--samples", 250_000, env=soapy_environment)
+    first, second = json.loads((here / "x.sigmf-meta").read_text())["captures"]
+    assert (second["core:sample_start"], second["core:global_index"]) == (150_000, 201_000)
+    assert first["core:datetime"].startswith(time.strftime("%Y", time.gmtime()))
+    times = np.r_[0:150_000, 201_000:301_000]
+    assert error_db(read_output(here / "x", 2)[:, 0], np.exp(0.2002j * np.pi * times)) < -100
 
 
 def test_a_lime_is_coherent_by_default_and_takes_each_channels_gain(here, soapy_environment):
@@ -137,16 +166,17 @@ def test_a_usrps_overflow_becomes_a_gap(usrp):
     assert (2000, "gap", 500_000) in collect(gr.top_block(), source).tags
 
 
-def test_a_pluto_gives_both_receivers_with_fixed_gains(monkeypatch):
-    calls = mock.create_autospec(iio.fmcomms2_source_fc32, instance=True)
-    calls.to_basic_block = blocks.null_source(gr.sizeof_gr_complex).to_basic_block
-    monkeypatch.setattr(iio, "fmcomms2_source_fc32", mock.Mock(return_value=calls))
-    opened = open_source(["pluto://ip:pluto"], InputFlags(915e6, 2e6, gain_db=30), False)
-    assert (opened.channels, iio.fmcomms2_source_fc32.call_args.args[1]) == (2, [True] * 4)
-    assert [each.args for each in calls.set_gain_mode.call_args_list] == [
-        (0, "manual"),
-        (1, "manual"),
-    ]
+def test_every_board_of_a_usrp_is_tuned_in_time_and_what_it_clips_is_noticed(usrp):
+    source = nullsteer.usrp_source("addr0=a,addr1=b", 4, 915e6, 1e6, clock="external")
+    assert usrp.set_command_time.call_args.args[1:] == (uhd.ALL_MBOARDS,)
+    assert usrp.clear_command_time.call_args.args == (uhd.ALL_MBOARDS,)
+    with pytest.raises(nullsteer.InputError, match="cannot tune to 7000 MHz.* 6000 MHz"):
+        source.set_frequency(7e9)
+    assert [usrp.get_center_freq(channel) for channel in range(4)] == [915e6] * 4
+    with pytest.warns(nullsteer.InputWarning, match="a gain of 31.5 dB, not 60"):
+        source.set_gain(60)
+    with pytest.warns(nullsteer.InputWarning, match="a rate of 1 MS/s, not 1.024"):
+        nullsteer.usrp_source("addr0=a,addr1=b", 4, 915e6, 1.024e6, clock="external")
 
 
 @pytest.mark.parametrize("where", ["start", "work"])

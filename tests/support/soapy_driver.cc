@@ -4,8 +4,11 @@
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Registry.hpp>
 
+#include <algorithm>
 #include <complex>
 #include <cstdint>
+#include <iostream>
+#include <map>
 #include <stdexcept>
 #include <utility>
 
@@ -54,7 +57,7 @@ public:
     SoapySDR::Range getGainRange(const int, const size_t) const override { return {0, 50}; }
     void setGain(const int, const size_t n, const double gain) override { d_gains[n] = gain; }
 
-private:
+protected:
     size_t d_open = 0, d_time = 0;
     double d_rate = 0, d_frequencies[channel_count] = {}, d_gains[channel_count] = {};
 };
@@ -62,10 +65,40 @@ private:
 // An RSPduo as SoapySDRPlay3 shows it: two channels only in dual-tuner mode, a stream for each, and
 // buffers that empty at the first read after an activation or an overflow. Both tuners hear the
 // same noise. Tuner 1 overflows once, and a packet comes between the two streams' restarts.
+// The gain is two reductions that the tuners share, and a frequency out of range is not set.
+// Activations are counted, and only closing a stream counts down.
 class duo_device : public SoapySDR::Device {
 public:
     explicit duo_device(bool is_dual) : d_channels(is_dual ? 2 : 1) {}
+    ~duo_device() override
+    {
+        if (d_active)
+            std::cerr << "the RSPduo was never stopped\n";
+    }
     size_t getNumChannels(const int) const override { return d_channels; }
+    std::vector<std::string> listGains(const int, const size_t) const override
+    {
+        return {"IFGR", "RFGR"};
+    }
+    SoapySDR::Range getGainRange(const int, const size_t, const std::string& name) const override
+    {
+        return name == "IFGR" ? SoapySDR::Range(20, 59) : SoapySDR::Range(0, 9);
+    }
+    void setGain(const int, const size_t, const std::string& name, const double value) override
+    {
+        d_stages.at(name) = value;
+    }
+    double getGain(const int, const size_t, const std::string& name) const override
+    {
+        return d_stages.at(name);
+    }
+    void setFrequency(const int, const size_t, const double hz, const SoapySDR::Kwargs&) override
+    {
+        if (1e3 <= hz && hz <= 2e9)
+            d_frequency = hz;
+    }
+    double getFrequency(const int, const size_t) const override { return d_frequency; }
+    void closeStream(SoapySDR::Stream*) override { --d_active; }
     SoapySDR::Stream* setupStream(const int, const std::string&,
                                   const std::vector<size_t>& channels,
                                   const SoapySDR::Kwargs&) override
@@ -77,6 +110,7 @@ public:
     int activateStream(SoapySDR::Stream* stream, const int, const long long, const size_t) override
     {
         reinterpret_cast<tuner*>(stream)->must_empty = true;
+        ++d_active;
         return 0;
     }
     int deactivateStream(SoapySDR::Stream*, const int, const long long) override { return 0; }
@@ -94,10 +128,13 @@ public:
         if (wait_us == 0)
             return SOAPY_SDR_TIMEOUT;
         count = std::min<size_t>(count, 20 * packet);
+        constexpr double lna_db[] = {0, 6, 12, 18, 20, 26, 32, 38, 57, 62}; // from 60 to 420 MHz
+        const double level = std::pow(10, -(d_stages["IFGR"] + lna_db[d_stages["RFGR"]]) / 20);
         for (size_t n = 0; n < count; ++n) {
             uint64_t bits = ++own.time * 0x9E3779B97F4A7C15;
             bits = (bits ^ bits >> 31) * 0xBF58476D1CE4E5B9;
-            static_cast<std::complex<float>*>(buffers[0])[n] = std::polar(1.0, (bits >> 40) * 1e-3);
+            static_cast<std::complex<float>*>(buffers[0])[n] =
+                std::polar(level, (bits >> 40) * 1e-3);
         }
         d_now = std::max(d_now, own.time);
         return count;
@@ -110,11 +147,15 @@ private:
         bool must_empty = false;
     } d_tuners[2];
     size_t d_channels;
+    std::map<std::string, int> d_stages{{"IFGR", 50}, {"RFGR", 0}};
+    double d_frequency = 200e6;
+    int d_active = 0;
     uint64_t d_now = 0;
     bool d_has_overflowed = false;
 };
 
-// It streams only with its phases aligned and its wideband port chosen.
+// It streams only with its phases aligned and its wideband port chosen. Its queue drops 51,000
+// samples once, which only the time stamps show.
 class lime_device : public tone_device {
 public:
     std::vector<std::string> listAntennas(const int, const size_t) const override
@@ -129,6 +170,17 @@ public:
         if (!args.count("alignPhase") || args.at("alignPhase") != "true" || d_antenna != "LNAW")
             throw std::runtime_error("not coherent on " + d_antenna);
         return tone_device::setupStream(direction, format, channels, args);
+    }
+    int readStream(SoapySDR::Stream* stream, void* const* buffers, const size_t count, int& flags,
+                   long long& time_ns, const long wait_us) override
+    {
+        if (d_time == 150'000)
+            d_time += 51'000;
+        flags = SOAPY_SDR_HAS_TIME;
+        time_ns = std::llround(d_time * 1e9 / d_rate);
+        const size_t most = 10'000 - d_time % 10'000;
+        return tone_device::readStream(stream, buffers, std::min(count, most), flags, time_ns,
+                                       wait_us);
     }
 
 private:

@@ -14,6 +14,7 @@ from support.sound import sinad_db
 from support.stream import best_sinad_db, sound_of
 
 from gnuradio.nullsteer.io.output import write_text
+from gnuradio.nullsteer.receiver.settings_file import read_settings
 
 
 def names(server):
@@ -79,6 +80,18 @@ def test_a_flag_counts_when_it_is_new_and_the_page_after_that(tmp_path):
         server.start(radio.url, "--tune", far_hz, "--gain", 48).wait_for_radio()
         assert names(server) == ["1", "Mine"] and radio.settings["gain"] == 480
         assert server.state()["input"]["frequency_hz"] == far_hz
+
+
+def test_a_frequency_that_the_radio_ignores_is_not_kept(tmp_path):
+    with kraken(obeys=False) as radio, Server(tmp_path / "kept", radio.url) as server:
+        server.wait_for_radio()
+        server.change(frequency_hz=868e6)
+        (saved,) = server.folder.glob("receivers/*/settings.yaml")
+        assert read_settings(saved, needs_passbands=False).flags.frequency_hz == 868e6
+        eventually(lambda: server.state()["settings"]["frequency_hz"] == FREQUENCY_HZ)
+        eventually(
+            lambda: read_settings(saved, needs_passbands=False).flags.frequency_hz == FREQUENCY_HZ
+        )
 
 
 def test_a_file_typed_by_hand_is_kept_once_before_it_is_rewritten(here, recording):

@@ -40,6 +40,9 @@ class FrameSource(ChannelSource):
         if gain_db is not None:
             self._client.control.set_gain(gain_db)
 
+    def refusals(self) -> dict[str, float]:
+        return self._client.control.take_refusals()
+
     def start(self) -> bool:
         self._client.start()
         return True

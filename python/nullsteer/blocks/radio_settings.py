@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, SettingError
 
 Gains = float | Sequence[float] | None
 
@@ -18,7 +18,8 @@ def driver_errors(device: str) -> Iterator[None]:
     try:
         yield
     except (RuntimeError, ValueError, LookupError) as error:
-        raise InputError(f"the radio '{device}': {' '.join(str(error).split())}") from None
+        kind = SettingError if isinstance(error, SettingError) else InputError
+        raise kind(f"the radio '{device}': {' '.join(str(error).split())}") from None
 
 
 def for_each_channel(what: str, value: Any, channels: int) -> list[Any]:

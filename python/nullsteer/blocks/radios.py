@@ -1,4 +1,4 @@
-"""GNU Radio's own UHD and IIO sources, set up so that their channels stay together."""
+"""GNU Radio's own UHD source, set up so that its channels stay together."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from gnuradio import blocks, gr
 
 from ..errors import require_choice
 from ..model.geometry import Complexes
-from ..recordings.recording import Stopwatch
+from ..radios import read_back
+from ..recordings.clock import Stopwatch
 from .base import StreamBlock, known_tag, widen_buffers
 from .radio_settings import Gains, driver_errors, for_each_channel
 
@@ -19,7 +20,6 @@ CLOCKS = ("internal", "external", "gpsdo")
 LO_SHARING = ("auto", "on", "off")
 # A timed command must reach every board before it is due.
 COMMAND_LEAD_S = 0.1
-_PLUTO_BUFFER = 2**16
 
 
 class GapTagger(StreamBlock):
@@ -39,7 +39,9 @@ class GapTagger(StreamBlock):
         return len(inputs[0])
 
 
-class _Radio(gr.hier_block2):
+class Radio(gr.hier_block2):
+    """Around a source of GNU Radio's that has a port for each channel."""
+
     def __init__(self, name: str, radio: Any, channels: int, interleaved: bool) -> None:
         ports, width = (1, channels) if interleaved else (channels, 1)
         outputs = gr.io_signature(ports, ports, gr.sizeof_gr_complex * width)
@@ -50,16 +52,16 @@ class _Radio(gr.hier_block2):
         self.disconnect_all()
         del self.radio
 
-    def _wire(self, *after_first: Any) -> None:
+    def _wire(self, *after_first: Any, after_all: Any = None) -> None:
         joint = self
         if self._interleaved:
             joint = blocks.streams_to_vector(gr.sizeof_gr_complex, len(self._channels))
-            self.connect(joint, self)
+            self.connect(joint, *filter(None, [after_all]), self)
         for channel in self._channels:
             self.connect((self.radio, channel), *after_first * (not channel), (joint, channel))
 
 
-class usrp_source(_Radio):
+class usrp_source(Radio):
     """USRP channels on one clock and one time, tuned at the same instant.
 
     Several boards need an external or GPS clock. gr-uhd itself times the start. The gain and the
@@ -85,7 +87,7 @@ class usrp_source(_Radio):
 
         require_choice("clock", clock, CLOCKS)
         require_choice("LO sharing", lo_sharing, LO_SHARING)
-        self._uhd = uhd
+        self._uhd, self._device, self.frequency_hz = uhd, device, 0.0
         with driver_errors(device):
             stream = uhd.stream_args("fc32", args=stream_args, channels=list(range(channels)))
             radio = uhd.usrp_source(device, stream)
@@ -107,24 +109,38 @@ class usrp_source(_Radio):
                 radio.set_antenna(name, channel)
             for channel in self._channels if bandwidth_hz else ():
                 radio.set_bandwidth(bandwidth_hz, channel)
+                read_back.check_bandwidth(bandwidth_hz, radio.get_bandwidth(channel))
             if lo_sharing == "on" or (lo_sharing == "auto" and is_twin):
                 self._share_lo(is_twin)
-            self.set_frequency(frequency_hz)
-            self.set_gain(gain_db)
             self.sample_rate_hz = float(radio.get_samp_rate())
+        self.set_frequency(frequency_hz)
+        with driver_errors(device):
+            self.set_gain(gain_db)
+        read_back.check_rate(sample_rate_hz, self.sample_rate_hz)
         self._tagger = GapTagger(self.sample_rate_hz)
         self._wire(self._tagger)
 
     def set_frequency(self, frequency_hz: float) -> None:
-        """Synthesisers that retune on the same clock edge come back with the same phases."""
-        self.radio.set_command_time(self.radio.get_time_now() + self._uhd.time_spec(COMMAND_LEAD_S))
-        for channel in self._channels:
-            self.radio.set_center_freq(self._uhd.tune_request(frequency_hz), channel)
-        self.radio.clear_command_time()
+        with driver_errors(self._device):
+            self.frequency_hz = read_back.tuned(self._tune, frequency_hz, self.frequency_hz)
 
     def set_gain(self, gain_db: Gains) -> None:
         for channel, each in enumerate(for_each_channel("gain", gain_db, len(self._channels))):
             self.radio.set_gain(each, channel)
+            read_back.check_gain(each, self.radio.get_gain(channel))
+
+    def _tune(self, frequency_hz: float) -> list[float]:
+        """Synthesisers that retune on the same clock edge come back with the same phases."""
+        radio, uhd = self.radio, self._uhd
+        radio.set_command_time(
+            radio.get_time_now() + uhd.time_spec(COMMAND_LEAD_S), uhd.ALL_MBOARDS
+        )
+        try:
+            for channel in self._channels:
+                radio.set_center_freq(uhd.tune_request(frequency_hz), channel)
+        finally:
+            radio.clear_command_time(uhd.ALL_MBOARDS)
+        return [radio.get_center_freq(channel) for channel in self._channels]
 
     def _share_lo(self, is_twin: bool) -> None:
         """Channel 0 makes the LO. A TwinRX's second channel takes it inside the board."""
@@ -133,27 +149,3 @@ class usrp_source(_Radio):
             self.radio.set_lo_source(sources[channel], "all", channel)
         if "external" in sources[: len(self._channels)]:
             self.radio.set_lo_export_enabled(True, "all", 0)
-
-
-class PlutoSource(_Radio):
-    """Both receivers of a Pluto whose firmware has them enabled. SoapyPlutoSDR gives only one."""
-
-    def __init__(
-        self, uri: str, frequency_hz: float, sample_rate_hz: float, gain_db: Gains
-    ) -> None:
-        from gnuradio import iio
-
-        with driver_errors(uri):
-            radio = iio.fmcomms2_source_fc32(uri, [True] * 4, _PLUTO_BUFFER)  # I and Q of each
-            super().__init__("pluto_source", radio, 2, interleaved=True)
-            self.set_frequency(frequency_hz)
-            radio.set_samplerate(round(sample_rate_hz))
-            for channel, each in enumerate(for_each_channel("gain", gain_db, 2) or [40.0] * 2):
-                radio.set_gain_mode(channel, "manual")
-                radio.set_gain(channel, each)
-            radio.set_filter_params("Auto", "", 0, 0)
-        self.sample_rate_hz = float(round(sample_rate_hz))
-        self._wire()
-
-    def set_frequency(self, frequency_hz: float) -> None:
-        self.radio.set_frequency(round(frequency_hz))

@@ -5,6 +5,7 @@ import numpy as np
 from ..errors import InputError
 from ..model.geometry import Complexes
 from ..radios.soapy import SoapyRadio
+from ..recordings.clock import seconds_ago
 from ..recordings.recording import Tags
 from .base import ChannelSource
 from .radio_settings import Gains, driver_errors, for_each_channel
@@ -45,7 +46,7 @@ class soapy_source(ChannelSource):
     def set_frequency(self, frequency_hz: float) -> None:
         with driver_errors(self._device):
             self._radio.set_frequency(frequency_hz)
-        self._tags["rx_freq"] = float(frequency_hz)
+        self.frequency_hz = self._tags["rx_freq"] = self._radio.frequency_hz
 
     def set_gain(self, gain_db: Gains) -> None:
         with driver_errors(self._device):
@@ -53,7 +54,7 @@ class soapy_source(ChannelSource):
 
     def stop(self) -> bool:
         self._is_open = False
-        self._radio.close()
+        self._radio.streams.close()
         return super().stop()
 
     def _release(self) -> None:
@@ -67,11 +68,13 @@ class soapy_source(ChannelSource):
             with driver_errors(self._device):
                 if not self._is_open:  # an exception in start() would hang the scheduler
                     self._is_open = True
-                    self._radio.open()
-                piece, lost = self._radio.read()
+                    self._radio.streams.open(self.sample_rate_hz)
+                piece, lost = self._radio.streams.read()
             if piece is None:
                 return 0, {}
             self._rest, tags, self._tags = piece.T, self._tags, {}
+            if not self.position:
+                tags["rx_time"] = seconds_ago(len(self._rest) / self.sample_rate_hz)
             if lost and self.position:
                 self.warn_once("the radio overflowed, and samples were lost; lower the rate")
                 tags["gap"] = lost

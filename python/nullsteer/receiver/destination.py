@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import os
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -50,15 +51,34 @@ def destination(name: str, sample_format: str | None, mode: str | None) -> Desti
         if sample_format:
             raise InputError(f"{scheme}:// has a format of its own; leave out --output-format")
         return Destination(name, scheme)
-    return Destination(name, "", _encoding(name, sample_format, is_sound=bool(mode)))
+    is_standard = name == "-" or _is_standard_output(Path(name))
+    encoding = _encoding(name, sample_format, bool(mode), is_standard or is_pipe(Path(name)))
+    return Destination("-" if is_standard else name, "", encoding)
 
 
-def _encoding(name: str, sample_format: str | None, is_sound: bool) -> Encoding | None:
+def _is_standard_output(path: Path) -> bool:
+    """By any of its names, or as the pipe that it is."""
+    if str(path) in ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"):
+        return True
+    with suppress(OSError, ValueError):
+        return path.is_fifo() and os.path.samestat(path.stat(), _standard_output())
+    return False
+
+
+@functools.cache
+def _standard_output() -> os.stat_result:
+    """As it was before take_standard_output()."""
+    return os.fstat(1)
+
+
+def _encoding(
+    name: str, sample_format: str | None, is_sound: bool, is_stream: bool
+) -> Encoding | None:
     suffix, types = Path(name).suffix.lower()[1:], _SOUND if is_sound else _IQ
     named = suffix if suffix in (*_IQ, *_SOUND, "wav") else None
     if suffix in _FOREIGN:
         raise InputError(f"cannot write .{suffix}; use SigMF, .wav, .cf32, .cs16 or .cu8")
-    if not (named or sample_format or name == "-" or is_pipe(Path(name))):
+    if not (named or sample_format or is_stream):
         if is_sound:
             raise InputError("sound goes to a .wav file, a pipe, - or audio://")
         return None

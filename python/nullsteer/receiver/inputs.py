@@ -115,6 +115,10 @@ class Input(Feed):
         except RuntimeError as error:
             raise InputError(str(error)) from None
 
+    def refusals(self) -> dict[str, float]:
+        """By their keys, the radio's own settings where it has turned out to ignore a change."""
+        return self._origin.refusals() if hasattr(self._origin, "refusals") else {}
+
     @property
     def trouble(self) -> str | None:
         """Why no samples are coming, from a source that mends that by itself. Others have None."""

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import re
-import sys
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
+from ..blocks.console import Capture
 from ..errors import InputError, warn
 
 _ENTRY = re.compile(r"(?P<block>.*?) ?:(?P<level>warning|error|critical): (?P<text>.*)")
@@ -21,19 +20,13 @@ _MOST_KINDS = 50
 @contextmanager
 def caught_log(failures: deque[Exception]) -> Iterator[Callable[[], None]]:
     """Gives a function that passes on what is new, each kind of line once."""
-    reader, writer = os.pipe()
-    for end in (reader, writer):
-        os.set_blocking(end, False)
-    python_stream, kept = sys.stderr, os.dup(2)
-    sys.stderr = os.fdopen(kept, "w", buffering=1, errors="backslashreplace", closefd=False)
-    os.dup2(writer, 2)
+    capture = Capture(2)
     kinds: set[str] = set()
     unfinished = ""
 
     def pass_on() -> None:
         nonlocal unfinished
-        with suppress(BlockingIOError):
-            unfinished += os.read(reader, 2**20).decode(errors="replace")
+        unfinished += capture.take()
         *lines, unfinished = _COLOURS.sub("", unfinished).split("\n")
         if len(unfinished) > 200:  # UHD writes an O for each overflow, and no line end
             unfinished = ""
@@ -52,9 +45,4 @@ def caught_log(failures: deque[Exception]) -> Iterator[Callable[[], None]]:
         yield pass_on
     finally:
         pass_on()
-        with suppress(OSError):
-            sys.stderr.flush()
-        os.dup2(kept, 2)
-        sys.stderr = python_stream
-        for descriptor in (kept, reader, writer):
-            os.close(descriptor)
+        capture.close()

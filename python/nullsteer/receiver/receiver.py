@@ -57,6 +57,7 @@ class Receiver:
     def __init__(self, settings: AnySettings, metered: bool = False) -> None:
         self._asked = settings = as_settings(settings)
         self._retunes = 0
+        self.was_refused = False  # for a view to see, and to clear
         self._runner: threading.Thread | None = None
         self._is_closed, self._changing = False, threading.Lock()
         with (
@@ -171,7 +172,13 @@ class Receiver:
 
     @property
     def present(self) -> Settings:
-        """The settings as values. An rtl_tcp client or the radio's program may have tuned it."""
+        """The settings as values. An rtl_tcp client or the radio's program may have tuned it,
+        and a KrakenSDR shows only after a while that it has refused a change.
+        """
+        kept: dict[str, Any] = self.input.refusals()
+        if kept:
+            self._asked = replace(self._asked, flags=replace(self._asked.flags, **kept))
+            self.was_refused = True
         if self.input.can_retune and self._retunes != self.engine.retunes:
             flags = replace(self._asked.flags, frequency_hz=self.input.frequency_hz)
             self._asked, self._retunes = replace(self._asked, flags=flags), self.engine.retunes

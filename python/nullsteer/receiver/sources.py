@@ -1,4 +1,4 @@
-"""Opens what INPUT names: a recording, a radio, or a ZeroMQ stream."""
+"""Opens what INPUT names: a recording, a pipe, a radio, or a ZeroMQ stream."""
 
 from __future__ import annotations
 
@@ -10,15 +10,18 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from ..blocks.kraken_source import FrameSource
-from ..blocks.radios import PlutoSource, usrp_source
+from ..blocks.pipe_source import PipeSource
+from ..blocks.pluto_source import PlutoSource
+from ..blocks.radios import usrp_source
 from ..blocks.recording_source import recording_source
 from ..blocks.soapy_source import soapy_source
-from ..errors import InputError, RadioError, require_choice, warn
+from ..errors import InputError, RadioError, SettingError, require_choice, warn
 from ..io.text import about
 from ..model.geometry import Reals
 from ..radios.kraken import KrakenClient
 from ..recordings.formats import Hints, open_recording
-from ..recordings.recording import Digest
+from ..recordings.pipes import Pipes, input_path, is_piped
+from ..recordings.recording import Digest, Tags
 from ..recordings.samples import MAX_CHANNELS, Shortened
 
 CALIBRATION_WAIT_S = 120.0
@@ -55,6 +58,11 @@ class InputFlags:
     real_time: bool = False
 
 
+def as_played(names: Sequence[str], flags: InputFlags) -> InputFlags:
+    """For a view, in which a recording goes on as a radio would."""
+    return replace(flags, loop=not is_piped(names), real_time=True)
+
+
 @dataclass(frozen=True)
 class Opened:
     """A block that gives interleaved channels. A length of None means that it has no end."""
@@ -74,6 +82,8 @@ def open_source(names: Sequence[str], flags: InputFlags, one_frequency: bool) ->
     scheme, is_address, rest = names[0].partition("://")
     if not is_address:
         _refuse_foreign_flags(flags, (), "a recording")
+        if is_piped(names):
+            return _pipes(names, flags)
         return _recording(names, flags, one_frequency)
     with about(names[0]):
         require_choice("kind of radio", scheme := scheme.lower(), _RADIO_FLAGS)
@@ -101,13 +111,15 @@ def open_source(names: Sequence[str], flags: InputFlags, one_frequency: bool) ->
         else:
             kind = soapy_source if scheme == "soapy" else usrp_source
             radio = kind(rest, channels, *tuning, interleaved=True, **more)
-    return Opened(radio, channels, radio.sample_rate_hz, flags.frequency_hz)
+    return Opened(radio, channels, radio.sample_rate_hz, radio.frequency_hz)
 
 
 @contextmanager
 def _reaching_out() -> Iterator[None]:
     try:
         yield
+    except SettingError:
+        raise
     except InputError as error:
         raise RadioError(*error.args) from None
 
@@ -165,9 +177,25 @@ def _kraken(url: str, flags: InputFlags) -> Opened:
     return Opened(block, header.channels, header.sample_rate_hz, header.frequency_hz)
 
 
+def _pipes(names: Sequence[str], flags: InputFlags) -> Opened:
+    if flags.loop:
+        raise InputError("a pipe can be read only once; leave out --loop")
+    paths = tuple(map(input_path, names))
+    pipes = Pipes(paths, Hints(flags.sample_type, flags.channels))
+    rate_hz = flags.sample_rate_hz or pipes.sample_rate_hz
+    frequency_hz = flags.frequency_hz or pipes.frequency_hz
+    if flags.real_time and not rate_hz:
+        raise InputError("replay in real time needs a sample rate; add --rate HZ")
+    told = {"rx_rate": rate_hz, "rx_freq": frequency_hz}
+    tags: Tags = {key: float(value) for key, value in told.items() if value}
+    tags |= {"rx_time": pipes.start} if pipes.start else {}
+    block = PipeSource(pipes, tags, rate_hz if flags.real_time else None)
+    return Opened(block, pipes.channels, rate_hz, frequency_hz, files=paths)
+
+
 def _recording(names: Sequence[str], flags: InputFlags, one_frequency: bool) -> Opened:
-    hints = Hints(flags.sample_type, flags.channels, flags.variable)
-    recording = open_recording([Path(name) for name in names], hints)
+    hints = Hints(flags.sample_type, flags.channels, flags.variable, flags.sample_rate_hz)
+    recording = open_recording([*map(input_path, names)], hints)
     recording = recording.told(flags.sample_rate_hz, flags.frequency_hz)
     length = min(flags.samples or recording.samples.length, recording.samples.length)
     for sample, tags in sorted(recording.marks.items()) if one_frequency else ():

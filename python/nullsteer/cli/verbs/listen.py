@@ -15,6 +15,7 @@ from ...receiver.leaving import STOPPING_SIGNALS
 from ...receiver.listening import SPEAKER, Listening
 from ...receiver.notices import Notices
 from ...receiver.settings import Settings
+from ...receiver.sources import as_played
 from .. import options, passband
 from ..inputs import input_flags
 from ..settings import command_for, settings_of
@@ -43,8 +44,7 @@ def command(**given: Any) -> None:
     names = settings.input
     with tempfile.TemporaryDirectory() as folder:
         playing = settings if names else _in_the_street(settings, Path(folder))
-        endless = replace(playing.flags, loop=True, real_time=True)
-        receiver = Listening(replace(playing, flags=endless))
+        receiver = Listening(replace(playing, flags=as_played(playing.input, playing.flags)))
         receiver.input_names = names
         if receiver.no_speaker:
             click.echo(f"warning: {receiver.no_speaker}", err=True)

@@ -1,3 +1,5 @@
+import os
+import resource
 import signal
 import subprocess
 
@@ -71,3 +73,44 @@ def test_a_full_standard_output_is_one_message():
     shell = ["sh", "-c", '"$@" > /dev/full', "-", *COMMAND, "info", "in"]
     done = subprocess.run(shell, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr.count("\n"), "No space" in done.stderr) == (2, 1, True)
+
+
+@pytest.mark.parametrize("stem", ["x" * 244, "電" * 81], ids=["ascii", "three bytes each"])
+@pytest.mark.parametrize("words", [(), ("--loop",)], ids=["recording", "endless"])
+def test_the_longest_names_work_over_an_earlier_recording(here, stem, words):
+    write_sigmf(here / f"{stem}.sigmf-meta", np.zeros((5, 2)))
+    before, command = {*here.iterdir()}, [*COMMAND, "record", "in", "--output", stem, *words]
+    with subprocess.Popen([*command, *(["--real-time"] if words else [])]) as process:
+        if words:
+            wait_until(lambda: any(p.stat().st_size > 9000 for p in {*here.glob("*data")} - before))
+            assert not read_output(here / f"{stem}.sigmf-meta", 2).any()
+            process.terminate()
+    assert (process.returncode, {*here.iterdir()}) == (0, before)
+    assert sigmf.sigmffile.fromfile(f"{stem}.sigmf-meta").read_samples(0, 500).all()
+
+
+def test_a_name_that_is_too_long_is_refused():
+    assert "too long" in refusal("record", "in", "--output", "x" * 250)
+
+
+@pytest.mark.parametrize("name", ["o.wav", "o.cu8", "o.cf32", "o.sigmf-data"])
+def test_a_full_disk_under_loop_keeps_what_fits(here, name):
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (9_000_001, 9_000_001))
+
+    said = refusal("record", "in", "--loop", "--output", name, preexec_fn=little_room)
+    assert ("samples are saved" in said, (here / name).stat().st_size > 8_999_900) == (True, True)
+    hints = ("--format", name[2:], "--channels", 2) if name[2] == "c" else ()
+    assert "warning" not in cli("info", name, *hints).stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [("--loop --output-format cu8", 0), ("--loop --output-format wav", 0), ("", 130)],
+)
+def test_a_stalled_reader_does_not_keep_the_command_from_ending(words, status):
+    command = [*COMMAND, "record", "in", "--output", "-", *words.split()]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        os.read(process.stdout.fileno(), 1000)
+        process.terminate()
+        assert process.wait(30) == status

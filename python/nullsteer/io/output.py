@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import itertools
 import os
 import shutil
 import time
@@ -12,11 +14,30 @@ from pathlib import Path
 from ..errors import InputError
 from .text import about
 
+_LONGEST_NAME = 255  # bytes
+
 
 def draft_of(path: Path) -> Path:
     """Where a file is written until it is complete; a link's target is what gets replaced."""
     target = path.resolve()
-    return target.with_name(f".{target.name[:200]}.{os.getpid()}.part")
+    digest = hashlib.sha256(os.fsencode(target.name)).hexdigest()[:8]  # it may be cut short
+    return target.with_name(_fitted(f".{target.name}", f".{digest}.{os.getpid()}.part"))
+
+
+def _fitted(start: str, end: str) -> str:
+    while start and len(os.fsencode(start + end)) > _LONGEST_NAME:
+        start = start[:-1]
+    return start + end
+
+
+def _free_names(paths: list[Path], note: str) -> list[Path]:
+    """With the note after their stems, and a number if any of those names is taken."""
+    notes = (f".{note}-{number}" if number > 1 else f".{note}" for number in itertools.count(1))
+    choices = (
+        [path.with_name(_fitted(path.stem, each + path.suffix[:20])) for path in paths]
+        for each in notes
+    )
+    return next(names for names in choices if not any(map(os.path.lexists, names)))
 
 
 def open_draft_of(*paths: Path) -> list[Path]:
@@ -25,9 +46,7 @@ def open_draft_of(*paths: Path) -> list[Path]:
     That is under its own name, unless that would destroy an earlier one.
     """
     drafts = [path.resolve() for path in paths]
-    while any(draft.exists() for draft in drafts):
-        drafts = [draft.with_stem(f"{draft.stem}.unfinished") for draft in drafts]
-    return drafts
+    return _free_names(drafts, "unfinished") if any(map(Path.exists, drafts)) else drafts
 
 
 def check_output(path: Path, size: int = 0) -> None:
@@ -73,11 +92,9 @@ def set_aside(*paths: Path, how: Callable[[Path, Path], object] = Path.rename) -
     if not (found := [path.resolve() for path in paths if path.is_file()]):
         return
     stamp = time.strftime("%Y%m%d-%H%M%S", time.localtime(found[0].stat().st_mtime))
-    while any(path.with_stem(f"{path.stem}.{stamp}").exists() for path in found):
-        stamp += "+"
-    for path in found:
+    for path, aside in zip(found, _free_names(found, stamp), strict=True):
         with about(f"cannot keep the earlier {path}"):
-            how(path, path.with_stem(f"{path.stem}.{stamp}"))
+            how(path, aside)
 
 
 def _sync(path: Path) -> None:

@@ -49,7 +49,7 @@ class direction_finder(ChannelSink):
         if self._band:
             select_passband(np.zeros(1), *self._band)  # it refuses what cannot be
             snapshots = min(round(snapshots * sample_rate_hz / width_hz), interval, _MOST_BATCH)
-        super().__init__("direction_finder", len(array), interleaved)
+        super().__init__("direction_finder", len(array), interleaved, sample_rate_hz or None)
         self._array, self._settings = array, settings
         self._snapshots, self._interval = snapshots, interval
         self._restart(0)
@@ -118,7 +118,9 @@ class direction_finder(ChannelSink):
         return bool(abs(np.linalg.eigvals(np.linalg.solve(before, now))).max() > 1.3 * chance)
 
     def _publish(self, found: Bearings, frequency_hz: float) -> None:
-        context = {"offset": self._batch_start, "frequency_hz": float(frequency_hz)}
+        context: dict[str, Any] = {"offset": self._batch_start, "frequency_hz": float(frequency_hz)}
+        if moment := self.clock.text_at(self._batch_start):
+            context["time_utc"] = moment
         columns = {
             "azimuths_deg": [source.azimuth_deg for source in found.sources],
             "elevations_deg": [source.elevation_deg for source in found.sources],

@@ -45,8 +45,13 @@ class Excerpter:
 class Follower(ChannelSink):
     """Hands every snapshot to a function, which must not keep the array."""
 
-    def __init__(self, channels: int, take: Callable[[Complexes], object]) -> None:
-        super().__init__("follower", channels, interleaved=True)
+    def __init__(
+        self,
+        channels: int,
+        take: Callable[[Complexes], object],
+        sample_rate_hz: float | None = None,
+    ) -> None:
+        super().__init__("follower", channels, True, sample_rate_hz)
         self._take = take
 
     def take(self, snapshots: Complexes, marks: dict[int, Tags]) -> None:

@@ -8,6 +8,8 @@ import click
 
 from ..receiver.chain import Chain
 from ..receiver.delivery import Delivery
+from ..receiver.engine import Engine
+from ..recordings.clock import Clock
 from .tables import echo_sources, echo_table
 
 
@@ -17,26 +19,33 @@ def announce(deliveries: Iterable[Delivery]) -> None:
             click.echo(f"serving {delivery.name}; connect to it as to an RTL-SDR", err=True)
 
 
-def output_rows(chain: Chain) -> list[tuple[str, str]]:
+def time_rows(clock: Clock, samples: int) -> list[tuple[str, str]]:
+    """Of a dated input."""
+    began, ended = (clock.text_at(sample, 3) for sample in (0, samples))
+    return [("time", f"{began} to {ended}" if ended else began)] if began else []
+
+
+def output_rows(engine: Engine, chain: Chain) -> list[tuple[str, str]]:
     kept = chain.settings.save_weights
     return [
         ("output", _delivered(chain)),
         *([("weights", str(kept))] if kept else []),
+        *time_rows(engine.clock, engine.position),
         *chain.stream.rows(),
     ]
 
 
-def echo_passband(chain: Chain, angles: str) -> None:
+def echo_passband(engine: Engine, chain: Chain, angles: str) -> None:
     is_designed = chain.parts.nuller.design.is_designed
-    echo_table([*output_rows(chain), *([] if is_designed else chain.summary.rows())])
+    echo_table([*output_rows(engine, chain), *([] if is_designed else chain.summary.rows())])
     sources, more = chain.summary.sources.listed()
     echo_sources(sources, angles, more)
 
 
-def echo_passbands(chains: Iterable[Chain]) -> None:
+def echo_passbands(engine: Engine) -> None:
     """A line for each."""
     rows = [("passband", "centre", "width", "cue", "interferers", "output")]
-    for chain in chains:
+    for chain in engine.chains.values():
         stream, summary = chain.stream, chain.summary
         centre = f"{stream.offset_hz / 1e3:+.10g} kHz"
         rows.append(
@@ -50,6 +59,8 @@ def echo_passbands(chains: Iterable[Chain]) -> None:
             )
         )
     echo_table(rows, "<>><><")
+    for _, span in time_rows(engine.clock, engine.position):
+        click.echo(f"From {span}.")
 
 
 def _delivered(chain: Chain) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 from ..blocks.base import cut_at_marks
 from ..errors import InputError, Notice, notices_of, warn
 from ..model.geometry import Complexes
+from ..recordings.clock import Moment, later
 from ..recordings.recording import Tags, later_by, merged
 from .delivery import Delivery
 from .feed import Feed
@@ -68,6 +69,8 @@ class Chain:
         self._sound_marks: dict[int, Tags] = {}
         self._lost_in = self._lost_out = 0.0
         self._announced = self.stream
+        self._moment: Moment | None = None  # of the next sample that is given out
+        self._dated: Delivery | None = None  # which has been told the time
         self._apply(None)
 
     @property
@@ -144,6 +147,15 @@ class Chain:
             self._lost_out += own["gap"]
         self._announce(own, is_asked=False)
 
+    def begin_before(self, moment: Moment) -> None:
+        """That of the input's next sample. A new branch begins with what its trunk still holds."""
+        held_s = self.parts.nuller.branch.taken() / (self._feed.sample_rate_hz or math.inf)
+        self._moment = later(moment, -held_s)
+
+    def with_time(self, tags: Tags) -> Tags:
+        """For an output that begins with the piece that is being given out."""
+        return tags | {"rx_time": self._moment} if self._moment else tags
+
     def at_volume(self, samples: Any) -> Any:
         if not (self.parts.sound.is_sound and self.settings.volume_db):
             return samples
@@ -213,11 +225,21 @@ class Chain:
         for hear in self.on_status:
             hear(status)
 
+    def _pass_time(self, samples: int) -> None:
+        rate_hz = self.parts.sound.rate_hz
+        if self._moment and samples:
+            self._moment = later(self._moment, samples / rate_hz) if rate_hz else None
+
     def _emit(self, samples: Any) -> None:
         settings, sound, delivery = self.settings, self.parts.sound, self.parts.delivery
         for piece, tags in cut_at_marks(samples, sound.given - len(samples), self._sound_marks):
+            self._pass_time(tags.get("gap", 0))
+            self._moment = tags.get("rx_time", self._moment)
             for hear in self.on_output:
                 hear(piece, tags)
+            if delivery is not self._dated:
+                tags, self._dated = self.with_time(tags), delivery
+            self._pass_time(len(piece))
             if not delivery:
                 continue
             piece = self.at_volume(piece)

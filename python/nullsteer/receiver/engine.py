@@ -16,6 +16,7 @@ from ..blocks.base import cut_at_marks
 from ..errors import InputError, Notice, warn
 from ..io.text import about, shown
 from ..model.geometry import Complexes
+from ..recordings.clock import Clock
 from ..recordings.recording import Tags
 from .assembly import Assembly
 from .chain import Chain, Parts
@@ -35,6 +36,7 @@ class Engine:
         self.chains: dict[str, Chain] = {}
         self.lock = threading.RLock()
         self.position = self.gaps = self.lost = self.retunes = 0
+        self.clock = Clock(self.feed.sample_rate_hz)
         self.busy_s = 0.0  # the time that the samples have taken
         self.is_concluded = False
         # Each gets every piece of the channels with its tags, and must not keep the array.
@@ -85,7 +87,7 @@ class Engine:
             for parts in made:
                 if chain := present.get(parts.settings.name):
                     chain.adopt(parts)
-                chains[parts.settings.name] = chain = chain or Chain(parts, self.feed)
+                chains[parts.settings.name] = chain = chain or self._new_chain(parts)
                 chain.is_named = self.is_named
             for chain in set(self.chains.values()) - set(chains.values()):
                 _retire(chain)
@@ -171,6 +173,12 @@ class Engine:
     def _running(self) -> list[Chain]:
         return [chain for chain in self.chains.values() if not chain.failure]
 
+    def _new_chain(self, parts: Parts) -> Chain:
+        chain = Chain(parts, self.feed)
+        if moment := self.clock.at(self.position):
+            chain.begin_before(moment)
+        return chain
+
     def _parts(
         self, settings: PassbandSettings, chain: Chain | None, undo: ExitStack, may_wait: bool
     ) -> Parts:
@@ -215,6 +223,7 @@ class Engine:
 
     def _heed(self, tags: Tags) -> None:
         feed, lost = self.feed, tags.get("gap", 0)
+        self.clock.mark(self.position, tags)
         rate_hz, frequency_hz = feed.sample_rate_hz, tags.get("rx_freq", feed.frequency_hz)
         has_new_rate = bool(rate_hz) and not math.isclose(
             tags.get("rx_rate", rate_hz), rate_hz or 0, rel_tol=1e-6

@@ -21,6 +21,7 @@ class Recorder:
         self._kind = self._present_kind()
         self._delivery: Delivery | None = None
         self._skipper: SilenceSkipper | None = None
+        self._is_first = False
         self._lock = threading.Lock()
         chain.on_output.append(self._put)
 
@@ -40,7 +41,7 @@ class Recorder:
         with self._lock:
             self._skipper = SilenceSkipper() if skips_silence else None
             self._delivery = Delivery(writer.name, writer, rate_hz, self._feed)
-            self.path, self._kind = path, kind
+            self.path, self._kind, self._is_first = path, kind, True
 
     def end(self) -> None:
         with self._lock:
@@ -57,7 +58,8 @@ class Recorder:
         with self._lock:
             self.position += len(samples)
             if self._delivery and not self.is_outdated:
-                first = samples[:, :1]
+                tags = self._chain.with_time(tags) if self._is_first else tags
+                first, self._is_first = samples[:, :1], False
                 pieces = self._skipper and self._skipper.push(first, tags, self._kind[1] or 0)
                 for piece in pieces or [(first, tags)]:
                     self._delivery.put(*piece)

@@ -37,6 +37,7 @@ class Sighting:
 
     bearing: Bearing
     place: dict[str, float]
+    time_utc: str | None = None  # of its first sample, if the input is dated
 
 
 def _is_deaf_on_horizon(array: Array, frequency_hz: float) -> bool:
@@ -81,7 +82,9 @@ class Scan:
         self._check(self._aligned.snapshots())
         with about(given.name):
             found = bearings_of(self._finder, moments, excerpts.snapshots())
-        sightings, warnings = [Sighting(each, {}) for each in found.sources], [*found.warnings]
+        began = self._clock.text_at(0)
+        sightings = [Sighting(each, {}, began) for each in found.sources]
+        warnings = [*found.warnings]
         if moments.transforms:
             by_band = moments.by_band(with_dc=dc_is_wave(self._finder, moments))
             parting = partial(signatures_in, excerpts.snapshots())
@@ -89,7 +92,7 @@ class Scan:
                 self._finder, *by_band, moments.transforms, parting, stream.sample_rate_hz
             )
             if signals:
-                sightings = [Sighting(s.bearing, self._band(s.low, s.high)) for s in signals]
+                sightings = [Sighting(s.bearing, self._band(s.low, s.high), began) for s in signals]
                 warnings = doubts
         for warning in warnings:
             warn(warning)
@@ -106,7 +109,8 @@ class Scan:
             self._check(self._aligned.snapshots())
             if moments.count >= _LEAST_STEP // 2:
                 found = bearings_of(self._finder, moments, None)
-                self._report(found, {"time_s": (position - 1) // step * step / rate_hz}, report)
+                start = (position - 1) // step * step
+                self._report(found, start, {"time_s": start / rate_hz}, report)
 
         def take(snapshots: Complexes) -> None:
             nonlocal moments, position
@@ -134,7 +138,7 @@ class Scan:
                 "time_s": burst.start / rate_hz,
                 "length_s": (burst.end - burst.start) / rate_hz,
             }
-            self._report(self._finder.of_covariance(*heard, sources=1), span, report)
+            self._report(self._finder.of_covariance(*heard, sources=1), burst.start, span, report)
 
         combiner = native.burst_combiner(given.channels, rate_hz, True)
         split = blocks.vector_to_streams(sample, given.channels)
@@ -150,18 +154,24 @@ class Scan:
         cutter.finish()
 
     def _run(self, block: Any, channels: int, take: Callable[[Complexes], object]) -> None:
-        self._given.graph.connect(block, sink := Follower(channels, take))
+        sink = Follower(channels, take, self.stream.sample_rate_hz)
+        self._clock = sink.clock
+        self._given.graph.connect(block, sink)
         self._given.run(sink)
 
     def _report(
-        self, found: Bearings, place: dict[str, float], report: Callable[[Sighting], None]
+        self,
+        found: Bearings,
+        start: int,
+        place: dict[str, float],
+        report: Callable[[Sighting], None],
     ) -> None:
         for warning in found.warnings:
             if warning.code not in self._doubts:
                 self._doubts.add(warning.code)
                 warn(warning)
         for bearing in found.sources:
-            report(Sighting(bearing, place))
+            report(Sighting(bearing, place, self._clock.text_at(start)))
 
     def _band(self, low: float, high: float) -> dict[str, float]:
         if not (rate_hz := self.stream.sample_rate_hz):

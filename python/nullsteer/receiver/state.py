@@ -25,6 +25,7 @@ def input_state_of(engine: Engine) -> dict[str, Any]:
             "frequency_hz": feed.frequency_hz,
             "rate_hz": feed.sample_rate_hz,
             "samples": engine.position,
+            "time_utc": engine.clock.text_at(engine.position, 3),
             "gaps": engine.gaps,
             "lost": engine.lost,
             "retunes": engine.retunes,

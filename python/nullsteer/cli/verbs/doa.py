@@ -137,6 +137,7 @@ def _as_entry(sighting: Sighting, angles: str) -> dict[str, Any]:
         f"{angles}_deg": from_azimuth(source.azimuth_deg, angles),
         **vars(source),
         "ambiguities": [{"azimuth_deg": az, "elevation_deg": el} for az, el in source.ambiguities],
+        **({"time_utc": sighting.time_utc} if sighting.time_utc else {}),
     }
 
 
@@ -153,7 +154,10 @@ def _cells(sighting: Sighting, angles: str) -> dict[str, str]:
         "uncertainty": f"±{max(source.uncertainty_deg, 0.01):.2f}°",
     }
     twins = {"or else": ", ".join(shown(azimuth) for azimuth, _ in source.ambiguities)}
-    return {**place, **bearing, **twins} if "time" in place else {**bearing, **place, **twins}
+    if "time" not in place:
+        return {**bearing, **place, **twins}
+    clock = {"UTC": f"{sighting.time_utc[:-4]}Z"} if sighting.time_utc else {}
+    return {**place, **bearing, **clock, **twins}
 
 
 def _echo_line(sighting: Sighting, angles: str, as_csv: bool, is_first: bool) -> None:
@@ -162,16 +166,21 @@ def _echo_line(sighting: Sighting, angles: str, as_csv: bool, is_first: bool) ->
         cells = {
             key: f"{entry[key]:.10g}" for key in (*sighting.place, f"{angles}_deg", *_MEASURES)
         }
+        cells |= {"time_utc": sighting.time_utc} if sighting.time_utc else {}
     else:
         cells = {title: cell for title, cell in _cells(sighting, angles).items() if cell}
+    widths = [max(_COLUMN, len(cell) + 1) for cell in cells.values()]
     for line in (cells, cells.values())[not is_first :]:
-        click.echo(",".join(line) if as_csv else " ".join(f"{cell:>{_COLUMN}}" for cell in line))
+        padded = (f"{cell:>{width}}" for cell, width in zip(line, widths, strict=True))
+        click.echo(",".join(line) if as_csv else " ".join(padded))
 
 
 def _echo_sightings(sightings: list[Sighting], note: str, angles: str) -> None:
     rows = [_cells(sighting, angles) for sighting in sightings]
     titles = [title for title in rows[0] if any(row[title] for row in rows)]
     echo_table([titles, *([row[title] for title in titles] for row in rows)], ">")
+    if began := sightings[0].time_utc:
+        click.echo(f"The input begins at {began[:-4]}Z.")
     if "or else" in titles:
         click.echo(
             "The array cannot tell a bearing from its mirror or grating lobes; --sector can."

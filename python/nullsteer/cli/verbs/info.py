@@ -28,11 +28,14 @@ _STRETCH, _STRETCHES = 65536, 4
 def command(names: tuple[str, ...], flags: InputFlags, as_json: bool) -> None:
     """Say what INPUT holds: its channels, their levels and faults, and how they line up."""
     given = Input(names, flags, preview=True)
-    snapshots = given.collect(given.source, Excerpts(given.channels, _STRETCH, _STRETCHES))
+    sink = Excerpts(given.channels, _STRETCH, _STRETCHES)
+    snapshots = given.collect(given.source, sink)
+    length, began = sink.position, sink.clock.text_at(0, 3)
     facts = {
-        "samples": given.length,
+        "samples": length,
         "sample_rate_hz": given.sample_rate_hz,
         "frequency_hz": given.frequency_hz,
+        **({"time_utc": began} if began else {}),
     }
     damaged = [digest.path for digest in given.digests if not digest.holds()]
     for path in damaged:
@@ -43,13 +46,15 @@ def command(names: tuple[str, ...], flags: InputFlags, as_json: bool) -> None:
         click.echo(to_json({**facts, **dict(checks), "channels": channels}))
         return
     rate_hz, frequency_hz = given.sample_rate_hz, given.frequency_hz
-    duration = f", {given.length / rate_hz:.4g} s" if rate_hz and given.length else ""
+    duration = f", {length / rate_hz:.4g} s" if rate_hz and length else ""
+    duration += ", from its start" * (given.is_endless and length == given.length)
     echo_table(
         [
             ("channels", given.channels),
-            ("samples", f"{given.length:,}{duration}"),
+            ("samples", f"{length:,}{duration}"),
             ("sample rate", f"{rate_hz / 1e6:g} MS/s" if rate_hz else "not given"),
             ("frequency", f"{frequency_hz / 1e6:.9g} MHz" if frequency_hz else "not given"),
+            *([("begins", began)] if began else []),
             *checks,
         ]
     )

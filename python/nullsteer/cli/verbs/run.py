@@ -56,9 +56,9 @@ def command(plot: Path | None, **given: Any) -> None:
         receiver.run_in_foreground()
     finally:
         if len(chains) > 1 and receiver.engine.is_concluded:
-            echo_passbands(chains)
+            echo_passbands(receiver.engine)
     if len(chains) == 1:
-        echo_passband(chains[0], given["angles"])
+        echo_passband(receiver.engine, chains[0], given["angles"])
     if plot and excerpts and len(excerpts[1].snapshots()):
         _save_plot(plot, receiver, chains[0], *excerpts, given["angles"])
 

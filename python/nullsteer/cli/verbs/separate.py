@@ -18,6 +18,7 @@ from ...model.pattern import decibels
 from ...receiver.passband import Stream, array_for
 from ...receiver.receiver import Receiver
 from ...receiver.settings import Settings
+from ...recordings.pipes import is_piped
 from .. import options, passband
 from ..inputs import input_flags
 from ..report import announce, output_rows
@@ -45,8 +46,9 @@ def command(as_json: bool, **given: Any) -> None:
     """Give each source in INPUT its own output channel. With an array, find its bearing too."""
     settings = settings_of(given | {"separate": True})
     (own,) = settings.passbands
-    # A radio cannot be heard twice, so it gets an output for each antenna.
-    is_counted = own.source is None and not own.sources and "://" not in settings.input[0]
+    # A radio or a pipe cannot be heard twice, so it gets an output for each antenna.
+    is_repeatable = not ("://" in settings.input[0] or is_piped(settings.input))
+    is_counted = own.source is None and not own.sources and is_repeatable
     receiver = Receiver(
         replace(settings, most_tracks=_count(settings) if is_counted else own.sources)
     )
@@ -70,9 +72,10 @@ def command(as_json: bool, **given: Any) -> None:
         if signature.any()
     ]
     if as_json:
-        click.echo(to_json({"sources": found}))
+        began = receiver.engine.clock.text_at(0)
+        click.echo(to_json({"sources": found} | ({"time_utc": began} if began else {})))
         return
-    echo_table([*output_rows(chain), *chain.summary.conditioning_rows()])
+    echo_table([*output_rows(receiver.engine, chain), *chain.summary.conditioning_rows()])
     echo_sources(found, given["angles"])
 
 

@@ -15,7 +15,8 @@ _HIGHEST, _USUAL, _LOWEST = 0.95, 0.6, 0.2
 _FINEST = 0.004  # where 16 bits still hold more than 8 would
 # The gain stays down through the pauses of a packet, and through longer ones of a longer signal.
 _LEAST_HOLD_S, _HELD_SHARE, _MOST_HOLD_S, _STEADY_HOLD_S = 0.05, 0.25, 2.0, 10.0
-_RISE_S = 0.03  # a decoder would take a step of noise for a pulse
+# A decoder needs time to learn a lower floor before a packet, and takes a step up for a pulse.
+_NOTICE_S, _RISE_S = 0.05, 0.03
 _UNKNOWN_RATE_HZ = 1e6
 
 
@@ -73,11 +74,12 @@ class Leveller:
         return max(peak for _, peak in itertools.islice(self._waiting, count))
 
     def _next(self) -> Any:
+        peak = self._coming(self._blocks_in(_NOTICE_S))
         if not self._gain:
-            count = len(self._waiting) if self._is_steady else self._blocks_in(_LEAST_HOLD_S)
-            self._gain = self._aim = _gain_for(self._coming(count))
+            first = self._coming(len(self._waiting)) if self._is_steady else peak
+            self._gain = self._aim = _gain_for(first)
         before = self._gain
-        self._take_aim(self._coming(2))
+        self._take_aim(peak)
         share = min(self._block_s / _RISE_S, 1)
         is_rising = self._aim > 1.001 * before > 0
         self._gain = before * (self._aim / before) ** share if is_rising else self._aim
@@ -98,9 +100,7 @@ class Leveller:
         hold_s = min(_LEAST_HOLD_S + _HELD_SHARE * self._loud_s, _MOST_HOLD_S)
         waited_s = self._faint_s if self._is_steady else self._weak_s
         if peak and (waited_s > hold_s or self._weak_s > _STEADY_HOLD_S):
-            coming = self._coming(self._blocks_in(_LEAST_HOLD_S))
-            if coming * self._aim < _LOWEST:
-                self._aim, self._loud_s, self._weak_s = _gain_for(coming), 0, 0
+            self._aim, self._loud_s, self._weak_s = _gain_for(peak), 0, 0
 
 
 def _gain_for(peak: float) -> float:

@@ -318,7 +318,7 @@ def test_a_change_by_another_program_is_waited_out(rng, monkeypatch, name, chang
         client.start()
         frames = [client.next_frame(30)]
         server.change(name, server.settings[name] + change)
-        while frames[-1].tags.get("gap", 0) < 0.3 * RATE_HZ:
+        while not any("gap" in frame.tags for frame in frames[:-20]):
             frames.append(client.next_frame(30))
         client.stop()
     assert max(abs(frame.samples.T - sent).max() for frame in frames) < 0.006

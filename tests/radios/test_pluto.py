@@ -34,8 +34,9 @@ def test_what_it_refuses_is_passed_on(here, words, cause):
 
 
 def test_an_overflow_is_a_gap_of_about_its_size(here):
-    with Pluto(433.1e6, {35: 1.5}) as radio:
-        done = cli("record", radio.url, *TUNING, "--samples", "4M", "--output", "x", timeout=60)
+    words = ("--frequency", "433M", "--rate", "600k", "--samples", "2.6M", "--output", "x")
+    with Pluto(433.1e6, {20: 2.0}) as radio:
+        done = cli("record", radio.url, *words, timeout=60)
     last = json.loads((here / "x.sigmf-meta").read_text())["captures"][-1]
     marked = last["core:global_index"] - last["core:sample_start"]
     assert marked == pytest.approx(radio.lost, abs=5 * 2**16)

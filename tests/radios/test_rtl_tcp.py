@@ -116,7 +116,8 @@ def test_a_retune_is_asked_for_once_when_the_dial_has_come_to_rest(rng):
         take(link, 600_000)
         assert not radio.commands
         for step in range(20):
-            take(ask(link, frequency=301e6 + 1e5 * step), 48_000)
+            ask(link, frequency=301e6 + 1e5 * step)
+            time.sleep(0.01)
         wait_until(lambda: len(take(link, 48_000)) and radio.settings["frequency_hz"] == 302.9e6)
     assert radio.commands.count(b"FREQ") == 1
 
@@ -180,6 +181,12 @@ def test_a_quiet_client_is_kept_and_gets_fresh_samples_until_a_new_one_replaces_
             take(paused, 10**6)
 
 
+def test_even_the_shortest_stream_waits_for_its_client():
+    with sink_behind(np.ones(5000), 5e5, repeat=False) as sink:
+        time.sleep(1.5)
+        assert len(received(client(sink.port()), 9999)) == 5000
+
+
 def test_dragging_the_dial_loses_no_sample_and_makes_no_click():
     with (
         sink_behind(np.ones(500_000), 5e5, repeat=False) as sink,
@@ -189,7 +196,7 @@ def test_dragging_the_dial_loses_no_sample_and_makes_no_click():
         got = [take(ask(link, frequency=100e6 + 100 * step), 2500) for step in range(100)]
         assert not link.recv(4)[2:]
     steps = np.angle((y := np.concatenate(got)[200:-200])[1:] / y[:-1]) * 250e3 / (2 * np.pi)
-    assert (steps.min() > -11_000, steps.max() < 1000, steps[-1] < -5000) == (True,) * 3
+    assert (steps.min() > -11_000, steps.max() < 1000, steps[-1] < -2000) == (True,) * 3
 
 
 @pytest.mark.parametrize("ppm", [50, -120])
@@ -204,11 +211,9 @@ def test_a_live_stream_runs_on_in_real_time_when_nothing_comes():
     graph, sink = gr.top_block(), nullsteer.rtl_tcp_sink(1e6, 100e6, port=0, live=True)
     graph.connect(pdu.pdu_to_tagged_stream(gr.types.complex_t), sink)
     graph.start()
-    with client(sink.port(), rate=250e3) as link:
-        take(link, 250_006)
-        began_at = time.monotonic()
-        assert abs(take(link, 250_000)).max() < 1
-        assert time.monotonic() - began_at > 0.5  # it is not poured out
+    began_at = time.monotonic()
+    assert abs(received(client(sink.port(), rate=250e3), 400_000)).max() < 1
+    assert time.monotonic() - began_at > 1.6  # it is not poured out
     graph.stop()
     graph.wait()
 

@@ -53,10 +53,10 @@ class Suite:
         Heimdall.close(self.control)
 
     def change(self, name, value):
-        self._stale_until = time.monotonic() + 0.05
-        if name == "gain" or abs(value - self.settings[name]) > 1000:
-            self._busy_until = self._stale_until + self._calibration_s
+        is_small = name == "frequency" and abs(value - self.settings[name]) <= 1000
         self.settings[name], self._retunes = value, self._retunes + (name == "frequency")
+        self._stale_until = time.monotonic() + 0.05
+        self._busy_until = 0 if is_small else self._stale_until + self._calibration_s
 
     def _push(self, link):
         link.settimeout(0.5)

@@ -96,7 +96,7 @@ class RtlTcpWriter(Writer):
         self._due_at = self._sounded_at = 0.0  # of the next piece, and of the last real one
         self._was_idle = True
         self._failure: Exception | None = None
-        self._is_last = self._is_closed = False
+        self._is_heard = self._is_last = self._is_closed = False
         self._reported: set[str] = set()
         self._thread = threading.Thread(target=self._serve, name="rtl_tcp", daemon=True)
         self._thread.start()
@@ -143,7 +143,7 @@ class RtlTcpWriter(Writer):
         self._thread.join()
 
     def _has_room(self) -> bool:
-        return self._queued < _AHEAD_S * self._rate_hz
+        return self._is_heard and self._queued < _AHEAD_S * self._rate_hz
 
     def _serve(self) -> None:
         try:
@@ -161,7 +161,8 @@ class RtlTcpWriter(Writer):
     def _step(self) -> float:
         """Plays what is due, and says how long nothing more will be."""
         client, now = self._server.client, time.monotonic()
-        if not (client and client.is_ready and not client.is_quiet):
+        self._is_heard = bool(client and client.is_ready and not client.is_quiet)
+        if not (client and self._is_heard):
             self._due_at = self._sounded_at = now
             with self._change:
                 if self._is_live:

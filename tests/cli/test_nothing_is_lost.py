@@ -30,6 +30,7 @@ def files(here):
         ("run in --bursts --output o --plot o.sigmf-meta", "both name"),
         ("simulate s.yaml --output o --reference o.sigmf-data", "both name"),
         ("simulate s.yaml --output o", "the disk has"),
+        ("simulate s.yaml --output /dev/stdout", "two files"),
     ],
 )
 def test_an_output_that_would_destroy_or_not_fit_is_refused(here, words, cause):

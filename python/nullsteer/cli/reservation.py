@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from ..errors import InputError
 from ..io.ledger import reserving
 from ..io.output import check_output
 
@@ -31,8 +32,11 @@ def _outputs(verb: str, arguments: dict[str, Any]) -> Iterator[tuple[str, Path]]
     for key in _FLAGS:
         flag, name = f"--{key.replace('_', '-')}", arguments.get(key)
         if name and verb == "simulate":
+            from ..receiver.destination import is_standard_output
             from ..recordings.sigmf_reader import sigmf_pair
 
+            if is_standard_output(name):
+                raise InputError("simulate writes SigMF, which is two files; name them")
             yield from ((flag, path) for path in sigmf_pair(name))
         elif name and verb in _WRITE_SAMPLES and key == "output":
             from ..receiver.destination import destination

@@ -51,12 +51,12 @@ def destination(name: str, sample_format: str | None, mode: str | None) -> Desti
         if sample_format:
             raise InputError(f"{scheme}:// has a format of its own; leave out --output-format")
         return Destination(name, scheme)
-    is_standard = name == "-" or _is_standard_output(Path(name))
+    is_standard = name == "-" or is_standard_output(Path(name))
     encoding = _encoding(name, sample_format, bool(mode), is_standard or is_pipe(Path(name)))
     return Destination("-" if is_standard else name, "", encoding)
 
 
-def _is_standard_output(path: Path) -> bool:
+def is_standard_output(path: Path) -> bool:
     """By any of its names, or as the pipe that it is."""
     if str(path) in ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"):
         return True

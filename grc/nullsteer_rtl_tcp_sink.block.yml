@@ -58,13 +58,14 @@ templates:
 
 documentation: >-
   Makes one stream appear as an RTL-SDR to GQRX, SDR++, rtl_433 and other rtl_tcp clients, one at a
-  time. It shifts and resamples to the client's frequency and rate. There is no login, so keep Host
-  at 127.0.0.1 unless you trust the network. Port is the TCP port.
+  time. It shifts and resamples to the client's frequency, rate and ppm. There is no login, so keep Host
+  at 127.0.0.1 unless you trust the network. Port is the TCP port; the KrakenSDR Suite holds 1234
+  wherever it runs.
 
 
   Sample Rate and Frequency are the stream's; an rx_freq tag sets the frequency too. With Live Input,
-  samples are dropped while no client takes them. Without, the stream waits for a client and then
-  plays in real time.
+  samples are dropped while no client takes them, and a gap is played as silence. Without, the stream
+  waits for a client and then plays in real time.
 
 
   Message tune: if it Retunes the Radio, a pair (freq . hertz) when the client wants what the stream

@@ -64,6 +64,11 @@ def test_files_of_one_moment_are_antennas_in_the_order_given(here, late_s):
     assert np.array_equal(read(paths)[1], X[:, ::-1])
 
 
+def test_so_are_short_ones_whose_exact_times_overlap(here):
+    paths = [write(here, ".sigmf-meta", 0, 0.1, [n], late_s=0.07 * n) for n in (0, 1)]
+    assert np.array_equal(read(paths)[1], X[:100])
+
+
 def test_each_antenna_may_come_in_parts(here):
     spans = ((0, 4), (4, 9))
     paths = [write(here, f"ant{n}_%Y%m%d_%H%M%S.wav", *span, [n]) for n in (0, 1) for span in spans]

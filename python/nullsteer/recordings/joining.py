@@ -52,7 +52,8 @@ def _follows(late_s: float, earlier: Recording) -> bool:
     lasting_s = _lasting_s(earlier)
     if lasting_s is None:
         return late_s > _STAMP_ERROR_S
-    return late_s > lasting_s / 2 and late_s >= lasting_s - _STAMP_ERROR_S
+    error_s = min(max(earlier.time_error_s, lasting_s / 10), _STAMP_ERROR_S)
+    return late_s > lasting_s / 2 and late_s >= lasting_s - error_s
 
 
 def _in_turn(parts: list[Recording], starts: list[Moment]) -> Recording:

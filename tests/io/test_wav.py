@@ -85,6 +85,19 @@ def test_past_four_gibibytes_iq_becomes_rf64_in_the_same_room(here, component):
     assert found.samples.length == size // layout.frame_bytes
 
 
+@pytest.mark.parametrize("tracks", [2, 10])
+def test_and_sound_becomes_rf64_with_its_tracks_in_their_places(here, tracks):
+    layout, frames = Layout(np.dtype("<i2"), tracks, 48000), 2**31
+    with (here / "big.wav").open("wb") as file:
+        file.seek(44 + (frames - 1) * 2 * tracks)  # sparse
+        file.write(np.arange(tracks, dtype="<i2").tobytes())
+        file.seek(0)
+        file.write(wav_header(layout, frames * 2 * tracks, None, is_sound=True))
+    length = read_wav(here / "big.wav").samples.length
+    last = read_recording("big.wav", length - 1).samples.view("f4")[0] * 32768
+    assert (frames - 10 < length < frames, [*last]) == (True, [*range(tracks)])
+
+
 @given(st.lists(st.integers(1, COUNTS.nbytes - 1), max_size=40, unique=True), st.integers(0, 2999))
 def test_every_chunk_of_samples_is_read(tmp_path_factory, cuts, start):
     pieces = np.split(COUNTS.reshape(-1).view("u1"), sorted(cuts))

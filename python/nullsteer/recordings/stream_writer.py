@@ -84,6 +84,8 @@ class StreamWriter(Writer):
         with self._writing():
             self._file = open(self._draft or target, "wb", buffering=0)  # noqa: PTH123, SIM115
         self._can_rewrite = _is_at_start_of_file(self._file.fileno())
+        if self._can_rewrite:
+            self._put([])
 
     def write(self, samples: Any) -> None:
         values = np.ascontiguousarray(samples).view(np.float32).reshape(-1, self._tracks)
@@ -133,7 +135,7 @@ class StreamWriter(Writer):
         return wav_header(layout, size, stop, self._encoding.is_sound)
 
     def _put(self, pieces: list[Any]) -> None:
-        """The header waits for the first samples, which bring their time. It is kept true."""
+        """A pipe's header waits for the first samples, which bring the time. A file's is kept true."""
         with self._writing():
             if self._encoding.is_wav and not self._header_bytes:
                 self._header_bytes = len(header := self._header(self._unknown_size))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import struct
 from contextlib import suppress
@@ -98,10 +99,10 @@ def _read_auxi(auxi: bytes) -> tuple[float, Moment | None]:
 
 
 def wav_header(layout: Layout, size: int, stop: Moment | None, is_sound: bool) -> bytes:
-    """For `size` bytes of samples. Its length does not depend on that, so it can be written again.
+    """For `size` bytes of samples. It can be written again over an earlier one.
 
-    Simple readers want `fmt ` first, and for sound `data` next. Past 4 GiB, I/Q becomes RF64 in
-    room that `auxi` gives up. Sound has no such room, so its size is left unknown.
+    Simple readers want `fmt ` first, and for sound `data` next. Past 4 GiB it becomes RF64, in room
+    that `auxi` gives up. Sound has none, and gives its first 36 bytes, which last under 0.4 ms.
     """
     frame, bits = layout.frame_bytes, 8 * layout.component.itemsize
     kind, speed = _FLOAT if layout.component.kind == "f" else _PCM, layout.rate_hz * frame
@@ -110,9 +111,11 @@ def wav_header(layout: Layout, size: int, stop: Moment | None, is_sound: bool) -
     # SDR++ takes all from byte 44 on as samples, so the chunk's length is whole pairs of I and Q.
     room = 0 if is_sound else _AUXI_BYTES + (8 + _AUXI_BYTES) % (2 * layout.component.itemsize)
     whole = 12 + len(chunks) + (room and room + 8) + size
-    if room and whole >= UNKNOWN != size:
-        large = _chunk(b"ds64", struct.pack("<QQQI", whole, size, size // frame, 0))
-        start, chunks, room = b"RF64", large + chunks, room - _DS64_BYTES
+    if whole >= UNKNOWN != size:
+        given = 0 if room else math.ceil(_DS64_BYTES / frame) * frame
+        large = struct.pack("<QQQI", whole, size - given, (size - given) // frame, 0)
+        chunks = _chunk(b"ds64", large.ljust(given - 8, b"\0")) + chunks
+        start, room = b"RF64", room and room - _DS64_BYTES
     if room:
         tuned_hz = round(hz) if (hz := layout.frequency_hz or 0) < UNKNOWN else 0
         times = _system_time(layout.start) + _system_time(stop)

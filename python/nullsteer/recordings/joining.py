@@ -25,7 +25,7 @@ def joined(parts: list[Recording], starts: Sequence[Moment | None]) -> Recording
         if groups:
             first = groups[-1][0]
             late_s = seconds_between(known[first], known[index])
-        if not groups or _follows(late_s, parts[first]):
+        if not groups or _follows(late_s, parts[first], parts[index]):
             groups.append([index])
             continue
         groups[-1].append(index)
@@ -48,11 +48,12 @@ def _lasting_s(part: Recording) -> float | None:
     return seconds_between(origin, clock.at(part.samples.length) or origin)
 
 
-def _follows(late_s: float, earlier: Recording) -> bool:
+def _follows(late_s: float, earlier: Recording, later: Recording) -> bool:
     lasting_s = _lasting_s(earlier)
     if lasting_s is None:
         return late_s > _STAMP_ERROR_S
-    error_s = min(max(earlier.time_error_s, lasting_s / 10), _STAMP_ERROR_S)
+    exact_s = min(earlier.time_error_s, later.time_error_s)  # one may fall on a whole second
+    error_s = min(max(exact_s, lasting_s / 10), _STAMP_ERROR_S)
     return late_s > lasting_s / 2 and late_s >= lasting_s - error_s
 
 

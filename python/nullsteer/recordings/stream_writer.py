@@ -135,7 +135,7 @@ class StreamWriter(Writer):
         return wav_header(layout, size, stop, self._encoding.is_sound)
 
     def _put(self, pieces: list[Any]) -> None:
-        """A pipe's header waits for the first samples, which bring the time. A file's is kept true."""
+        """A pipe's header waits for the first samples and their time. A file's is kept true."""
         with self._writing():
             if self._encoding.is_wav and not self._header_bytes:
                 self._header_bytes = len(header := self._header(self._unknown_size))

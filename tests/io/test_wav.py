@@ -3,6 +3,7 @@
 import struct
 import subprocess
 import wave
+from contextlib import suppress
 from datetime import datetime, timezone
 
 import numpy as np
@@ -12,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import resample_poly
 from support.files import COMMAND, cli, write_sigmf
+from support.flowgraphs import wait_until
 from support.recordings import chunk, spectravue, wav_of
 from support.signals import noise, sinr_db
 
@@ -65,12 +67,17 @@ def test_atest_and_multimon_read_sound_of_a_length_that_was_not_known(packets):
 
 
 def test_a_file_that_is_still_being_written_has_a_true_header(here, packets):
+    def frames():
+        with suppress(OSError, EOFError), wave.open("o.wav") as file:
+            return file.getnframes()
+        return 0
+
     with subprocess.Popen([*packets, "o.wav", "--loop", "--real-time"]) as process:
-        while not (here / "o.wav").exists() or (here / "o.wav").stat().st_size < 50_000:
-            assert process.poll() is None
-        process.kill()
-    with wave.open("o.wav") as file:
-        assert 20_000 < file.getnframes() <= ((here / "o.wav").stat().st_size - 44) / 2
+        try:
+            wait_until(lambda: frames() > 20_000)
+        finally:
+            process.kill()
+    assert 20_000 < frames() <= ((here / "o.wav").stat().st_size - 44) / 2
 
 
 @pytest.mark.parametrize("component", ["<i2", "<f4"])

@@ -226,6 +226,12 @@ def test_a_port_that_is_taken_is_named_with_the_suite(tone):
     assert "KrakenSDR Suite" in rtl_tcp._explained(OSError(errno.EADDRINUSE, ""), 1234)
 
 
+def test_a_passband_of_800_samples_a_second_is_served_at_a_dongles_highest_rate():
+    with sink_behind(np.ones(100), 800) as sink:
+        got = received(client(sink.port(), rate=3.2e6, frequency=100.01e6), 64_000)
+    assert peak_hz(got, 3.2e6) == pytest.approx(-10e3, abs=100)
+
+
 def test_an_odd_rate_is_exact_and_takes_little_memory():
     tracemalloc.start()
     retuner = Retuner(10_000, 23_999_003, 0)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from .rtl_tcp import Request
 
-_MOST_RATE_HZ, _MOST_RATIO, _MOST_PPM = 25e6, 2500, 1000
+_MOST_RATE_HZ, _MOST_RATIO, _MOST_PPM = 25e6, 4000, 1000
 # A retune can cost seconds, so it is not worth it for the last of a band, which rolls off anyway.
 _SPARED_SHARE = 0.04
 

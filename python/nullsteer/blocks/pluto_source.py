@@ -18,7 +18,7 @@ from ..recordings.clock import seconds_ago
 from ..recordings.recording import Tags
 from .base import BUFFER_BYTES, StreamBlock, widen_buffers
 from .console import Capture
-from .radio_settings import Gains, driver_errors, for_each_channel
+from .radio_settings import OVERFLOWED, Gains, driver_errors, for_each_channel
 from .radios import Radio
 
 _BUFFER = 2**16
@@ -120,7 +120,7 @@ class _Tagger(StreamBlock):
         if self._console.has_overflowed() and self._lateness:
             lost_s = late_s - min(each for _, each in self._lateness)
             tags["gap"] = max(round(lost_s * self._rate_hz), 1)
-            self.warn_once("the radio overflowed, and samples were lost; lower the rate")
+            self.warn_once(OVERFLOWED)
             self._lateness.clear()
         if not self._lateness:
             tags["rx_time"] = seconds_ago(count / self._rate_hz)

@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError, SettingError
 
 Gains = float | Sequence[float] | None
+OVERFLOWED = "the radio overflowed, and samples were lost; lower the rate"
 
 
 @contextmanager

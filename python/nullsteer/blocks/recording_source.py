@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import bisect
-import time
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -9,10 +8,9 @@ from pathlib import Path
 from ..errors import InputError
 from ..model.geometry import Complexes
 from ..recordings.formats import Hints, open_recording
-from ..recordings.recording import Recording, Tags
+from ..recordings.recording import Recording, Tags, tuning_tags
 from .base import WORK_DONE, ChannelSource
-
-_PACED_PIECE_S = 0.02
+from .pacer import Pacer
 
 
 class recording_source(ChannelSource):
@@ -45,13 +43,14 @@ class recording_source(ChannelSource):
         super().__init__("recording_source", recording.samples.channels, interleaved)
         self.recording = recording
         self._repeat = repeat
-        self._pace_hz = recording.sample_rate_hz if real_time else None
-        self._started_s = 0.0
+        pace_hz = recording.sample_rate_hz if real_time else None
+        self._pacer = Pacer(pace_hz) if pace_hz else None
         length = recording.samples.length
         self._stops = sorted({*(sample for sample in recording.marks if sample < length), length})
 
     def start(self) -> bool:
-        self._started_s = time.monotonic() - self.position / (self._pace_hz or 1)
+        if self._pacer:
+            self._pacer.restart()
         return True
 
     def fill(self, into: Complexes, *extra: Complexes) -> tuple[int, Tags]:
@@ -59,15 +58,10 @@ class recording_source(ChannelSource):
         if lap and not self._repeat:
             return WORK_DONE, {}
         count = min(len(into), self._stops[bisect.bisect(self._stops, start)] - start)
-        if self._pace_hz:
-            count = min(count, int(_PACED_PIECE_S * self._pace_hz) + 1)
-            time.sleep(max(self._started_s + self.position / self._pace_hz - time.monotonic(), 0))
+        if self._pacer:
+            count = min(count, self._pacer.wait_for(self.position))
         self.recording.samples.read(start, into[:count])
         tags = dict(self.recording.marks.get(start, {}))
         if not start:
-            known = {
-                "rx_freq": self.recording.frequency_hz,
-                "rx_rate": self.recording.sample_rate_hz,
-            }
-            tags.update({key: float(value) for key, value in known.items() if value})
+            tags |= tuning_tags(self.recording.sample_rate_hz, self.recording.frequency_hz)
         return count, tags

@@ -8,7 +8,7 @@ from ..radios.soapy import SoapyRadio
 from ..recordings.clock import seconds_ago
 from ..recordings.recording import Tags
 from .base import ChannelSource
-from .radio_settings import Gains, driver_errors, for_each_channel
+from .radio_settings import OVERFLOWED, Gains, driver_errors, for_each_channel
 
 
 class soapy_source(ChannelSource):
@@ -76,7 +76,7 @@ class soapy_source(ChannelSource):
             if not self.position:
                 tags["rx_time"] = seconds_ago(len(self._rest) / self.sample_rate_hz)
             if lost and self.position:
-                self.warn_once("the radio overflowed, and samples were lost; lower the rate")
+                self.warn_once(OVERFLOWED)
                 tags["gap"] = lost
         count = min(len(into), len(self._rest))
         into[:count], self._rest = self._rest[:count], self._rest[count:]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..errors import InputError, warn
 from ..io.text import about
+from ..recordings.recording import tuning_tags
 from ..recordings.sigmf_writer import SigmfWriter
 from ..recordings.stream_writer import StreamWriter, is_pipe
 from ..recordings.writer import Writer
@@ -85,8 +86,7 @@ def _serve(url: str, content: Content, feed: Feed) -> Writer:
 def _send(url: str, content: Content, feed: Feed) -> Writer:
     from ..blocks.zeromq import ZeromqWriter
 
-    told = {"rx_rate": content.sample_rate_hz, "rx_freq": content.frequency_hz}
-    known = {key: float(value) for key, value in told.items() if value}
+    known = tuning_tags(content.sample_rate_hz, content.frequency_hz)
     with about(url):
         return ZeromqWriter(zeromq_address(url), content.tracks, known, feed.is_endless)
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..blocks.queue_source import QueueSource
-from ..recordings.recording import Tags
+from ..recordings.recording import Tags, tuning_tags
 from .chain import Chain
 from .intake import Intake
 
@@ -26,8 +26,7 @@ class Port:
         self.source = QueueSource(sample_type.type, sound.tracks, self._take)
         self._pieces: deque[tuple[Any, Tags]] = deque()
         self._queued, self._change = 0, threading.Condition()
-        known = {"rx_rate": sound.rate_hz, "rx_freq": chain.stream.frequency_hz}
-        self._first_tags: Tags = {key: float(value) for key, value in known.items() if value}
+        self._first_tags = tuning_tags(sound.rate_hz, chain.stream.frequency_hz)
         chain.on_output.append(self._put)
 
     @property

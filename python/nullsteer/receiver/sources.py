@@ -21,7 +21,7 @@ from ..model.geometry import Reals
 from ..radios.kraken import KrakenClient
 from ..recordings.formats import Hints, open_recording
 from ..recordings.pipes import Pipes, input_path, is_piped
-from ..recordings.recording import Digest, Tags
+from ..recordings.recording import Digest, tuning_tags
 from ..recordings.samples import MAX_CHANNELS, Shortened
 
 CALIBRATION_WAIT_S = 120.0
@@ -186,8 +186,7 @@ def _pipes(names: Sequence[str], flags: InputFlags) -> Opened:
     frequency_hz = flags.frequency_hz or pipes.frequency_hz
     if flags.real_time and not rate_hz:
         raise InputError("replay in real time needs a sample rate; add --rate HZ")
-    told = {"rx_rate": rate_hz, "rx_freq": frequency_hz}
-    tags: Tags = {key: float(value) for key, value in told.items() if value}
+    tags = tuning_tags(rate_hz, frequency_hz)
     tags |= {"rx_time": pipes.start} if pipes.start else {}
     block = PipeSource(pipes, tags, rate_hz if flags.real_time else None)
     return Opened(block, pipes.channels, rate_hz, frequency_hz, files=paths)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import time
-from pathlib import Path
+from contextlib import closing
 from typing import Any
 
 import numpy as np
 from gnuradio import gr
 
+from ..blocks.console import Capture
 from ..blocks.demodulator import SOUND_RATE_HZ
 from ..blocks.queue_source import QueueSource
 from ..errors import InputError, warn
@@ -83,15 +83,11 @@ def _open_card(device: str) -> Any:
     preferences, periods = gr.prefs(), ("audio_alsa", "nperiods")
     usual = preferences.get_long(*periods, _ALSA_PERIODS)
     preferences.set_long(*periods, _ALSA_PERIODS)
-    kept = os.dup(2)
     try:
-        with Path(os.devnull).open("w") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        return audio.sink(SOUND_RATE_HZ, device, True)
+        with closing(Capture(2)):
+            return audio.sink(SOUND_RATE_HZ, device, True)
     except RuntimeError:
         missing = f"sound device '{device}'" if device else "sound device"
         raise InputError(f"there is no {missing} to play on") from None
     finally:
-        os.dup2(kept, 2)
-        os.close(kept)
         preferences.set_long(*periods, usual)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ..errors import InputError, counted, warn
-from .clock import Clock, Moment, seconds_between
+from .clock import Moment, seconds_between
 from .recording import Recording, Tags, merged, side_by_side
 from .samples import OneAfterAnother
 
@@ -20,12 +20,12 @@ def joined(parts: list[Recording], starts: Sequence[Moment | None]) -> Recording
     known = [start for start in starts if start]
     if len(known) < len(parts):
         return side_by_side(parts)
-    groups: list[list[int]] = []
-    for index in sorted(range(len(parts)), key=lambda index: known[index]):
-        if groups:
-            first = groups[-1][0]
-            late_s = seconds_between(known[first], known[index])
-        if not groups or _follows(late_s, parts[first], parts[index]):
+    earliest, *others = sorted(range(len(parts)), key=lambda index: known[index])
+    groups = [[earliest]]
+    for index in others:
+        first = groups[-1][0]
+        late_s = seconds_between(known[first], known[index])
+        if _follows(late_s, parts[first], parts[index]):
             groups.append([index])
             continue
         groups[-1].append(index)
@@ -41,11 +41,9 @@ def joined(parts: list[Recording], starts: Sequence[Moment | None]) -> Recording
 def _lasting_s(part: Recording) -> float | None:
     if not part.sample_rate_hz:
         return None
-    clock, origin = Clock(part.sample_rate_hz), (10**9, 0.0)
-    clock.mark(0, {"rx_time": origin})
-    for sample, tags in sorted(part.marks.items()):
-        clock.mark(sample, {"gap": tags.get("gap", 0)})
-    return seconds_between(origin, clock.at(part.samples.length) or origin)
+    length = part.samples.length
+    lost = sum(tags.get("gap", 0) for sample, tags in part.marks.items() if sample <= length)
+    return float((length + lost) / part.sample_rate_hz)
 
 
 def _follows(late_s: float, earlier: Recording, later: Recording) -> bool:

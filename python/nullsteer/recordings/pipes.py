@@ -23,6 +23,7 @@ from .names import read_name
 from .samples import MAX_CHANNELS, decode
 from .wav_chunks import (
     LONGEST_DESCRIPTION,
+    MAGICS,
     Layout,
     claimed_size,
     is_chunk_name,
@@ -128,7 +129,7 @@ class _Pipe:
         while True:
             yield from self._fill(8)
             name, size = struct.unpack("<4sI", self._held[:8].ljust(8, b"\0"))
-            size = 4 if name in (b"RIFF", b"RF64", b"BW64") else size
+            size = 4 if name in MAGICS else size
             if name == b"data" or not is_chunk_name(name) or size > _LONGEST_CHUNK:
                 return
             yield from self._fill(8 + min(size, LONGEST_DESCRIPTION))

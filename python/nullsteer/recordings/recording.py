@@ -23,6 +23,12 @@ def merged(earlier: Tags, later: Tags) -> Tags:
     return earlier | later | {key: earlier[key] + later[key] for key in counts}
 
 
+def tuning_tags(rate_hz: float | None, frequency_hz: float | None) -> Tags:
+    """Of those that are known."""
+    told = {"rx_rate": rate_hz, "rx_freq": frequency_hz}
+    return {key: float(value) for key, value in told.items() if value}
+
+
 def dated(start: Moment | None) -> dict[int, Tags]:
     """The marks of a recording that says only when it began."""
     return {0: {"rx_time": start}} if start else {}

@@ -16,7 +16,7 @@ from ..errors import InputError
 from .clock import Moment, as_datetime, is_date
 from .samples import PACKED_24_BIT
 
-_MAGICS = (b"RIFF", b"RF64", b"BW64")
+MAGICS = (b"RIFF", b"RF64", b"BW64")
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _COMPONENTS = {
     (_PCM, 8): "u1",
@@ -33,7 +33,7 @@ _AUXI_BYTES, _DS64_BYTES = 164, 36
 
 
 def is_wav(start: bytes) -> bool:
-    return start[:4] in _MAGICS and start[8:12] == b"WAVE"
+    return start[:4] in MAGICS and start[8:12] == b"WAVE"
 
 
 def is_chunk_name(name: bytes) -> bool:

@@ -2,12 +2,16 @@
 // has more threads than cores. Here it waits only for tasks that a helper has begun.
 #include "parallel.h"
 
+#ifdef __linux__
 #include <sched.h>
 #include <semaphore.h>
+#endif
 
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <cstdlib>
+#include <mutex>
 #include <thread>
 
 namespace gr::nullsteer::kernel {
@@ -44,10 +48,53 @@ struct loop {
     }
 };
 
+#ifdef __linux__
+class semaphore {
+public:
+    semaphore() { sem_init(&d_count, 0, 0); }
+    void post() { sem_post(&d_count); }
+    void wait() { sem_wait(&d_count); }
+
+private:
+    sem_t d_count;
+};
+#else
+// macOS has no sem_init. This one takes a lock to post.
+class semaphore {
+public:
+    void post()
+    {
+        const std::lock_guard held(d_lock);
+        ++d_count;
+        d_posted.notify_one();
+    }
+
+    void wait()
+    {
+        std::unique_lock held(d_lock);
+        d_posted.wait(held, [this] { return d_count > 0; });
+        --d_count;
+    }
+
+private:
+    std::mutex d_lock;
+    std::condition_variable d_posted;
+    int d_count = 0;
+};
+#endif
+
+int usable_cores()
+{
+#ifdef __linux__
+    if (cpu_set_t cores; sched_getaffinity(0, sizeof(cores), &cores) == 0)
+        return CPU_COUNT(&cores);
+#endif
+    static const int cores = std::max(std::thread::hardware_concurrency(), 1u);
+    return cores;
+}
+
 class helpers {
 public:
-    helpers() { sem_init(&d_alarm, 0, 0); }
-
     void run(loop& job)
     {
         if (d_is_taken.exchange(true))
@@ -58,7 +105,7 @@ public:
             d_loop = &job;
             ++d_loops;
             for (int asleep = d_asleep.exchange(0); asleep > 0; --asleep)
-                sem_post(&d_alarm);
+                d_alarm.post();
         }
         job.work(0);
         d_loop = nullptr;
@@ -83,7 +130,7 @@ private:
                 std::this_thread::yield();
             if (d_loops == seen) {
                 ++d_asleep;
-                sem_wait(&d_alarm);
+                d_alarm.wait();
             }
             seen = d_loops;
             ++d_busy;
@@ -98,7 +145,7 @@ private:
     std::atomic<int> d_busy{0}, d_asleep{0};
     std::atomic<bool> d_is_taken{false};
     size_t d_hired = 0;
-    sem_t d_alarm;
+    semaphore d_alarm;
 };
 
 } // namespace
@@ -107,11 +154,7 @@ size_t thread_count()
 {
     static const char* const setting = std::getenv("NULLSTEER_THREADS");
     static const int told = setting ? std::atoi(setting) : 0;
-    if (told > 0)
-        return std::min(told, most_told);
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof(cores), &cores) ? 1
-                                                       : std::min(CPU_COUNT(&cores), most_threads);
+    return told > 0 ? std::min(told, most_told) : std::min(usable_cores(), most_threads);
 }
 
 void share_out(size_t count, const std::function<void(size_t)>& task)

@@ -23,7 +23,11 @@ if(SKBUILD)
     set(GR_PYTHON_DIR .)
 endif()
 find_package(Gnuradio 3.10 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Eigen 5 would take a request for 3.4 to mean no later one.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+    message(FATAL_ERROR "Eigen 3.4 or later is needed, and ${Eigen3_DIR} has ${Eigen3_VERSION}.")
+endif()
 find_package(Threads REQUIRED)
 find_package(hwy 1.0.3 REQUIRED)
 

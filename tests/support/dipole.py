@@ -5,6 +5,7 @@ Insulation is its polarisation charge (Richmond and Newman, 1976), on a wire of 
 
 import numpy as np
 from scipy.constants import c, epsilon_0, mu_0
+from scipy.integrate import trapezoid
 from scipy.linalg import toeplitz
 from scipy.optimize import brentq
 
@@ -24,7 +25,7 @@ def impedance(hertz, length_m, radius_m, coat=None, lumps=(), ohms_per_m=0, piec
     u = abs(apart / step - np.arange(pieces)[:, None])
     triangles = step * ((2 - u).clip(0) ** 3 - 4 * (1 - u).clip(0) ** 3) / 6
     pulses = step * (1 - u).clip(0)
-    vector, scalar = (np.trapz(shape * green, apart) for shape in (triangles, pulses))
+    vector, scalar = (trapezoid(shape * green, apart) for shape in (triangles, pulses))
     scalar = toeplitz(scalar, scalar)
     if coat:
         permittivity, outer_m, bare_m = coat

@@ -99,6 +99,15 @@ def test_named_columns_may_come_in_any_order_among_others(here):
     assert positions_in(saved(here, "p.csv", text)).tolist() == [[2, 1, 0], [4, 3.5, 0]]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("unit", "metres"), [("metres", 1), ("mm", 1e-3)])
+def test_a_comment_that_names_the_columns_may_run_on(here, unit, metres):
+    text = f"# east,north,up in {unit} from the mast (surveyed)\n0,0,0\n300,400,50\n"
+    assert positions_in(saved(here, "p.csv", text.encode()))[1] / metres == pytest.approx(
+        [300, 400, 50]
+    )
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -113,6 +122,7 @@ def test_a_row_that_cannot_be_read_is_never_skipped(here, text, cause):
         positions_in(saved(here, "p.csv", text.encode()))
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "name", ["vla/vlad_enu_m.csv", "lofar/positions_enu_m.csv", "tart/positions_enu_m.csv"]
 )

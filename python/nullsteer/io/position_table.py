@@ -46,7 +46,9 @@ def _coordinates(table: Table, channel: int | None) -> Reals:
     latitude, longitude = table.find("lat", "latitude"), table.find("lon", "long", "longitude")
     rest = [n for n in range(len(table.names)) if n not in (x, y, channel)]
     if x is not None and y is not None and z is None and (x, y, rest) == (0, 1, [2]):
-        z = 2 if table.unit_word(2) in UNITS["m"] else None  # whatever the height is called
+        # The height may have any name if it has a unit, and a comment may run on after the unit.
+        runs_on = table.names[2].startswith(tuple(f"{name}_in_{usual}_" for name in _Z))
+        z = 2 if runs_on or table.unit_word(2) in UNITS["m"] else None
         if z is None and is_number([*table.rows[0][1], "", ""][2]):
             z = _guessed(table, [2])[0]
     heights = np.zeros(len(table.rows)) if z is None else table.column(z, "m", usual)

@@ -55,12 +55,17 @@ _OPERATORS: dict[type, Callable[..., float]] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
+NUMERAL = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?"  # Fortran's exponent may be a D
 _TOKEN = re.compile(
     r"#(?P<gauge>\d+)"
-    r"|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?)(?: ?(?!mod\b)(?P<unit>[a-z_]\w*))?"
+    rf"|(?P<number>{NUMERAL})(?: ?(?!mod\b)(?P<unit>[a-z_]\w*))?"
     r"|(?P<name>[a-z_]\w*)(?P<call> ?\()?",
     re.ASCII,
 )
+
+
+def numeral_value(numeral: str) -> float:
+    return float(numeral.lower().replace("d", "e"))
 
 
 def evaluate(text: str, symbols: dict[str, float]) -> float:
@@ -77,7 +82,7 @@ def evaluate(text: str, symbols: dict[str, float]) -> float:
             return f"({_gauge_radius_m(token['gauge'])!r})"
         if token["number"]:
             unit = value_of(token["unit"]) if token["unit"] else 1.0
-            return f"({float(token['number'].replace('d', 'e')) * unit!r})"
+            return f"({numeral_value(token['number']) * unit!r})"
         if token["name"] == "mod" and token.string[: token.start()].rstrip()[-1:] not in "+-*/^(,":
             return "%" + (token["call"] or "")
         return token[0] if token["call"] else f"({value_of(token['name'])!r})"

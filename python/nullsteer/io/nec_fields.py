@@ -8,13 +8,13 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ..errors import InputError
-from .expressions import CONSTANTS
+from .expressions import CONSTANTS, NUMERAL, numeral_value
 from .text import shown
 
 MAX_CARD_LENGTH = 2000
 _OFTEN_BARE = ("GE", "EK", "GN")  # a lone number is their first, in whichever column
 _EMPTY = "a field between two commas is empty; write its 0, or take one comma out"
-_NUMERAL = re.compile(r"(?i)[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?")
+_NUMERAL = re.compile(f"(?i)[-+]?{NUMERAL}")
 _WITH_COMMA = re.compile(r"(?<!\S)[-+]?\d+,\d+(?![\d,.])[^\s,()]*(?!\S)")
 _RUN_TOGETHER = re.compile(
     r"(?i)(?<![^\s,])(?:[-+]?\d*\.\d+(?:[ed][-+]\d\d)?(?![\d.])){2,}(?![^\s,])"
@@ -43,7 +43,7 @@ def fields_of(card: str, rest: str, whole: int, real: int, symbols: Container[st
         if any(re.match(r"[-+]?[0.]*[1-9]", extra) for extra in fields[most:][:2]):
             return "it has too many numbers; decimals need a point, not a comma"
         for place, field in enumerate(fields[: min(whole, used)], 1):
-            if _NUMERAL.fullmatch(field) and _value(field) % 1:
+            if _NUMERAL.fullmatch(field) and numeral_value(field) % 1:
                 return f"its field {place} must be a whole number, not {shown(field)}"
         return ""
 
@@ -118,12 +118,8 @@ def _cuts(columns: list[str], words: list[str], whole: int) -> bool:
     return any(_NUMERAL.fullmatch(word) and word not in columns for word in good)
 
 
-def _value(numeral: str) -> float:
-    return float(numeral.lower().replace("d", "e"))
-
-
 def _meaning(fields: list[str]) -> list[object]:
-    values = [_value(field) if _NUMERAL.fullmatch(field) else field for field in fields]
+    values = [numeral_value(field) if _NUMERAL.fullmatch(field) else field for field in fields]
     while values and values[-1] == 0:
         values.pop()
     return values

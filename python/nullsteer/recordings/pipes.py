@@ -29,6 +29,7 @@ from .wav_chunks import (
     is_chunk_name,
     is_placeholder,
     is_wav,
+    note_chunk,
     read_layout,
 )
 
@@ -133,9 +134,7 @@ class _Pipe:
             if name == b"data" or not is_chunk_name(name) or size > _LONGEST_CHUNK:
                 return
             yield from self._fill(8 + min(size, LONGEST_DESCRIPTION))
-            body = bytes(self._held[8 : 8 + min(size, LONGEST_DESCRIPTION)])
-            if chunks.setdefault(name, body)[:16] != body[:16] and name == b"fmt ":
-                raise InputError("its format changes")
+            note_chunk(chunks, name, bytes(self._held[8 : 8 + min(size, LONGEST_DESCRIPTION)]))
             yield from self._pass(8 + size + size % 2, is_kept=False)
 
     def _wav_samples(self, chunks: dict[bytes, bytes]) -> Iterator[None]:

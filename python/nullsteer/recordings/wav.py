@@ -15,6 +15,7 @@ from .wav_chunks import (
     claimed_size,
     is_chunk_name,
     is_placeholder,
+    note_chunk,
     read_layout,
 )
 
@@ -55,8 +56,7 @@ def _walk(path: Path, file: BinaryIO) -> tuple[dict[bytes, bytes], array[int], a
             size = 4
         else:
             body = file.read(min(size, LONGEST_DESCRIPTION))
-            if chunks.setdefault(name, body)[:16] != body[:16] and name == b"fmt ":
-                raise InputError(f"its format changes at byte {here - 8:,}; split it there")
+            note_chunk(chunks, name, body, f" at byte {here - 8:,}; split it there")
         file.seek(min(here + size + size % 2, 2**62))
     if not offsets:
         raise InputError("it has no chunk of samples")

@@ -41,6 +41,12 @@ def is_chunk_name(name: bytes) -> bool:
     return bool(re.fullmatch(rb"[ -~]{4}", name))
 
 
+def note_chunk(chunks: dict[bytes, bytes], name: bytes, start: bytes, where: str = "") -> None:
+    """The first of each name counts, and no later one may give the samples another format."""
+    if chunks.setdefault(name, start)[:16] != start[:16] and name == b"fmt ":
+        raise InputError(f"its format changes{where}")
+
+
 def claimed_size(chunks: dict[bytes, bytes], size: int) -> int | None:
     """Of the first chunk of samples, if its writer knew."""
     large = int.from_bytes(chunks.get(b"ds64", b"")[8:16], "little")

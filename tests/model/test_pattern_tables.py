@@ -5,10 +5,9 @@ import pytest
 from gnuradio import nullsteer
 from support.decks import error_db
 from support.far_fields import HERTZ, PLACES, far_field
-from support.files import ROOT
+from support.files import shared
 from support.signals import mixture, sinr_db
 
-HFSS = ROOT.parent / "shared/data/hfss/patch_4x4.npz"
 AZIMUTHS, ELEVATIONS = np.arange(-180, 181, 10), np.arange(-90, 91, 10)
 
 
@@ -113,9 +112,8 @@ def test_a_hole_between_two_sectors_is_pointed_out():
         nullsteer.array_from_responses(vertical(azimuths, 0), HERTZ, azimuths)
 
 
-@pytest.mark.skipif(not HFSS.exists(), reason="it needs the solver's data")
 def test_auto_nulls_a_jammer_at_another_elevation_on_a_solved_patch_array(rng):
-    solved = np.load(HFSS)
+    solved = np.load(shared("data/hfss/patch_4x4.npz"))
     fields = solved["E"][:, 0].transpose(1, 2, 0, 3)  # θ, φ, channel, part
     elevations, azimuths = 90 - np.arange(0, 181, 2), np.arange(0, 361, 6)
     array = nullsteer.array_from_responses(

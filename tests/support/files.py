@@ -18,7 +18,7 @@ def shared(name):
     """Other people's measurements, kept beside the project. Tests that need them skip without."""
     path = ROOT.parent / "shared" / name
     if not path.exists():
-        pytest.skip(f"{name} is not beside the project")
+        pytest.skip(f"there is no ../shared/{name}; see docs/contributing.md#outside-data")
     return path
 
 

@@ -1,4 +1,4 @@
-"""Bearings on real paths, and each estimator against the Cramér–Rao bound: bearings [paths]."""
+"""Bearings among echoes, and each estimator against the Cramér–Rao bound: bearings [paths]."""
 
 from __future__ import annotations
 

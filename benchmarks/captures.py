@@ -31,7 +31,7 @@ def two_transmitters(folder: Path) -> Rows:
     for path in sorted(folder.glob("renew/*.npz")):
         known = dict(np.load(path))
         ours = nullsteer.beamform(known["samples"], line, 2.5e9, 90).output
-        name = f"Two OFDM transmitters at once, {path.stem}: symbols over their errors"
+        name = f"Two OFDM transmitters at once, {path.stem}: MER"
         yield [name, quality(known["samples"][:, 0], known), quality(ours, known)]
 
 
@@ -75,7 +75,7 @@ def bearings(folder: Path) -> Rows:
 
 def main(folder: Path) -> None:
     if not folder.is_dir():
-        sys.exit(f"there is no folder {folder}; docs/results.md says where the recordings are from")
+        sys.exit(f"there is no folder {folder}; see docs/contributing.md#outside-data")
     checks = (two_transmitters, meter_under_a_jammer, bearings)
     print_table(["Recording", "One antenna", "Ours"], [row for of in checks for row in of(folder)])
     print_table(

@@ -47,7 +47,7 @@ def quality(seeds: range) -> None:
         judged(f"Code of 1,023 chips, −{-snr_db} dB", (code_scene(n, snr_db=snr_db) for n in few))
         for snr_db in (-20, -30)
     ]
-    header = ["Signal", "Scenes or packets", "Within 3 dB", "Over 10 dB short", "Found on time"]
+    header = ["Signal", "Scenes or packets", "Within 3 dB", "Over 10 dB lost", "Found on time"]
     print_table([*header, "Found elsewhere"], rows)
 
 
@@ -66,9 +66,9 @@ def signatures(seeds: range) -> None:
         [
             "Scenes",
             "Within 3 dB",
-            "Over 10 dB short",
+            "Over 10 dB lost",
             "Of those, with no warning",
-            "Good, but warned of",
+            "Within 3 dB, but warned",
         ],
         [[str(len(loss)), *(str(np.sum(each)) for each in counts)]],
     )

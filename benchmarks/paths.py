@@ -1,4 +1,4 @@
-"""Each method's loss against a trained receiver on real paths: paths [COUNT [FIRST_SEED]]."""
+"""Each method's loss against a trained receiver among echoes: paths [COUNT [FIRST_SEED]]."""
 
 from __future__ import annotations
 

@@ -65,8 +65,8 @@ def main(count: int = 360, first_seed: int = 1000) -> None:
     changing = np.array([sum(map(traits.count, ("moving", "hopping"))) for traits, _ in results])
     groups = {
         "none moving or hopping": changing == 0,
-        "one": changing == 1,
-        "two or more": changing > 1,
+        "one moving or hopping": changing == 1,
+        "two or more moving or hopping": changing > 1,
     }
     for trait in (*KINDS, "mispointed", "buried", "skewed"):
         groups[trait] = np.array([trait in traits for traits, _ in results])

@@ -85,6 +85,18 @@ def test_the_commands_and_code_run(page, workplace, here, soapy_environment):
         sigmf.sigmffile.fromfile(str(written)).validate()
 
 
+def test_the_worked_example_of_auto_has_the_numbers_that_its_script_prints():
+    command = [sys.executable, ROOT / "examples/auto_stages.py"]
+    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    text = (ROOT / "docs/auto.md").read_text().replace("−", "-")
+    for name, sinr_db in re.findall(r"  (\S.*?) +(\S+)\n", printed.partition("SINR")[2]):
+        (shown,) = re.findall(rf"\| `?{name}`? \| (\S+) dB", text)
+        assert float(shown) == pytest.approx(float(sinr_db), abs=0.5), name
+    shown = np.array(re.findall(r"-?\d+\.\d", text), float)
+    for number in re.findall(r"-?\d+\.\d", printed):
+        assert abs(shown - float(number)).min() <= 0.5, number
+
+
 def test_commands_that_need_hardware_at_least_parse():
     commands = [words for page in PAGES for words in commands_of(page, "text")]
     assert commands

@@ -13,27 +13,32 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)")
 endif()
 # Bad samples are scrubbed beforehand, so complex products need no recovery from NaN.
 target_compile_options(nullsteer_kernel PUBLIC $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+# Only the per-sample loops gain from -O3. Elsewhere it unrolls what Eigen has already vectorised.
+target_compile_options(nullsteer_kernel PRIVATE $<$<CONFIG:Release>:-O2>)
 
 # Highway includes each of its files again for every target, so those stay apart.
 set_target_properties(nullsteer_kernel PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(source ${kernel_sources})
     get_filename_component(folder ${source} DIRECTORY)
     get_filename_component(folder ${folder} NAME)
-    if(NOT folder STREQUAL simd)
+    if(folder STREQUAL simd)
+        set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+    else()
         set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
     endif()
 endforeach()
 
 # It reads its vectors' lanes one by one.
-set_source_files_properties(kernel/simd/eigen.cc PROPERTIES COMPILE_OPTIONS -fno-strict-aliasing)
+set_property(SOURCE kernel/simd/eigen.cc APPEND PROPERTY COMPILE_OPTIONS -fno-strict-aliasing)
 
 # GCC's own limits would leave the D3LS solver's loops rolled.
-set_source_files_properties(kernel/simd/d3ls.cc PROPERTIES COMPILE_OPTIONS
+set_property(SOURCE kernel/simd/d3ls.cc APPEND PROPERTY COMPILE_OPTIONS
     $<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peeled-insns=6000>)
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(nullsteer_blocks OBJECT ${block_sources})
 target_link_libraries(nullsteer_blocks PUBLIC nullsteer_kernel gnuradio::gnuradio-runtime)
+target_compile_options(nullsteer_blocks PRIVATE $<$<CONFIG:Release>:-O1>)
 
 if(SKBUILD)
     return() # a wheel holds only the Python module

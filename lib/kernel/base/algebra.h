@@ -1,6 +1,7 @@
 // Small dense matrices. The factorisations live in one source file because they compile slowly.
 #pragma once
 
+#include "product.h"
 #include "streams.h"
 
 #include <Eigen/Core>

@@ -86,9 +86,9 @@ std::pair<plane_wave, bool> find_signal(const music& spectrum)
     double least = HUGE_VAL;
     for (Index n = -reach, other; n <= reach; ++n) {
         const cvector unit = units.col((n + count) % count);
-        const auto shared = (spectrum.outside.adjoint() * unit).array().abs2();
+        const Eigen::ArrayXd shared = (spectrum.outside.adjoint() * unit).array().abs2();
         const auto left = spectrum.at(n) - shared / (spectrum.misfits.array() + least_loading);
-        const auto is_apart = (units.adjoint() * unit).array().abs2() < main_beam;
+        const Eigen::ArrayX<bool> is_apart = (units.adjoint() * unit).array().abs2() < main_beam;
         if (const double best = is_apart.select(left, HUGE_VAL).minCoeff(&other); best < least)
             std::tie(least, nearest, partner) = std::tuple(best, n, other);
     }

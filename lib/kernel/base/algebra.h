@@ -6,6 +6,12 @@
 
 #include <Eigen/Core>
 
+// Eigen 5 has moved these two, and Eigen 3.4 warns of their new names.
+namespace Eigen {
+using indexing::all;
+using indexing::last;
+} // namespace Eigen
+
 namespace gr::nullsteer::kernel {
 
 using cmatrix = Eigen::MatrixXcd;

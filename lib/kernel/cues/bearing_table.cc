@@ -64,11 +64,11 @@ bearing_table::bearing_table(manifold model, double look, double tolerance)
 direction_fit bearing_table::fit(const signature_estimate& signature) const
 {
     const Index size = units.rows();
-    const auto [errors, basis] = decompose(signature.error);
-    const cmatrix steering = basis.adjoint() * d_sky;
-    const cvector own = basis.adjoint() * signature.mean;
+    const eigensystem error = decompose(signature.error);
+    const cmatrix steering = error.vectors.adjoint() * d_sky;
+    const cvector own = error.vectors.adjoint() * signature.mean;
     const rmatrix precisions = rmatrix::NullaryExpr(size, mismatches.size(), [&](Index k, Index m) {
-        return 1 / (std::max(errors[k], 0.0) + mismatches[m] / size);
+        return 1 / (std::max(error.values[k], 0.0) + mismatches[m] / size);
     });
     const rmatrix lengths = steering.cwiseAbs2().transpose() * precisions,
                   shared = (steering.adjoint() * (own.asDiagonal() * precisions)).cwiseAbs2();

@@ -94,10 +94,11 @@ bool separate_cue::review_echoes(const span& in, planes filtered)
         (sources.size() > 1 && sources[0].power < dominant * sources[1].power))
         return std::exchange(d_echoes, std::nullopt).has_value();
     // An array with nulls to spare needs no filter.
-    if (!d_echoes && !eigenmodes({{in.covariance, double(std::min(in.fresh, sampled_snapshots))}},
-                                 in.empty_modes())
-                          .is_full())
-        return false;
+    if (!d_echoes) {
+        const moments whole{in.covariance, double(std::min(in.fresh, sampled_snapshots))};
+        if (!eigenmodes({whole}, in.empty_modes()).is_full())
+            return false;
+    }
     cmatrix others(sources.size() - 1, d_channels);
     for (size_t n = 1; n < sources.size(); ++n)
         others.row(n - 1) = sources[n].weights.adjoint();

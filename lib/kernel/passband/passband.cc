@@ -38,9 +38,10 @@ void passband::resume(const band& wanted, uint64_t lost)
                                  : std::clamp(halved_samples_in_window * d_decimator->halved_by(),
                                               tile_samples, longest_window);
     d_window.reshape(d_channels, window);
-    d_oscillator.reset();
     if (wanted.is_inside_input())
         d_oscillator.emplace(wanted.offset_hz, wanted.sample_rate_hz, window);
+    else
+        d_oscillator.reset();
     d_band = wanted;
     d_unfiltered = 0;
     d_lost += lost;

@@ -1,13 +1,10 @@
-# Any other pybind11 builds a module that cannot see GNU Radio's base classes.
-execute_process(COMMAND gnuradio-config-info --pybind
-    OUTPUT_VARIABLE gnuradio_pybind_version OUTPUT_STRIP_TRAILING_WHITESPACE)
-find_package(pybind11 ${gnuradio_pybind_version} EXACT REQUIRED)
+include(${PROJECT_SOURCE_DIR}/cmake/match_pybind11.cmake)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 # The module holds its own copy of the library, so it imports from any prefix and from a wheel.
 target_link_libraries(_native PRIVATE nullsteer_kernel nullsteer_blocks)
-target_compile_definitions(_native PRIVATE
+target_compile_definitions(_native PRIVATE ${pybind11_tag_definitions}
     NULLSTEER_VERSION="${PROJECT_VERSION}" NULLSTEER_PYBIND11_VERSION="${pybind11_VERSION}")
 target_compile_options(_native PRIVATE -O1)
 

@@ -8,7 +8,7 @@ import pytest
 from gnuradio import nullsteer
 from support.files import cli
 
-from gnuradio.nullsteer import native
+from gnuradio.nullsteer import installation, native
 from gnuradio.nullsteer.cli.verbs import doctor
 from gnuradio.nullsteer.model import nec_engine
 
@@ -64,7 +64,8 @@ def test_an_interpreter_without_gnu_radio_is_named(copy):
     done = subprocess.run(
         importing, cwd=copy.parents[1], capture_output=True, text=True, check=False
     )
-    assert "--system-site-packages" in done.stderr
+    assert "cannot import GNU Radio" in done.stderr
+    assert ("conda install" if installation.is_conda() else "--system-site-packages") in done.stderr
 
 
 def test_a_broken_nec2c_is_one_finding_among_the_rest(tmp_path, monkeypatch):

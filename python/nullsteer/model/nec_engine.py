@@ -21,6 +21,7 @@ from typing import IO, TypeVar, cast
 import numpy as np
 
 from ..errors import InputError
+from ..installation import how_to_install, is_conda
 from .geometry import Reals
 
 _SOLVING_S, _JOINING_S, _POLL_S = 900, 5, 0.1
@@ -32,14 +33,14 @@ Result = TypeVar("Result")
 
 def find_engine() -> str | None:
     """One in Python's own environment comes first, whether or not that is on the PATH."""
-    is_own = sys.prefix != sys.base_prefix
+    is_own = sys.prefix != sys.base_prefix or is_conda()
     own = shutil.which("nec2c", path=Path(sys.prefix, "bin")) if is_own else None
     return own or shutil.which("nec2c")
 
 
 def _engine() -> str:
     if not (program := find_engine()):
-        raise InputError("a NEC deck needs the program nec2c; install it: sudo apt install nec2c")
+        raise InputError(f"a NEC deck needs the program nec2c; {how_to_install('nec2c')}")
     return program
 
 

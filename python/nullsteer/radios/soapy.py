@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..errors import InputError, SettingError
+from ..installation import how_to_install
 from . import read_back, sdrplay
 from .soapy_streams import SoapyStreams
 
@@ -14,7 +15,8 @@ class SoapyRadio:
         try:
             import SoapySDR
         except ImportError:
-            raise InputError("SoapySDR needs its Python module; install python3-soapysdr") from None
+            remedy = how_to_install("SoapySDR")
+            raise InputError(f"SoapySDR needs its Python module; {remedy}") from None
         self._rx = SoapySDR.SOAPY_SDR_RX
         arguments = dict(SoapySDR.KwargsFromString(device))
         for_stream = dict(SoapySDR.KwargsFromString(stream_args))

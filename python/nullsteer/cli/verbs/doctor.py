@@ -79,7 +79,7 @@ def _nec() -> Finding:
     except ImportError:  # NumPy's fault, which has its own line
         return _NOTE, "nec2c", "not checked"
     if not (program := nec_engine.find_engine()):
-        return _NOTE, "nec2c", "needed only for NEC decks; run: sudo apt install nec2c"
+        return _NOTE, "nec2c", f"needed only for NEC decks; {installation.how_to_install('nec2c')}"
     try:
         if nec_ground.engine_has_ground_wave() and nec_ground.engine_has_lower_path():
             return _OK, "nec2c", program
@@ -105,7 +105,7 @@ def _companion() -> Finding:
         return _PROBLEM, "GRC blocks", "their files are missing; install the module again"
     searched = [
         *os.environ.get("GRC_BLOCKS_PATH", "").split(os.pathsep),
-        *installation.GRC_SYSTEM_FOLDERS,
+        *installation.grc_system_folders(),
     ]
     if str(folder) in searched:
         return _OK, "GRC blocks", str(folder)

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from ...errors import InputError
-from ...installation import grc_blocks_folder
+from ...installation import grc_blocks_folder, has_display
 from ...io.text import about
 from .. import options
 
@@ -33,7 +33,7 @@ def command(flowgraph: Path | None, compiling: bool, output: Path) -> None:
     environment = {**os.environ, "GRC_BLOCKS_PATH": os.pathsep.join(folders)}
     arguments = [sys.executable, program, *([str(flowgraph.resolve())] if flowgraph else [])]
     if not compiling:
-        if not environment.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}:
+        if not has_display():
             raise InputError("the editor needs a display; --compile works without one")
         os.execve(sys.executable, arguments, environment)
     if not flowgraph:

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from ...errors import InputError, InputWarning
+from ...installation import has_display
 from ...receiver.leaving import STOPPING_SIGNALS
 from ...receiver.listening import SPEAKER, Listening
 from ...receiver.notices import Notices
@@ -73,7 +74,7 @@ def _application() -> Any:
     from PyQt5 import QtCore, QtWidgets
 
     remedy = "`nullsteer run --demodulate` makes sound without one"
-    if not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+    if not (has_display() or os.environ.get("QT_QPA_PLATFORM")):
         raise InputError(f"listen needs a display; {remedy}")
 
     def on_message(kind: Any, context: Any, text: str) -> None:

@@ -35,7 +35,10 @@ class Client:
         self._heard, self._is_ready = b"", False
         self._came_at = self._spoke_at = self._took_at = time.monotonic()
         link.setblocking(False)
-        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _MOST_UNSENT_BYTES)
+        try:
+            link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _MOST_UNSENT_BYTES)
+        except (AttributeError, OSError):  # this limits what is in flight too, so it is roomier
+            link.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 8 * _MOST_UNSENT_BYTES)
         # Or each piece would wait for the client's acknowledgement, which is late while it tunes.
         link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 

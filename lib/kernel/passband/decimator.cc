@@ -13,6 +13,9 @@ constexpr size_t taps_after_centre = table::length - table::centre - 1;
 
 // In units of 1/width. It spreads a neighbour by an eighth of the width.
 constexpr double fade_duration = 24;
+// Of a sharp filter that is long enough to gain by blocks, and so fast that they take a few ms.
+constexpr size_t least_block_taps = 64;
+constexpr double longest_block_filter_s = 1e-3;
 
 size_t surplus(size_t have, size_t needed) { return have - std::min(have, needed); }
 
@@ -45,6 +48,9 @@ decimator::decimator(size_t channels, const band& wanted, uint64_t first_output,
     const double rate_hz = wanted.sample_rate_hz / halved_by(), width = wanted.width_hz / rate_hz;
     d_taps = done.is_sharp ? std::vector<float>{1}
                            : kaiser::low_pass(width / 2, wanted.stop_edge_hz() / rate_hz);
+    if (least_block_taps <= d_taps.size() &&
+        d_taps.size() <= std::min(longest_block_filter_s * rate_hz, simd::longest_transform / 8.0))
+        d_blocks.emplace(d_taps);
     d_fade = kaiser::fade_in(std::lround(fade_duration / width));
     d_unfiltered.pad(d_faded = d_taps.size() / 2);
 }
@@ -85,23 +91,34 @@ void decimator::run(bool is_last)
         d_unfiltered.pad(d_taps.size() / 2);
     // The newest samples wait, for they are to fade if the stretch ends.
     const size_t held = d_taps.size() - 1 + (is_last ? 0 : d_fade.size());
-    const size_t count = surplus(d_unfiltered.size(), held);
+    size_t count = surplus(d_unfiltered.size(), held);
+    if (d_blocks && !is_last)
+        count -= count % d_blocks->block();
 
     const size_t spent = std::min<uint64_t>(d_next_output / halved_by(),
                                             surplus(d_filtered.size(), table::centre + 1));
     d_filtered.drop(spent);
     d_next_output -= spent * halved_by();
     d_end -= spent * halved_by();
-    const planes sharp = d_filtered.extend(count);
-    if (d_done.is_sharp)
-        copy(d_unfiltered.view().during(0, count), sharp);
-    for (size_t n = 0; n < sharp.channels && !d_done.is_sharp; ++n)
-        simd::filter(d_taps.data(), d_taps.size(), 1,
-                     d_unfiltered.view().rows(n, 1).during(0, count), sharp.rows(n, 1));
+    sharpen(d_filtered.extend(count));
     d_unfiltered.drop(count);
     d_faded = d_unfiltered.size();
     if (is_last)
         d_filtered.pad(taps_after_centre);
+}
+
+void decimator::sharpen(planes out)
+{
+    const planes in = d_unfiltered.view().during(0, out.count);
+    if (d_done.is_sharp)
+        return copy(in, out);
+    const size_t rest = d_blocks ? out.count % d_blocks->block() : out.count,
+                 whole = out.count - rest;
+    if (whole > 0)
+        d_blocks->apply(in, out.during(0, whole));
+    for (size_t n = 0; n < out.channels; ++n)
+        simd::filter(d_taps.data(), d_taps.size(), 1, in.rows(n, 1).during(whole, rest),
+                     out.rows(n, 1).during(whole, rest));
 }
 
 // A strong neighbour that is cut off abruptly would splatter into the band.

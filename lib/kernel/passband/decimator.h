@@ -22,6 +22,8 @@ public:
     size_t halved_by() const { return size_t(1) << (d_done.halvings + d_half_bands.size()); }
     // The most input samples that an output waits for, after its own.
     size_t look_ahead() const;
+    // And besides, for its block to fill.
+    size_t block_wait() const { return d_blocks ? (d_blocks->block() - 1) * halved_by() : 0; }
 
     // Room for `count` more input samples, or for what the head start has made of them. The caller
     // fills it, then calls filter() or finish().
@@ -48,10 +50,12 @@ private:
     sample_queue& input_of(size_t stage);
     void run(bool is_last);
     void fade(bool is_last);
+    void sharpen(planes out);
 
     head_start d_done;
     std::vector<half_band> d_half_bands;
     std::vector<float> d_taps, d_fade;
+    std::optional<block_filter> d_blocks; // the same taps, where a block takes little time
     sample_queue d_unfiltered, d_filtered;
     size_t d_decimation;
     size_t d_faded = 0;   // samples in d_unfiltered that fade() has seen

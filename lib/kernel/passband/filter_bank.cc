@@ -27,17 +27,16 @@ size_t halvings_in(const filter_bank& bank, const band& wanted)
 } // namespace
 
 filter_bank::filter_bank(size_t channels, double sample_rate_hz)
-    : d_forward(size_for(sample_rate_hz)), d_input(channels, size()), d_spectra(channels, size())
+    : d_forward(unwindowed_tables(size_for(sample_rate_hz), 1.0 / size_for(sample_rate_hz))),
+      d_input(channels, size()), d_spectra(channels, size())
 {
-    d_forward.window.assign(size(), 1.0 / size());
 }
 
 const simd::long_tables& filter_bank::tables(size_t bins)
 {
-    const auto [entry, is_new] = d_shorter.try_emplace(bins, bins);
-    if (is_new)
-        entry->second.window.assign(bins, 1);
-    return entry->second;
+    if (!d_shorter.count(bins))
+        d_shorter.emplace(bins, unwindowed_tables(bins));
+    return d_shorter.at(bins);
 }
 
 size_t filter_bank::push(planes samples)
@@ -85,17 +84,7 @@ bank_tap::bank_tap(filter_bank& bank, const band& wanted)
     const double place = wanted.offset_hz / wanted.sample_rate_hz * bank.size(),
                  delta = (place - std::round(place)) / bins;
     d_first_bin = (std::llround(place) + (3 * bank.size() - bins) / 2) % bank.size();
-    const frame impulse(1, bins);
-    const std::ptrdiff_t half = taps.size() / 2;
-    // The inverse transform halves what it gives.
-    for (std::ptrdiff_t time = -half; time <= half; ++time)
-        impulse.view().set(0, (time + bins) % bins,
-                           2 * taps[time + half] *
-                               cfloat(std::polar(1.0, 2 * M_PI * delta * time)));
-    simd::analyse_long(d_tables, impulse.view(), d_response.reshape(1, bins));
-    const planes turns = d_turns.reshape(1, bins + simd::decimation_slack);
-    for (size_t time = 0; time < bins; ++time)
-        turns.set(0, time, cfloat(std::polar(1.0, -2 * M_PI * delta * (time + reach))));
+    d_filter.emplace(d_tables, taps, reach, delta, 1);
 }
 
 void bank_tap::read(cfloat phase, planes out) const
@@ -103,20 +92,15 @@ void bank_tap::read(cfloat phase, planes out) const
     thread_local frame room;
     const size_t bins = d_tables.window.size(),
                  below_end = std::min(bins, d_bank.size() - d_first_bin);
-    const planes rows = room.reshape(3, bins + simd::decimation_slack).during(0, bins),
-                 wrapped = rows.rows(0, 1), filtered = rows.rows(1, 1), samples = rows.rows(2, 1);
+    const planes wrapped = room.reshape(1, bins);
     for (size_t n = 0; n < out.channels; ++n) {
         const planes spectrum = d_bank.spectra().rows(n, 1);
         if (below_end < bins) {
             copy(spectrum.during(d_first_bin, below_end), wrapped);
             copy(spectrum.during(0, bins - below_end), wrapped.during(below_end, bins - below_end));
         }
-        simd::weigh(d_response.view(),
-                    below_end < bins ? wrapped : spectrum.during(d_first_bin, bins), filtered);
-        clear(samples);
-        simd::synthesise_long(d_tables, filtered, samples);
-        simd::rotate(samples.during(d_bank.reach() >> d_done.halvings, out.count), phase,
-                     d_turns.view(), out.rows(n, 1));
+        d_filter->apply(below_end < bins ? wrapped : spectrum.during(d_first_bin, bins), phase,
+                        out.rows(n, 1));
     }
 }
 

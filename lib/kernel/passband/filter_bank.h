@@ -2,9 +2,10 @@
 #pragma once
 
 #include "band.h"
-#include "kernel/simd/simd.h"
+#include "block_filter.h"
 
 #include <map>
+#include <optional>
 
 namespace gr::nullsteer::kernel {
 
@@ -59,7 +60,7 @@ private:
     head_start d_done;
     const simd::long_tables& d_tables;
     size_t d_first_bin;
-    frame d_response, d_turns;
+    std::optional<spectral_filter> d_filter;
 };
 
 } // namespace gr::nullsteer::kernel

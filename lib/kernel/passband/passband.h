@@ -41,7 +41,10 @@ public:
     uint64_t taken() const { return d_fed + d_held; }
     uint64_t given() const { return d_given; }
     // The most input samples that an output waits for, after its own.
-    size_t latency() const { return d_window.view().count - 1 + look_ahead(); }
+    size_t latency() const
+    {
+        return d_window.view().count - 1 + look_ahead() + d_decimator->block_wait();
+    }
     // Of that, what its filters and its fade reach.
     size_t look_ahead() const { return d_decimator->look_ahead(); }
     // About the bad samples since the last call.

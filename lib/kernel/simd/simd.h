@@ -76,6 +76,10 @@ struct long_tables {
 void analyse_long(const long_tables& tables, planes in, planes spectrum);
 // The way back, which is added to `out`.
 void synthesise_long(const long_tables& tables, planes spectrum, planes out);
+// The way back from response·spectrum, with no window, times start·turns. It gives the first
+// out.count samples, and writes to the end of a vector.
+void filter_long(const long_tables& tables, planes response, planes spectrum, cfloat start,
+                 planes turns, planes out);
 // power += |DFT(a·b*)|², with no window, from frequency 0 up.
 void add_product_power(const long_tables& tables, planes a, planes b, float* power);
 

@@ -26,47 +26,77 @@ struct alignas(cache_line) point {
     }
 };
 
-// Calls put(n, value) for the four outputs, in bit-reversed order.
-template <class Put>
-HWY_INLINE void butterfly(const point* x, size_t apart, size_t lane, Put put)
+// Calls get(n) for the four inputs, and put(n, value) for the outputs in bit-reversed order.
+template <class Get, class Put>
+HWY_INLINE void butterfly(Get get, Put put)
 {
-    const cfloats a = x[0].at(lane), c = x[2 * apart].at(lane), even = a + c, odd = a - c;
-    const cfloats b = x[apart].at(lane), d = x[3 * apart].at(lane), sum = b + d, rest = b - d;
+    const cfloats a = kept(get(0)), c = kept(get(2)), even = a + c, odd = a - c;
+    const cfloats b = kept(get(1)), d = kept(get(3)), sum = b + d, rest = b - d;
     put(0, even + sum);
     put(1, even - sum);
     put(2, cfloats{odd.re + rest.im, odd.im - rest.re});
     put(3, cfloats{odd.re - rest.im, odd.im + rest.re});
 }
 
-// Decimation in frequency. The first pass calls read(n, lane), and `x` ends in bit-reversed order.
+// One pass of radix 4 into `x`, over points that lie so far apart.
+template <class Read>
+HWY_INLINE void quarter(const spectral_tables& tables, size_t apart, point* x, Read read)
+{
+    const size_t size = tables.window.size();
+    const cfloat* const twiddles = tables.twiddles.data();
+    for (size_t k = 0, step = size / (4 * apart); k < apart; ++k) {
+        const cfloats turns[] = {all(twiddles[2 * k * step]), all(twiddles[k * step]),
+                                 all(twiddles[3 * k * step])};
+        for (size_t first = k; first < size; first += 4 * apart)
+            for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
+                butterfly([&](size_t n) HWY_ATTR { return read(first + n * apart, lane); },
+                          [&](size_t n, cfloats value) HWY_ATTR {
+                              x[first + n * apart].set(lane, n ? value * turns[n - 1] : value);
+                          });
+    }
+}
+
+// All that are left but the last.
+HWY_NOINLINE void quarter_in_place(const spectral_tables& tables, size_t apart, point* x)
+{
+    for (; apart > 1; apart /= 4)
+        quarter(tables, apart, x, [x](size_t n, size_t lane) HWY_ATTR { return x[n].at(lane); });
+}
+
+// Decimation in frequency, with `x` for room. The first pass calls read(n, lane), and the last
+// write(n, lane, value) with n the frequency's bits reversed. Either may use x[n].
+template <class Read, class Write>
+HWY_INLINE void transform(const spectral_tables& tables, point* x, Read read, Write write)
+{
+    const size_t size = tables.window.size(), half = size / 2;
+    if (size & 0xAAAA) {
+        for (size_t n = 0; n < half; ++n) {
+            const cfloats turn = all(tables.twiddles[n]);
+            for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes) {
+                const cfloats a = kept(read(n, lane)), b = kept(read(n + half, lane));
+                x[n].set(lane, a + b);
+                x[n + half].set(lane, (a - b) * turn);
+            }
+        }
+        quarter_in_place(tables, size / 8, x);
+    } else {
+        quarter(tables, size / 4, x, read);
+        quarter_in_place(tables, size / 16, x);
+    }
+    for (size_t n = 0; size <= 4 && n < size; ++n)
+        for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
+            write(n, lane, x[n].at(lane));
+    for (size_t first = 0; size > 4 && first < size; first += 4)
+        for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
+            butterfly([&](size_t n) HWY_ATTR { return x[first + n].at(lane); },
+                      [&](size_t n, cfloats value) HWY_ATTR { write(first + n, lane, value); });
+}
+
 template <class Read>
 HWY_INLINE void transform(const spectral_tables& tables, point* x, Read read)
 {
-    const size_t size = tables.window.size(), half = size / 2;
-    const cfloat* const twiddles = tables.twiddles.data();
-    const bool has_odd_pass = size & 0xAAAA;
-    for (size_t n = 0; n < half; ++n) {
-        const cfloats turn = all(twiddles[n]);
-        for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes) {
-            const cfloats a = read(n, lane), b = read(n + half, lane);
-            x[n].set(lane, has_odd_pass ? a + b : a);
-            x[n + half].set(lane, has_odd_pass ? (a - b) * turn : b);
-        }
-    }
-    for (size_t apart = (has_odd_pass ? half : size) / 4; apart > 1; apart /= 4)
-        for (size_t k = 0, step = size / (4 * apart); k < apart; ++k) {
-            const cfloats turns[] = {all(twiddles[2 * k * step]), all(twiddles[k * step]),
-                                     all(twiddles[3 * k * step])};
-            for (point* first = x + k; first < x + size; first += 4 * apart)
-                for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
-                    butterfly(first, apart, lane, [&](size_t n, cfloats value) HWY_ATTR {
-                        first[n * apart].set(lane, n ? value * turns[n - 1] : value);
-                    });
-        }
-    for (point* first = x; size > 2 && first < x + size; first += 4)
-        for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
-            butterfly(first, 1, lane,
-                      [&](size_t n, cfloats value) HWY_ATTR { first[n].set(lane, value); });
+    transform(tables, x, read,
+              [x](size_t n, size_t lane, cfloats value) HWY_ATTR { x[n].set(lane, value); });
 }
 
 void analyse(const spectral_tables& tables, planes in, size_t channel, planes spectra)
@@ -144,11 +174,12 @@ HWY_INLINE void long_transform(const long_tables& tables, Read read, Write write
     constexpr size_t batch = transforms_at_once, pitch = 2 * batch;
     const size_t rows = tables.down.window.size(), columns = tables.along.window.size();
     const planes turns = tables.turns.view();
+    const size_t* const reversed = tables.along.reversed.data();
     // For each batch of rows, a point for each column.
     point* const turned = reinterpret_cast<point*>(scratch<float>(2 * rows * columns));
     point x[max_bands / 2], square[batch];
     for (size_t column = 0; column < columns; column += batch) {
-        transform(tables.down, x, [&](size_t n, size_t lane) HWY_ATTR {
+        transform(tables.down, x, [=](size_t n, size_t lane) HWY_ATTR {
             return read(n * columns + column + lane);
         });
         for (size_t row = 0; row < rows; row += batch) {
@@ -165,10 +196,10 @@ HWY_INLINE void long_transform(const long_tables& tables, Read read, Write write
     }
     for (size_t row = 0; row < rows; row += batch) {
         point* const y = turned + row / batch * columns;
-        transform(tables.along, y, [&](size_t n, size_t lane) HWY_ATTR { return y[n].at(lane); });
-        for (size_t n = 0; n < columns; ++n)
-            for (size_t lane = 0; lane < batch; lane += float_lanes)
-                write(tables.along.reversed[n] * rows + row + lane, y[n].at(lane));
+        transform(
+            tables.along, y, [=](size_t n, size_t lane) HWY_ATTR { return y[n].at(lane); },
+            [=](size_t n, size_t lane, cfloats value)
+                HWY_ATTR { write(reversed[n] * rows + row + lane, value); });
     }
 }
 
@@ -196,6 +227,24 @@ void synthesise_long(const long_tables& tables, planes spectrum, planes out)
         [=](size_t n, cfloats value) HWY_ATTR {
             const floats gain = hn::LoadU(float_tag(), window + n) * hn::Set(float_tag(), 0.5f);
             store_whole(load_floats(out, 0, n) + cfloats{value.im, value.re} * gain, out, 0, n);
+        });
+}
+
+void filter_long(const long_tables& tables, planes response, planes spectrum, cfloat start,
+                 planes turns, planes out)
+{
+    const size_t half = tables.window.size() / 2;
+    long_transform(
+        tables,
+        [=](size_t k) HWY_ATTR {
+            const cfloats value =
+                load_floats(response, 0, k ^ half) * load_floats(spectrum, 0, k ^ half);
+            return cfloats{value.im, value.re};
+        },
+        [=](size_t n, cfloats value) HWY_ATTR {
+            if (n < out.count)
+                store_whole(cfloats{value.im, value.re} * all(start) * load_floats(turns, 0, n),
+                            out, 0, n);
         });
 }
 
@@ -251,6 +300,13 @@ HWY_EXPORT(synthesise_long);
 void synthesise_long(const long_tables& tables, planes spectrum, planes out)
 {
     HWY_DYNAMIC_DISPATCH(synthesise_long)(tables, spectrum, out);
+}
+
+HWY_EXPORT(filter_long);
+void filter_long(const long_tables& tables, planes response, planes spectrum, cfloat start,
+                 planes turns, planes out)
+{
+    HWY_DYNAMIC_DISPATCH(filter_long)(tables, response, spectrum, start, turns, out);
 }
 
 HWY_EXPORT(add_product_power);

@@ -13,7 +13,8 @@ size_t bands_of(const cue::requirements& needs)
 } // namespace
 
 source_keeper::source_keeper(const cue_settings& settings, const cue::requirements& needs)
-    : d_shape(needs.shape), d_finder(settings.sample_rate_hz, settings.filled),
+    : d_shape(needs.shape),
+      d_finder(source_finder::purpose::list, settings.sample_rate_hz, settings.filled),
       d_partitioner(bands_of(needs)),
       d_refiner(d_partitioner.bank().count(),
                 window_sizes(settings.sample_rate_hz).relative_duration)
@@ -24,7 +25,10 @@ source_keeper::source_keeper(const cue_settings& settings, const cue::requiremen
 void source_keeper::review(const span& in)
 {
     d_unreviewed += in.fresh;
-    if (in.is_inspected && in.samples.count >= 8 * in.samples.channels)
+    // The last few samples of a stream, which a passband fades, would pass for a new scene.
+    const bool is_stub =
+        in.around.after == 0 && d_unreviewed < tile_samples && d_finder.searches() > 0;
+    if (in.is_inspected && in.samples.count >= 8 * in.samples.channels && !is_stub)
         d_finder.review(
             {in.samples, std::exchange(d_unreviewed, 0), in.covariance, in.empty_modes()}, in.asked,
             false);

@@ -46,26 +46,28 @@ void mix(const float* matrix, size_t columns, planes in, planes out)
 
 #if HWY_TARGET != HWY_SCALAR
 // Σ m·x = Σ Re(m)·x + j·Σ Im(m)·x, so I and Q change places only once, at the end.
-template <size_t Rows, class Tag>
+template <size_t Rows, size_t Vectors, class Tag>
 HWY_INLINE void mix_pairs(Tag tag, const float* matrix, size_t channels, const cfloat* const* in,
                           cfloat* const* out, size_t time)
 {
-    complex_lanes<hn::Vec<Tag>> sums[Rows];
+    constexpr size_t step = hn::MaxLanes(Tag()) / 2;
+    complex_lanes<hn::Vec<Tag>> sums[Rows * Vectors];
     for (auto& sum : sums)
         sum = {hn::Zero(tag), hn::Zero(tag)};
-    for (size_t n = 0; n < channels; ++n) {
-        const auto x = hn::LoadU(tag, reinterpret_cast<const float*>(in[n] + time));
-        for (size_t row = 0; row < Rows; ++row) {
-            const float* const entry = matrix + 4 * row * channels + 2 * n;
-            sums[row] = {hn::MulAdd(hn::Set(tag, entry[0]), x, sums[row].re),
-                         hn::MulAdd(hn::Set(tag, entry[2 * channels]), x, sums[row].im)};
+    for (size_t n = 0; n < channels; ++n)
+        for (size_t k = 0; k < Rows * Vectors; ++k) {
+            const auto x =
+                hn::LoadU(tag, reinterpret_cast<const float*>(in[n] + time + k / Rows * step));
+            const float* const entry = matrix + 4 * (k % Rows) * channels + 2 * n;
+            sums[k] = {hn::MulAdd(hn::Set(tag, entry[0]), x, sums[k].re),
+                       hn::MulAdd(hn::Set(tag, entry[2 * channels]), x, sums[k].im)};
         }
-    }
     const auto signs = hn::OddEven(hn::Set(tag, 1), hn::Set(tag, -1));
-    for (size_t row = 0; row < Rows; ++row) {
-        const auto y = hn::MulAdd(hn::Reverse2(tag, sums[row].im), signs, sums[row].re);
+    for (size_t k = 0; k < Rows * Vectors; ++k) {
+        const auto y = hn::MulAdd(hn::Reverse2(tag, sums[k].im), signs, sums[k].re);
         const auto finite = hn::And(hn::IsFinite(y), hn::IsFinite(hn::Reverse2(tag, y)));
-        hn::StoreU(hn::IfThenElseZero(finite, y), tag, reinterpret_cast<float*>(out[row] + time));
+        hn::StoreU(hn::IfThenElseZero(finite, y), tag,
+                   reinterpret_cast<float*>(out[k % Rows] + time + k / Rows * step));
     }
 }
 
@@ -73,17 +75,18 @@ template <size_t Rows>
 void mix_port_rows(const float* matrix, size_t channels, const cfloat* const* in,
                    cfloat* const* out, size_t time, size_t end)
 {
-    for (; time + float_lanes / 2 <= end; time += float_lanes / 2)
-        mix_pairs<Rows>(float_tag(), matrix, channels, in, out, time);
+    // The ports' buffers share the cache's sets, so a line that is left half read may be gone.
+    constexpr size_t vectors = Rows == 1 ? 4 : 2, step = vectors * float_lanes / 2;
+    for (; time + step <= end; time += step)
+        mix_pairs<Rows, vectors>(float_tag(), matrix, channels, in, out, time);
     for (; time < end; ++time)
-        mix_pairs<Rows>(hn::CappedTag<float, 2>(), matrix, channels, in, out, time);
+        mix_pairs<Rows, 1>(hn::CappedTag<float, 2>(), matrix, channels, in, out, time);
 }
 
 bool mix_ports(const float* matrix, size_t rows, size_t channels, const cfloat* const* in,
                cfloat* const* out, size_t first, size_t end)
 {
-    constexpr std::array by_rows{mix_port_rows<1>, mix_port_rows<2>, mix_port_rows<3>,
-                                 mix_port_rows<4>};
+    constexpr std::array by_rows{mix_port_rows<1>, mix_port_rows<2>, mix_port_rows<3>};
     for (size_t time = first; time < end; time += tile_samples)
         in_pieces(rows, by_rows.size(), [&](size_t row, size_t count) {
             by_rows[count - 1](matrix + 4 * row * channels, channels, in, out + row, time,

@@ -9,7 +9,8 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::nullsteer::kernel::simd::HWY_NAMESPACE {
 
 // Lines of up to this many elements get loops of known length, which the compiler unrolls.
-constexpr size_t longest_unrolled = HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_SSE4 ? 0 : 16;
+// Longer ones would gain little, and take long to compile.
+constexpr size_t longest_unrolled = HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_SSE4 ? 0 : 8;
 
 // A solve is one long chain of divisions. Two vectors in step keep the core busy along it.
 struct wide {

@@ -17,18 +17,15 @@ constexpr double unrelated = 0.1;
 // Neighbouring snapshots are alike, so about this many count as one.
 constexpr double oversampling = 4;
 
-// While its outputs stay uncorrelated, an answer serves for up to this many windows.
+// While its outputs' correlations stay within this, an answer serves for up to so many windows.
+constexpr double same_correlation = 0.04;
 constexpr int oldest = 8;
 
-bool still_parts(const cmatrix& unmixing, const cmatrix& covariance)
+cmatrix correlations_of(const cmatrix& unmixing, const cmatrix& covariance)
 {
-    if (unmixing.size() == 0)
-        return false;
     const cmatrix outputs = unmixing * covariance * unmixing.adjoint();
     const rvector scales = outputs.diagonal().real().cwiseSqrt().cwiseInverse();
-    const cmatrix correlations = scales.asDiagonal() * outputs * scales.asDiagonal();
-    return ((correlations - cmatrix::Identity(scales.size(), scales.size())).array().abs() < 0.04)
-        .all();
+    return scales.asDiagonal() * outputs * scales.asDiagonal();
 }
 
 // The share of the last row's output that is a filtered copy of the others'. A strong source whose
@@ -54,7 +51,7 @@ cdouble turn_of(const std::vector<cmatrix>& bands, const cvector& weights)
     cdouble sum = 0;
     double power = least_loading;
     for (size_t n = 0; n < bands.size(); ++n) {
-        const double own = weights.dot(bands[n] * weights).real();
+        const double own = power_along(bands[n], weights);
         sum += std::polar(own, 2 * M_PI * (double(n) / bands.size() - 0.5));
         power += own;
     }
@@ -93,7 +90,7 @@ bool unmixer::update(planes samples, Index empty_modes, bool may_rest, bool take
         d_shares_carrier = d_shares_carrier && carrier;
         return !d_shares_carrier && analyse(samples, empty_modes, may_rest, takes_all);
     }
-    const auto before = std::tuple(d_sources, d_unmixing, d_are_alike);
+    const auto before = std::tuple(d_sources, d_unmixing, d_correlations, d_are_alike);
     if (!analyse(sidebands, empty_modes, may_rest && d_shares_carrier, takes_all))
         return false;
     // The search takes its signals to be complex, and now and then mixes two real ones.
@@ -105,7 +102,7 @@ bool unmixer::update(planes samples, Index empty_modes, bool may_rest, bool take
     };
     if (std::exchange(d_shares_carrier, true) &&
         total_realness(d_sources) < total_realness(std::get<0>(before))) {
-        std::tie(d_sources, d_unmixing, d_are_alike) = before;
+        std::tie(d_sources, d_unmixing, d_correlations, d_are_alike) = before;
         return false;
     }
     const cmatrix whole = sampled_covariance(samples);
@@ -131,7 +128,9 @@ bool unmixer::analyse(planes samples, Index empty_modes, bool may_rest, bool tak
     cmatrix seen = cmatrix::Zero(d_channels, d_channels);
     for (size_t n = 0; n < pieces; ++n)
         seen += covariance(piece(n)) / pieces;
-    if (may_rest && ++d_age < oldest && still_parts(d_unmixing, seen))
+    if (may_rest && ++d_age < oldest && d_unmixing.size() > 0 &&
+        ((correlations_of(d_unmixing, seen) - d_correlations).array().abs() < same_correlation)
+            .all())
         return false;
     d_age = 0;
     d_sources.clear();
@@ -178,6 +177,7 @@ bool unmixer::analyse(planes samples, Index empty_modes, bool may_rest, bool tak
             (axes.adjoint() * found.unmixing(alike, Eigen::all)).eval();
     }
     d_unmixing = found.unmixing * whitener;
+    d_correlations = correlations_of(d_unmixing, seen);
 
     std::vector<unmixed_source> all;
     for (Index n = 0; n < size; ++n)

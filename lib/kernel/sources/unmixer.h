@@ -15,7 +15,7 @@ public:
     // If it is `told` of any, it gives no more sources than that.
     unmixer(size_t channels, size_t told) : d_channels(channels), d_told(told) {}
 
-    // Says whether they are new. If it `may_rest`, an answer whose outputs are still uncorrelated
+    // Says whether they are new. If it `may_rest`, an answer whose outputs are as they were
     // stays. With `takes_all`, noise fills the places that no source does.
     bool update(planes samples, Index empty_modes, bool may_rest, bool takes_all);
     // Whether the mean that was taken from these samples is the carriers of AM stations.
@@ -35,7 +35,7 @@ private:
     const size_t d_channels, d_told;
     component_finder d_finder;
     frame d_white, d_sidebands;
-    cmatrix d_unmixing;
+    cmatrix d_unmixing, d_correlations; // of its outputs, when it was found
     std::vector<unmixed_source> d_sources;
     bool d_are_alike = false, d_shares_carrier = false;
     int d_age = 0;

@@ -54,7 +54,9 @@ void windowed::make_room(size_t more)
         each_in_parallel(held.channels, held.count / 4,
                          [&](size_t n) { copy(held.rows(n, 1), d_input.view().rows(n, 1)); });
     } else {
-        frame larger(inputs(), least + tile_samples * 8 + (past > 2 * window() ? past / 2 : 0));
+        // With room to slide, the past is moved back only every few windows.
+        const size_t slide = past < window() ? 0 : std::max(past / 2, 2 * window());
+        frame larger(inputs(), least + tile_samples * 8 + slide);
         copy(held, larger.view().during(past - d_history, held.count));
         d_input = std::move(larger);
     }

@@ -111,7 +111,7 @@ void keep_source(plan& made, std::optional<int> number)
 }
 
 // The output, and each status with its weights.
-py::tuple run_plan(const plan& made, const samples& in)
+py::tuple run_plan(const plan& made, const samples_in_any_order& in)
 {
     const auto engine = made.make();
     const samples out = run(*engine, in, made.decimation());

@@ -10,7 +10,7 @@
 namespace gr::nullsteer::bindings {
 namespace {
 
-samples d3ls_weights(const samples& in, const py::object& array, double frequency_hz,
+samples d3ls_weights(const samples_in_any_order& in, const py::object& array, double frequency_hz,
                      double azimuth_deg, double elevation_deg, const py::kwargs& options)
 {
     kernel::aim aim{model_of(array), frequency_hz, direction{azimuth_deg, elevation_deg}, {}};
@@ -19,7 +19,7 @@ samples d3ls_weights(const samples& in, const py::object& array, double frequenc
     return run(estimator, in);
 }
 
-samples align(const samples& in, const std::vector<double>& delays_samples,
+samples align(const samples_in_any_order& in, const std::vector<double>& delays_samples,
               const std::vector<cfloat>& gains)
 {
     kernel::channel_aligner aligner(gains.size());

@@ -8,7 +8,7 @@ namespace gr::nullsteer::bindings {
 namespace {
 
 // With the decimation, and each warning's code and sentence.
-py::tuple select_passband(const samples& in, double sample_rate_hz, double width_hz,
+py::tuple select_passband(const samples_in_any_order& in, double sample_rate_hz, double width_hz,
                           double offset_hz, long long decimation)
 {
     const auto band = kernel::make_band(sample_rate_hz, width_hz, offset_hz, decimation, 0);

@@ -132,18 +132,29 @@ cvector principal(const cmatrix& covariance, cvector start, int steps)
         covariance.diagonal().real().maxCoeff(&loudest);
         start = cvector::Unit(covariance.rows(), loudest);
     }
-    for (thread_local cvector next; steps-- > 0;)
-        if (next = covariance.lazyProduct(start); next.squaredNorm() > 0)
+    thread_local cvector next;
+    for (next.resize(start.size()); steps-- > 0;)
+        if (multiply_into(next.data(), covariance, start); next.squaredNorm() > 0)
             start = next * (1 / next.norm());
     return start;
 }
 
-double power_along(const cmatrix& covariance, const cvector& direction)
+double power_along(const cmatrix& covariance, const Eigen::Ref<const cvector>& direction)
 {
     double power = 0;
-    for (Index n = 0; n < direction.size(); ++n)
-        power += (direction.dot(covariance.col(n)) * direction[n]).real();
+    for (Index n = 0; n < direction.size(); ++n) {
+        cdouble sum = 0;
+        for (Index k = 0; k < n; ++k)
+            sum += std::conj(direction[k]) * covariance(k, n);
+        power +=
+            2 * (sum * direction[n]).real() + covariance(n, n).real() * std::norm(direction[n]);
+    }
     return power;
+}
+
+double power_through(const cmatrix& rows, const cmatrix& covariance)
+{
+    return (rows * covariance).cwiseProduct(rows.conjugate()).sum().real();
 }
 
 double harmonic_power(const cmatrix& hermitian)

@@ -51,7 +51,9 @@ cmatrix whitener_of(const cmatrix& covariance);
 // A few steps of the power method, from `start` if that is not empty.
 cvector principal(const cmatrix& covariance, cvector start, int steps);
 // vᴴ·R·v
-double power_along(const cmatrix& covariance, const cvector& direction);
+double power_along(const cmatrix& covariance, const Eigen::Ref<const cvector>& direction);
+// tr(W·R·Wᴴ)
+double power_through(const cmatrix& rows, const cmatrix& covariance);
 // 1/tr(A⁻¹): the power that MVDR leaves when it looks in a random direction, over the channels.
 double harmonic_power(const cmatrix& hermitian);
 // sum += weight·v·vᴴ

@@ -39,6 +39,16 @@ void with_view(
     with_view(matrix.nestedExpression(), !is_conjugated, use);
 }
 
+// For an inner loop that has room for the result, which must be apart from both factors.
+template <class Left, class Right>
+void multiply_into(cdouble* result, const Left& left, const Right& right)
+{
+    eigen_assert(left.cols() == right.rows());
+    with_view(left, false, [&](const factor_view& a) {
+        with_view(right, false, [&](const factor_view& b) { multiply(a, b, result); });
+    });
+}
+
 template <class Matrix>
 using if_complex_matrix = std::enable_if_t<std::is_base_of_v<Eigen::MatrixBase<Matrix>, Matrix> &&
                                            std::is_same_v<typename Matrix::Scalar, cdouble>>;
@@ -47,12 +57,9 @@ template <class Left, class Right, class = if_complex_matrix<Left>,
           class = if_complex_matrix<Right>>
 auto operator*(const Left& left, const Right& right)
 {
-    eigen_assert(left.cols() == right.rows());
     Eigen::Matrix<cdouble, Left::RowsAtCompileTime, Right::ColsAtCompileTime> result;
     result.resize(left.rows(), right.cols());
-    with_view(left, false, [&](const factor_view& a) {
-        with_view(right, false, [&](const factor_view& b) { multiply(a, b, result.data()); });
-    });
+    multiply_into(result.data(), left, right);
     return result;
 }
 

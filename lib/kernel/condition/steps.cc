@@ -27,8 +27,7 @@ cmatrix centred_covariance(const band_samples& band)
 // tr(A⁻¹B)
 double trace_of_ratio(const cmatrix& b, const cmatrix& a)
 {
-    const cmatrix whitener = inverse_root(a);
-    return whitener.lazyProduct(b).cwiseProduct(whitener.conjugate()).sum().real();
+    return power_through(inverse_root(a), b);
 }
 
 // Kullback and Leibler's, both ways, over all bands, once the first has had these gains.
@@ -181,19 +180,25 @@ std::vector<step> step_finder::examine(const std::vector<band_samples>& bands, u
 
 uint64_t step_finder::end_of_loud_past(interval present) const
 {
-    std::vector<cmatrix> sums;
+    std::vector<cmatrix> sums, precisions;
     for (auto each = d_stretches.rbegin(); each != d_stretches.rend(); ++each) {
         const auto& [when, covariances, change] = *each;
         if (when.end > present.end)
             continue;
         if (when.end > present.start && sums.empty())
             sums = covariances;
-        else
+        else if (when.end > present.start)
             for (size_t n = 0; n < sums.size(); ++n)
-                if (when.end > present.start)
-                    sums[n] += covariances[n];
-                else if (trace_of_ratio(covariances[n], sums[n]) > outweighing + sums[n].rows())
-                    return when.end;
+                sums[n] += covariances[n];
+        for (size_t n = 0; n < sums.size() && when.end <= present.start; ++n) {
+            if (precisions.size() == n) {
+                const cmatrix whitener = inverse_root(sums[n]);
+                precisions.push_back(whitener.adjoint() * whitener);
+            }
+            if (precisions[n].cwiseProduct(covariances[n].conjugate()).sum().real() >
+                outweighing + sums[n].rows())
+                return when.end;
+        }
     }
     return 0;
 }

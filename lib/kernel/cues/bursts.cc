@@ -96,7 +96,7 @@ std::vector<burst_cue::transmission> burst_cue::find_transmissions(planes white,
         }
         const cvector own =
             r.squaredNorm() > std::pow(loudest_noise - 1, 2) ? principal(r, {}, 3) : cvector();
-        const double excess = own.size() ? own.dot(r.lazyProduct(own)).real() : 0;
+        const double excess = own.size() ? power_along(r, own) : 0;
         const bool is_on = excess + 1 > loudest_noise;
         if (start < due)
             note_burst(is_on);
@@ -105,8 +105,7 @@ std::vector<burst_cue::transmission> burst_cue::find_transmissions(planes white,
         const cvector& present = found.back().direction;
         const double chance = (size + 6) / independent * (1 + 1 / excess) *
                               (1 + stretch / (found.back().heard.snapshots + 1));
-        if (present.size() == 0 ||
-            excess - present.dot(r.lazyProduct(present)).real() > most_loss * excess + chance) {
+        if (present.size() == 0 || excess - power_along(r, present) > most_loss * excess + chance) {
             transmission& next = found.emplace_back();
             next.heard.covariance.setZero(r.rows(), r.cols());
             next.direction = own;

@@ -61,7 +61,7 @@ struct music {
         const double column = n + std::clamp((at(n - 1) - at(n + 1)) / (2 * bend), -0.5, 0.5);
         const cvector unit =
             table.array.steering(table.look_deg + 360 * column / misfits.size()).normalized();
-        return {unit, unit.dot(noise * unit).real() / dimensions()};
+        return {unit, power_along(noise, unit) / dimensions()};
     }
 
     const bearing_table& table;

@@ -50,7 +50,7 @@ void turn_away(planes directions, const cmatrix& modes)
     thread_local frame room;
     const planes both = room.reshape(2 * size, directions.count), own = both.rows(0, size),
                  left = both.rows(size, size);
-    const cmatrix outside = cmatrix::Identity(size, size) - modes.lazyProduct(modes.adjoint());
+    const cmatrix outside = cmatrix::Identity(size, size) - modes * modes.adjoint();
     const auto rows = [&](planes of) {
         return Eigen::Map<Eigen::ArrayXXf, 0, Eigen::OuterStride<>>(of.data, of.count, 2 * size,
                                                                     Eigen::OuterStride<>(of.pitch));

@@ -46,7 +46,7 @@ std::vector<mixer> hermitian_whiteners(const std::vector<moments>& parts, double
         const double floor = loading + 1e-12 * powers.sum() + 1e-30;
         const cmatrix scaled =
             vectors * (powers.array().max(0) + floor).rsqrt().matrix().asDiagonal();
-        found.emplace_back(scaled.lazyProduct(vectors.adjoint()));
+        found.emplace_back(scaled * vectors.adjoint());
     }
     return found;
 }

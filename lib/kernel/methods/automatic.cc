@@ -28,7 +28,7 @@ double lasting_azimuth(planes samples, double floor, const manifold& array, cons
     Index best;
     rvector::NullaryExpr(2 * steps + 1, [&](Index step) {
         const cvector unit = array.steering(azimuth(step)).normalized();
-        return unit.dot(precision * unit).real();
+        return power_along(precision, unit);
     }).minCoeff(&best);
     return azimuth(best % (2 * steps) ? best : steps);
 }

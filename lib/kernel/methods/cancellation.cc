@@ -21,7 +21,7 @@ warning_list check_cancellation(const span& in, const direction_cue& cue, double
         part.sources + (part.size() > 2) >= part.size())
         return {};
     const cvector weights = seen.weights.col(0);
-    if (output_power >= least_share_kept * weights.dot(r * weights).real())
+    if (output_power >= least_share_kept * power_along(r, weights))
         return {};
     return {
         {"cancelling",

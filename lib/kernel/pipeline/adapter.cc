@@ -364,7 +364,7 @@ void adapter::conclude_window()
     news.output_power /= news.samples;
     news.recent_power = output_energy / count;
     const auto power_of = [&](const cvector& weights) {
-        return weights.dot(d_covariance * weights).real() / (d_scale * d_scale);
+        return power_along(d_covariance, weights) / (d_scale * d_scale);
     };
     news.plain_beam_power = needs().plain_beam.size() && d_window_energies.sum() > 0
                                 ? power_of(needs().plain_beam)

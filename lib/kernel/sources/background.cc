@@ -85,7 +85,7 @@ background::surprise background::surprise_of(const knowledge& known,
         for (const auto& source : wide.colwise()) {
             const double white = band.whitener.lazyProduct(source).squaredNorm(),
                          along = std::pow(source.squaredNorm(), 2) /
-                                 source.dot(band.covariance.lazyProduct(source)).real();
+                                 power_along(band.covariance, source);
             level = std::max(level, white);
             leak += std::max(white - along - wide.rows() / sifted[n].snapshots, 0.0);
         }

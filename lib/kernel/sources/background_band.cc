@@ -11,7 +11,7 @@ background_band::background_band(cmatrix covariance, const eigensystem& of_it)
     const Eigen::ArrayXd precisions =
         values.array().max(relative_loading * values.sum() + least_loading).inverse();
     const cmatrix scaled = vectors * precisions.sqrt().matrix().asDiagonal();
-    whitener = scaled.lazyProduct(vectors.adjoint());
+    whitener = scaled * vectors.adjoint();
     floor = precisions.sum() / precisions.square().sum();
     strongest = values.maxCoeff() / floor;
     // An antenna that is only noisier than the others is no source. What the others cannot predict

@@ -142,8 +142,7 @@ std::vector<size_t> band_signals::blocks_that_stand_out(const cmatrix& sources) 
 {
     const Index bins = d_cells.size();
     Eigen::VectorXf form;
-    pack_form(cmatrix::Identity(d_channels, d_channels) - sources.lazyProduct(sources.adjoint()),
-              form);
+    pack_form(cmatrix::Identity(d_channels, d_channels) - sources * sources.adjoint(), form);
     Eigen::ArrayXf energies(2 * bins), cells(2 * bins);
     energies.tail(bins) = d_excess * form;
     cells.tail(bins) = d_cells * float(d_channels - sources.cols());

@@ -63,8 +63,7 @@ std::optional<echo_filter> echo_filter::fit(planes samples, const cvector& weigh
     cmatrix outputs(others.rows() + 1, size);
     outputs << others, whitener.row(weakest) * std::sqrt(faintest_echo / of_the_weakest);
     const auto share_of = [&](const cmatrix& filters) {
-        const cmatrix white = outputs * filters;
-        return (white * joint.bottomRightCorner(taps, taps) * white.adjoint()).trace().real();
+        return power_through(outputs * filters, joint.bottomRightCorner(taps, taps));
     };
     if (share_of(echoes) > faintest_echo + over_chance * share_of((halves[0] - halves[1]) / 2))
         return echo_filter(weights, echoes);

@@ -53,7 +53,7 @@ void bridge_stations(sensed_bands& heard, Index wide, double snapshots)
     const Index senses = heard.cross.rows(), bands = heard.cross.cols();
     const auto among = [&](Index band) { return heard.among.col(band).reshaped(senses, senses); };
     const auto power_of = [&](const cvector& gains, Index band) {
-        return gains.dot(among(band).lazyProduct(gains)).real();
+        return power_along(among(band), gains);
     };
     cmatrix gains(senses, bands);
     rvector sensed(bands), unexplained(bands);

@@ -159,7 +159,7 @@ void untangle(std::vector<group>& groups, const std::vector<source>& sources, In
             const signature_estimate& other = sources[k].signature;
             const cvector nulling = inverse * other.mean, keeping = inverse * mean,
                           pull = error * nulling;
-            const double doubt = keeping.dot(other.error * keeping).real() +
+            const double doubt = power_along(other.error, keeping) +
                                  sources[k].scatter * keeping.squaredNorm() +
                                  chance_correlation *
                                      std::abs(other.mean.dot(nulling) * mean.dot(keeping)),

@@ -22,6 +22,13 @@ float usual_quiet(Eigen::ArrayXf levels)
     return *place;
 }
 
+void extend(std::vector<run>& runs, size_t time)
+{
+    if (runs.empty() || runs.back().start + runs.back().length < time)
+        runs.push_back({time, 0, 0});
+    ++runs.back().length;
+}
+
 } // namespace
 
 quiet_air::quiet_air(size_t bands, double sample_rate_hz)
@@ -65,7 +72,7 @@ void quiet_air::learn(const std::vector<run>& quiet)
         const rvector gains =
             (band.powers.array() > least).select((level / band.powers.array()).sqrt(), 0);
         const cmatrix scaled_vectors = band.vectors * gains.asDiagonal();
-        d_known.whiteners.push_back(scaled_vectors.lazyProduct(band.vectors.adjoint()));
+        d_known.whiteners.push_back(scaled_vectors * band.vectors.adjoint());
         d_known.occupancy += level / bands.size();
         d_known.sources = std::max<int>(d_known.sources, band.clear_sources(d_known.floor));
     }
@@ -79,7 +86,7 @@ cmatrix quiet_air::weights_for(const cvector& direction) const
 {
     cmatrix weights(direction.size(), d_bank.count());
     for (size_t band = 0; band < d_bank.count(); ++band)
-        weights.col(band) = d_whiteners[band].adjoint().lazyProduct(direction);
+        multiply_into(&weights(0, band), d_whiteners[band].adjoint(), direction);
     return weights;
 }
 
@@ -157,13 +164,9 @@ std::vector<run> quiet_air::quiet_runs(double occupancy)
         is_quiet.segment(n * many, many) *= peaks[n] <= limit;
 
     std::vector<run> runs;
-    for (Index n = 0; n < is_quiet.size(); ++n) {
-        if (!is_quiet[n])
-            continue;
-        if (runs.empty() || runs.back().start + runs.back().length < first + n)
-            runs.push_back({first + n, 0, 0});
-        ++runs.back().length;
-    }
+    for (Index n = 0; n < is_quiet.size(); ++n)
+        if (is_quiet[n])
+            extend(runs, first + n);
     return runs;
 }
 
@@ -221,16 +224,18 @@ void quiet_air::null_pulses(run fresh, bool is_burst)
     if (has_pulses())
         quiet_runs(d_known.occupancy);
     std::vector<run> pulses = d_train.follow(d_levels.segment(start, count)), between;
-    if (pulses.empty())
+    d_pulse_trials.next_window();
+    if (pulses.empty() || !d_pulse_trials.spend(1))
         return;
     // A burst that goes on throughout then has the same share in both.
     for (run& each : pulses)
         each.start += first + start;
     for (size_t n = start; n < start + count; ++n)
         if (d_levels[n] <= 1)
-            between.push_back({first + n, 1, 0});
+            extend(between, first + n);
     std::vector<cmatrix> jammer = pulsing_jammer(d_bank, pulses, moments_during(between), floor());
     if (!jammer.empty()) {
+        d_pulse_trials.charge(-1);
         d_jammer = std::move(jammer);
         deepen_nulls();
     }

@@ -168,11 +168,7 @@ double leakage(const modes& part, Index mode, Index weaker)
 
 rvector errors_in(const modes& part, const cmatrix& error)
 {
-    return part.vectors.conjugate()
-        .cwiseProduct(error.lazyProduct(part.vectors))
-        .colwise()
-        .sum()
-        .real();
+    return part.vectors.conjugate().cwiseProduct(error * part.vectors).colwise().sum().real();
 }
 
 std::optional<recognition> recognise(const eigenmodes& scene, const source_tracks& tracks,

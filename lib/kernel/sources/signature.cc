@@ -24,7 +24,7 @@ cvector eigenspace_weights(const modes& part, Index mode, const signature_estima
 {
     constexpr double over_noise = 2.5, least_error = 0.3;
     const Index size = part.size(), weaker = size - mode - 1;
-    const cvector components = part.vectors.adjoint().lazyProduct(signature.mean);
+    const cvector components = part.vectors.adjoint() * signature.mean;
     Eigen::ArrayXd gains = part.powers.cwiseInverse();
     if (weaker > 0) {
         // The signal may lie far along another source's mode, but not along the noise.
@@ -43,7 +43,7 @@ cvector eigenspace_weights(const modes& part, Index mode, const signature_estima
         const Eigen::ArrayXd real = usual.max(most.min(found - doubt * errors));
         gains.tail(weaker) *= real / (real + errors + least_loading).max(least_error * found);
     }
-    return part.vectors.lazyProduct((gains * components.array()).matrix().eval());
+    return part.vectors * (gains * components.array()).matrix();
 }
 
 // A signature that is known exactly, and fits its anchor so, is in no part whose noise holds more
@@ -114,7 +114,7 @@ first_estimate follow_source(const partition& window, const eigenmodes& scene,
         interferers[n] = part.sources - (mode < size);
         if (n == result.part) {
             const auto own = result.weights.col(n);
-            const double power = own.dot(window.parts[n].covariance * own).real() + least_loading;
+            const double power = power_along(window.parts[n].covariance, own) + least_loading;
             result.leak = expected_leak(part, here.error, power);
             result.noise = scene.floor * own.squaredNorm() / power;
         }
@@ -130,12 +130,11 @@ first_estimate trust_signature(const eigenmodes& scene, const cvector& signature
     for (size_t n = 0; n < count; ++n) {
         const modes& part = scene.parts[n];
         cvector components =
-            significant(part.vectors.adjoint().lazyProduct(signature), 4 * error + least_loading);
+            significant(part.vectors.adjoint() * signature, 4 * error + least_loading);
         auto in_noise = components.tail(part.size() - part.sources);
         const bool holds_signal = error > 0 && in_noise.squaredNorm() < 0.02;
         in_noise *= !holds_signal;
-        const cvector weights =
-            part.vectors.lazyProduct(components.cwiseQuotient(part.powers).eval());
+        const cvector weights = part.vectors * components.cwiseQuotient(part.powers);
         result.weights.col(n) = weights / signature.dot(weights).real();
         result.interferers = std::max<int>(result.interferers, part.sources - holds_signal);
     }

@@ -122,7 +122,7 @@ std::vector<moments> smooth_covariances(const std::vector<moments>& bands)
     for (Index n = 0; n < count; ++n) {
         unpack_root(&fit(0, n), model);
         smoothed[n] = {cmatrix(size, size), weights[n]};
-        smoothed[n].covariance(order, order) = model.lazyProduct(model.adjoint());
+        smoothed[n].covariance(order, order) = model * model.adjoint();
     }
     return smoothed;
 }
@@ -176,7 +176,7 @@ std::vector<moments> polynomial_covariances(const std::vector<moments>& bands)
                 filters.middleCols(k * terms, terms).lazyProduct(powers.col(n).head(terms));
         whitener.triangularView<Eigen::Lower>().solveInPlace(root.setIdentity());
         fitted[n] = {cmatrix(size, size), bands[n].snapshots};
-        fitted[n].covariance(order, order) = root.lazyProduct(root.adjoint());
+        fitted[n].covariance(order, order) = root * root.adjoint();
     }
     return fitted;
 }

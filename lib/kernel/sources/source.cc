@@ -22,13 +22,13 @@ signature_estimate signature_estimate::through(const cmatrix& matrix) const
 cmatrix sure_part(const cmatrix& error, double change)
 {
     const cmatrix root = inverse_root(error, change);
-    return change * root.adjoint().lazyProduct(root);
+    return change * (root.adjoint() * root);
 }
 
 double likeness(const signature_estimate& a, const signature_estimate& b, double change)
 {
     const cmatrix root = inverse_root(a.error + b.error, change);
-    const cvector first = root.lazyProduct(a.mean), second = root.lazyProduct(b.mean);
+    const cvector first = root * a.mean, second = root * b.mean;
     return std::norm(first.dot(second)) /
            (first.squaredNorm() * second.squaredNorm() + least_loading);
 }
@@ -39,7 +39,7 @@ double prominence(const signature_estimate& own, const cvector& look)
 {
     constexpr double change = 0.1, over_chance = 2, well_heard = 0.7;
     const cmatrix seen = sure_part(own.error, change);
-    const double left = look.dot(seen * look).real(), chance = 1 / seen.trace().real(),
+    const double left = power_along(seen, look), chance = 1 / seen.trace().real(),
                  heard = likeness(own, {look, 0 * seen}, change);
     return left * std::pow(std::min(heard / std::min(over_chance * chance, well_heard), 1.0), 2);
 }
@@ -56,9 +56,9 @@ double odds_of_signature(const signature_estimate& own, const cvector& unit, dou
 // The mean is Σ·(Σ + E)⁻¹·a, and its error Σ·(Σ + E)⁻¹·E.
 signature_estimate fused(const cmatrix& expected, const signature_estimate& measured)
 {
-    const cmatrix root = inverse_root(expected + measured.error), half = root.lazyProduct(expected),
-                  gain = half.adjoint().lazyProduct(root), error = gain.lazyProduct(measured.error);
-    const cvector mean = gain.lazyProduct(measured.mean);
+    const cmatrix root = inverse_root(expected + measured.error), half = root * expected,
+                  gain = half.adjoint() * root, error = gain * measured.error;
+    const cvector mean = gain * measured.mean;
     const double length = mean.squaredNorm() + least_loading;
     return {mean / std::sqrt(length), (error + error.adjoint()) / (2 * length)};
 }

@@ -91,10 +91,12 @@ void space_time::predict()
 
     d_densities.resize(bands);
     each_in_parallel(bands, tile_samples, [&](size_t band) {
-        cmatrix response = cmatrix::Zero(size, size);
+        cmatrix response(size, size);
+        cvector turns(order + 1);
         for (Index k = 0; k <= order; ++k)
-            response +=
-                std::polar(1.0, -2 * M_PI * centre(band) * k) * white.middleCols(k * size, size);
+            turns[k] = std::polar(1.0, -2 * M_PI * centre(band) * k);
+        multiply_into(response.data(),
+                      Eigen::Map<const cmatrix>(white.data(), size * size, order + 1), turns);
         const cmatrix root = inverse_root(response.adjoint() * response);
         d_densities[band] = {root.adjoint() * root, snapshots() / snapshots_for_one};
     });
@@ -117,7 +119,7 @@ void space_time::restore_lines()
                                    own[(band + bands - beside) % bands].covariance,
                       root = inverse_root(neighbours, turned * neighbours.trace().real());
         const double chance = channels() / std::max(1 - channels() / own[band].snapshots, 0.25);
-        if ((root * own[band].covariance * root.adjoint()).trace().real() > chance + stands_out)
+        if (power_through(root, own[band].covariance) > chance + stands_out)
             d_densities[band] = own[band];
     }
 }

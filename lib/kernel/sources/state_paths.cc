@@ -106,7 +106,7 @@ gaussian::gaussian(const moments& data, double floor)
 
 rvector gaussian::costs_of(const cmatrix& covariance_columns) const
 {
-    const cmatrix precision = whitener.adjoint().lazyProduct(whitener);
+    const cmatrix precision = whitener.adjoint() * whitener;
     const auto as_reals = [](const cmatrix& matrix, Index columns) {
         return Eigen::Map<const rmatrix>(reinterpret_cast<const double*>(matrix.data()),
                                          2 * matrix.size() / columns, columns);

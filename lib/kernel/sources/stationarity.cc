@@ -16,9 +16,8 @@ bool stationarity::is_as_before(const partition& window) const
         for (size_t n = first; n < first + count; ++n) {
             const auto& [now, snapshots] = window.parts[n];
             const cmatrix was = inverse_root(d_parts[n].covariance), is = inverse_root(now);
-            const double trace = was.lazyProduct(now).cwiseProduct(was.conjugate()).sum().real();
             const auto ratios = was.diagonal().real().array() / is.diagonal().real().array();
-            sum += trace - now.rows() - 2 * ratios.log().sum() -
+            sum += power_through(was, now) - now.rows() - 2 * ratios.log().sum() -
                    room_for_chance * now.size() / snapshots;
         }
         return sum;

@@ -19,8 +19,8 @@ struct peak {
 
 peak peak_of(const background_band& known, const cmatrix& heard)
 {
-    const cmatrix along = known.whitener.lazyProduct(known.sources);
-    if (heard.lazyProduct(along).cwiseProduct(along.conjugate()).sum().real() < least_peak)
+    const cmatrix along = known.whitener * known.sources;
+    if (power_through(along.adjoint(), heard) < least_peak)
         return {};
     const auto [levels, directions] = decompose(known.whitener * heard * known.whitener);
     for (Index n = levels.size(); n-- > 0 && levels[n] > least_peak;)
@@ -49,7 +49,7 @@ double power_of_source(const std::vector<background_band>& bands, const cvector&
 {
     double sum = 0;
     for (const background_band& band : bands) {
-        const cvector own = band.sources.lazyProduct(band.sources.adjoint() * signature);
+        const cvector own = band.sources * (band.sources.adjoint() * signature);
         sum += own.squaredNorm() / (band.whitener.lazyProduct(own).squaredNorm() + least_loading);
     }
     return sum;

@@ -183,7 +183,7 @@ std::vector<waveform> find_waveforms(const space_time& scene, double floor)
         // that is already known returns to that.
         rough = descend(all, 1, rough, allowed, 2, sign);
         const cvector polished = descend(all, 1, rough, identity, polish_steps, sign);
-        const bool is_new = polished.dot(explained * polished).real() < 0.5;
+        const bool is_new = power_along(explained, polished) < 0.5;
         const cvector filter = space.whitener.adjoint() * (is_new ? polished : rough);
         const auto [more, width] = footprint_of(scene, space, filter);
         explained += more;

@@ -20,12 +20,13 @@ constexpr double lowest_floor = 1e-11;
 Index extent(const std::vector<modes>& bands, Index first, Index step, Index most, double power,
              cvector& mode)
 {
-    thread_local cvector along;
+    thread_local cvector room(max_channels);
     Index count = 0, reached = 0, hidden = 0;
     for (Index n = first + step; 0 <= n && n < Index(bands.size()) && reached < most; n += step) {
         const bool is_full = bands[n].sources == bands[n].size();
         const auto sources = bands[n].vectors.leftCols(bands[n].sources - is_full);
-        along = sources.adjoint().lazyProduct(mode);
+        auto along = room.head(sources.cols());
+        multiply_into(along.data(), sources.adjoint(), mode);
         const double share = along.squaredNorm();
         if (is_full && (share < continued || bands[n].snapshots < 2)) {
             ++hidden;
@@ -33,7 +34,8 @@ Index extent(const std::vector<modes>& bands, Index first, Index step, Index mos
         }
         if (share < continued)
             break;
-        mode = sources.lazyProduct(along) * (1 / std::sqrt(share));
+        multiply_into(mode.data(), sources, along);
+        mode *= 1 / std::sqrt(share);
         // Capon's estimate, which a stronger source from elsewhere does not raise.
         const double there =
             share / along.cwiseAbs2().cwiseQuotient(bands[n].powers.head(along.size())).sum();

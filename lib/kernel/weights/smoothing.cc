@@ -56,9 +56,7 @@ Eigen::ArrayX<bool> still_parts(const partition& window, const cmatrix& weights)
 {
     constexpr double nearly_as_good = 1.5;
     const auto power = [&](Index own, Index part) {
-        return weights.col(own)
-            .dot(window.parts[part].covariance.lazyProduct(weights.col(own)))
-            .real();
+        return power_along(window.parts[part].covariance, weights.col(own));
     };
     return Eigen::ArrayX<bool>::NullaryExpr(window.labels > 1 ? weights.cols() : 0, [&](Index n) {
         const size_t stretch = n % window.labels;
@@ -101,10 +99,10 @@ series_fit::series_fit(const partition& window, std::vector<term> terms, const c
     rmatrix packed(size * size, together);
     for (size_t first = 0; first < metrics.size(); first += together) {
         in_parallel(together, 16, [&](size_t start, size_t length) {
-            cmatrix half, blocked;
+            cmatrix half(d_blocking.rows(), size), blocked(size, size);
             for (size_t n = start; n < start + length; ++n) {
-                half = metrics[first + n].lazyProduct(d_blocking);
-                blocked = d_blocking.adjoint().lazyProduct(half);
+                multiply_into(half.data(), metrics[first + n], d_blocking);
+                multiply_into(blocked.data(), d_blocking.adjoint(), half);
                 packed.col(n) = (blocked.real() + blocked.imag()).reshaped();
             }
         });
@@ -159,7 +157,7 @@ cmatrix weights_in_parts(const weight_series& series, const partition& window)
 // R − R·w·wᴴ·R/(wᴴRw), with some noise put back so that it is never singular.
 cmatrix interference(const moments& part, const cvector& weights, double floor)
 {
-    const cvector shared = part.covariance.lazyProduct(weights);
+    const cvector shared = part.covariance * weights;
     const double power = weights.dot(shared).real() + 1e-3 * floor * weights.squaredNorm();
     cmatrix rest = part.covariance;
     add_outer(rest, shared.data(), -1 / power);
@@ -183,8 +181,8 @@ weight_series nearest_series(const partition& window, const cmatrix& raw_weights
         const moments& part = window.parts[n];
         const cvector weights = raw_weights.col(n);
         metrics[n] = part.snapshots * part.covariance;
-        pulls.col(n) = metrics[n].lazyProduct(weights);
-        power += weights.dot(part.covariance.lazyProduct(weights)).real() / count;
+        multiply_into(&pulls(0, n), metrics[n], weights);
+        power += power_along(part.covariance, weights) / count;
     }
     weight_series series{terms_for(window, raw_weights.rows() + 1), {}};
     const series_fit fit(window, series.terms, {}, metrics);
@@ -202,7 +200,7 @@ smoothed smooth(const partition& window, const cvector& signature, const cmatrix
     rvector powers(count);
     each_in_parallel(count, tile_samples / 2, [&](size_t n) {
         const auto weights = raw_weights.col(n);
-        powers[n] = std::max(weights.dot(window.parts[n].covariance.lazyProduct(weights)).real(),
+        powers[n] = std::max(power_along(window.parts[n].covariance, weights),
                              floor / 2 * weights.squaredNorm());
     });
     double chance = 0, snapshots = 0;
@@ -224,7 +222,7 @@ smoothed smooth(const partition& window, const cvector& signature, const cmatrix
         precisions[n] = part.snapshots / powers[n];
         metrics[n] = interference(part, weights, floor);
         metrics[n] *= precisions[n];
-        pulls.col(n) = metrics[n].lazyProduct(weights - quiescent);
+        multiply_into(&pulls(0, n), metrics[n], weights - quiescent);
     });
     weight_series series{terms_for(window, size), {}};
     const Eigen::ArrayX<bool> is_still = still_parts(window, raw_weights);
@@ -240,7 +238,7 @@ smoothed smooth(const partition& window, const cvector& signature, const cmatrix
     rvector excesses(count);
     each_in_parallel(count, tile_samples / 2, [&](size_t n) {
         const auto error = errors.col(n);
-        excesses[n] = error.dot(metrics[n].lazyProduct(error)).real() / precisions[n];
+        excesses[n] = power_along(metrics[n], error) / precisions[n];
     });
     const double excess = excesses.sum();
     // The bands' own weights colour the signal, so they are a last resort, but for jammers that

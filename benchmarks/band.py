@@ -5,15 +5,13 @@ from __future__ import annotations
 import sys
 import warnings
 
-from common import Row, machine, narrow_vectors, one_core, print_table, reuse_memory, seconds
+from common import print_table
 
 # isort: split
 import numpy as np
 from gnuradio import nullsteer
 from scenes import HEADER, distribution
-from scipy import fft
 from support import band
-from support.signals import noise
 
 FIRST_SEED = 1000
 # Channels, the levels of hash, and Doppler in Hz
@@ -54,31 +52,6 @@ def quality(scenes: int) -> None:
     print_table(["`--tune` between two neighbours", *HEADER], rows)
 
 
-def crowded(channels: int, rate_hz: float, count: int = 2**22) -> np.ndarray:
-    """Sixty stations of 0.2 to 12 kHz under a jammer."""
-    rng = np.random.default_rng(0)
-    spectra = noise(rng, count, channels) + np.outer(30 * noise(rng, count), noise(rng, channels))
-    for first in (np.linspace(0.05, 0.95, 60) * count).astype(int):
-        width = round(rng.choice([200, 2700, 8000, 12000]) / rate_hz * count)
-        sent = noise(rng, width) * 10 ** (rng.uniform(8, 35) / 20)
-        spectra[first : first + width] += np.outer(sent, noise(rng, channels))
-    return np.ascontiguousarray(fft.ifft(spectra, axis=0), np.complex64)
-
-
-def speed() -> None:
-    rows = []
-    reuse_memory()
-    for channels, rate_hz, must, aim in ((5, 2.4e6, 1, 3), (2, 2e6, 4, 8)):
-        x = crowded(channels, rate_hz)
-        with one_core(), narrow_vectors():
-            ours = len(x) / seconds(lambda: nullsteer.combine_band(x, rate_hz))
-        peer = f"{rate_hz / 1e6:g} MS/s"
-        rows.append(Row(f"`--whole-band`, {channels} channels", peer, ours, rate_hz, must, aim))
-    print(machine(), "\n")
-    print_table(["Work", "Ours", "Beside", "Ratio", "Must reach", "Aim"], [r.cells() for r in rows])
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", nullsteer.InputWarning)
     quality(int(sys.argv[1]) if sys.argv[1:] else 100)
-    speed()

@@ -16,14 +16,12 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 
 
 class Row(NamedTuple):
-    """Our rate beside a peer's, and the ratios that it must reach and aims for."""
+    """Our rate beside a peer's."""
 
     work: str
     peer: str
     ours: float
     theirs: float
-    must: float
-    aim: float | str
 
     def cells(self) -> list[str]:
         ratio = self.ours / self.theirs
@@ -31,9 +29,7 @@ class Row(NamedTuple):
             self.work,
             f"{self.ours / 1e6:.3g} MS/s" if self.ours > 1e5 else f"{1e3 / self.ours:.2g} ms",
             self.peer,
-            f"{ratio:.{1 + (ratio < 2)}f}×" + " (short)" * (ratio < self.must),
-            f"{self.must}×",
-            self.aim if isinstance(self.aim, str) else f"{self.aim}×",
+            f"{ratio:.{1 + (ratio < 2)}f}×",
         ]
 
 

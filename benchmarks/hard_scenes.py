@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from gnuradio import nullsteer
+from scipy import fft
 from support.cues import shifted, uncalibrated
 from support.nec import FREQUENCY_HZ, dipole_line, whip_circle
 from support.random_paths import arriving, through_cables
@@ -14,6 +15,7 @@ from support.signals import band_limited, mismatched, mixture, noise
 from support.waveforms import am, fm, fsk, hiss, qam
 
 RATE_HZ = 2.4e6
+KRAKEN = "a KrakenSDR's rate"
 LOOK_DEG = 80
 CIRCLE = whip_circle(5, 0.33)
 NARROW = (RATE_HZ, 12.5e3, 0.0)
@@ -40,6 +42,17 @@ def crowd(count: int) -> np.ndarray:
     return uncalibrated(
         rng, [(shifted(kind(rng, count, 0.3), 0.003), *place) for kind, place in places.items()]
     )
+
+
+def busy_band(channels: int, rate_hz: float, count: int) -> np.ndarray:
+    """Sixty stations of 0.2 to 12 kHz under a jammer."""
+    rng = np.random.default_rng(0)
+    spectra = noise(rng, count, channels) + np.outer(30 * noise(rng, count), noise(rng, channels))
+    for first in (np.linspace(0.05, 0.95, 60) * count).astype(int):
+        width = round(rng.choice([200, 2700, 8000, 12000]) / rate_hz * count)
+        sent = noise(rng, width) * 10 ** (rng.uniform(8, 35) / 20)
+        spectra[first : first + width] += np.outer(sent, noise(rng, channels))
+    return np.ascontiguousarray(fft.ifft(spectra, axis=0), np.complex64)
 
 
 def hard_scenes(count: int) -> Iterator[Scene]:

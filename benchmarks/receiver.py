@@ -8,11 +8,12 @@ import time
 import warnings
 from pathlib import Path
 
-from common import machine, narrow_vectors, one_core, print_table, seconds
+from common import print_table
 
 # isort: split
 import numpy as np
 from gnuradio import nullsteer
+from many_passbands import LASTING_S, run_passbands
 from support.busy import CENTRE_HZ, fm_of, gains, megabytes, raster, speech
 from support.engines import Bench
 from support.files import write_sigmf
@@ -21,43 +22,20 @@ from support.signals import db, noise, sinr_db
 KRAKEN_HZ, FIRST_SEED = 2.4e6, 5000
 
 
-def many(folder: Path, lasting_s: int = 12) -> None:
-    for name, over_s in (("keyed", 2), ("in", None)):
-        rng = np.random.default_rng(FIRST_SEED)
-        samples, offsets_hz, sent = raster(rng, KRAKEN_HZ, lasting_s, over_s=over_s)
-        write_sigmf(folder / f"{name}.sigmf-meta", samples, CENTRE_HZ, sample_rate=KRAKEN_HZ)
-        del samples
+def together_and_alone(folder: Path) -> None:
+    samples, offsets_hz, sent = raster(np.random.default_rng(FIRST_SEED), KRAKEN_HZ, LASTING_S)
+    write_sigmf(recording := folder / "in.sigmf-meta", samples, CENTRE_HZ, sample_rate=KRAKEN_HZ)
 
-    def run(offsets: np.ndarray, name: str = "in", suffix: str = "cf32", **more: object) -> None:
-        passbands = [
-            {"offset_hz": at, "width_hz": 12.5e3, "output": folder / f"{at:.0f}.{suffix}", **more}
-            for at in offsets
-        ]
-        nullsteer.Receiver({"input": folder / f"{name}.sigmf-meta", "passbands": passbands}).run()
+    def sinrs_db() -> np.ndarray:
+        outputs = (np.fromfile(folder / f"{at:.0f}.cf32", "c8") for at in offsets_hz)
+        pairs = zip(outputs, sent, strict=True)
+        return np.array([sinr_db(output[200:-200], each[200:-200]) for output, each in pairs])
 
-    def sinr_of(number: int) -> float:
-        output = np.fromfile(folder / f"{offsets_hz[number]:.0f}.cf32", "c8")
-        return sinr_db(output[200:-200], sent[number][200:-200])
-
-    rows, heard = [], {"demodulate": "fm", "squelch_db": 6}
-    for name, work in {
-        "1 passband": lambda: run(offsets_hz[:1]),
-        "16, each keyed on or off every 2 s": lambda: run(offsets_hz, "keyed"),
-        "16, steady, each as FM with a squelch": lambda: run(offsets_hz, "in", "wav", **heard),
-        "16, steady": lambda: run(offsets_hz),
-    }.items():
-        with one_core(), narrow_vectors():
-            narrow = lasting_s / seconds(work, 3)
-        rows.append([name, f"{narrow:.1f}×", f"{lasting_s / seconds(work, 3):.1f}×"])
-    print(machine(), "\n")
-    print_table(
-        ["Beside a KrakenSDR's rate", "One core, 128 bits", "All cores, widest vectors"], rows
-    )
-
-    together = [sinr_of(n) for n in range(len(sent))]
+    run_passbands(recording, offsets_hz)
+    together = sinrs_db()
     for at in offsets_hz:
-        run([at])
-    worst_db = max(abs(sinr_of(n) - together[n]) for n in range(len(sent)))
+        run_passbands(recording, [at])
+    worst_db = abs(sinrs_db() - together).max()
     print(f"Each of the 16 is within {worst_db:.2f} dB of the same passband alone.\n")
 
 
@@ -139,5 +117,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", nullsteer.InputWarning)
     with tempfile.TemporaryDirectory() as name:
         retunes(Path(name))  # first, while the heap has no room to hide a leak in
-        many(Path(name))
+        together_and_alone(Path(name))
     squelch(int(sys.argv[1]) if sys.argv[1:] else 150)

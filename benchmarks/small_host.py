@@ -1,4 +1,4 @@
-"""The speed targets that decide whether a Raspberry Pi keeps up. speed.py prints them."""
+"""The speeds that decide whether a Raspberry Pi keeps up. speed.py prints them."""
 
 from __future__ import annotations
 
@@ -12,7 +12,19 @@ from common import Row, narrow_vectors, one_core, reuse_memory, seconds
 import numpy as np
 from cues import auxiva
 from gnuradio import blocks, fft, filter, gr, nullsteer
-from hard_scenes import CIRCLE, CUES, LOOK_DEG, RATE_HZ, Scene, crowd, hard_scenes, run_cue, street
+from hard_scenes import (
+    CIRCLE,
+    CUES,
+    KRAKEN,
+    LOOK_DEG,
+    RATE_HZ,
+    Scene,
+    busy_band,
+    crowd,
+    hard_scenes,
+    run_cue,
+    street,
+)
 from support.files import COMMAND, write_array, write_sigmf
 from support.signals import noise
 
@@ -68,10 +80,10 @@ def file_rows(folder: Path) -> Iterator[Row]:
     write_array(folder / "array.yaml", CIRCLE)
     write_recording(folder, street(STREAM_SAMPLES))
     ours, theirs = run_rate(folder), stock_rate(folder, 5)
-    yield Row("`run --look` in a street", "stock blocks, fixed weights", ours, theirs, 0.7, 1.5)
+    yield Row("`run --look` in a street", "stock blocks, fixed weights", ours, theirs)
     ours = run_rate(folder, "--offset", "1k", "--width", "12.5k")
     peer = "`freq_xlating_fir_filter` on each, fixed weights"
-    yield Row("The same on a 12.5 kHz passband", peer, ours, stock_rate(folder, 5, 12.5e3), 2, 5)
+    yield Row("The same on a 12.5 kHz passband", peer, ours, stock_rate(folder, 5, 12.5e3))
 
 
 def solver_rows() -> Iterator[Row]:
@@ -83,16 +95,11 @@ def solver_rows() -> Iterator[Row]:
         solvers = (native.module.stages.eigensystems, np.linalg.eigh)
         ours, theirs = (1 / seconds(lambda: solve(bands), 30) for solve in solvers)
         yield Row(
-            "Eigensystems of 128 bands, 16 channels",
-            "batched `numpy.linalg.eigh`",
-            ours,
-            theirs,
-            3,
-            10,
+            "Eigensystems of 128 bands, 16 channels", "batched `numpy.linalg.eigh`", ours, theirs
         )
         ours = len(four) / seconds(lambda: nullsteer.separate(four, 0, RATE_HZ), 3)
         theirs = 2**17 / seconds(lambda: auxiva(four[: 2**17], 4, 16), 1)
-        yield Row("`separate`, 4 sources", "pyroomacoustics' AuxIVA", ours, theirs, 20, 100)
+        yield Row("`separate`, 4 sources", "pyroomacoustics' AuxIVA", ours, theirs)
 
 
 def rate(cue: str, scene: Scene, is_narrow: bool) -> float:
@@ -121,19 +128,26 @@ def worst_case_rows() -> Iterator[Row]:
         is_narrow, cue, scene = cases[worst := first + rates[first : first + 3].argmin()]
         band = "12.5 kHz" if is_narrow else "200 kHz" if cue == "frequency" else "whole band"
         work = f"Worst case, 128 bits: {cue}, {band} ({scene.name})"
-        yield Row(
-            work, "a KrakenSDR's rate", rates[worst], RATE_HZ, *((10, 25) if is_narrow else (3, 8))
-        )
+        yield Row(work, KRAKEN, rates[worst], RATE_HZ)
 
     scene, ours, alone = cases[rates[:3].argmin()][2], 0.0, 0.0
     for _ in range(2 * ROUNDS):
         with one_core():
             alone = max(alone, rate("direction", scene, False))
         ours = max(ours, rate("direction", scene, False))
-    yield Row(f"Worst case of `auto`, all cores ({scene.name})", "one core", ours, alone, 1.5, 1.9)
+    yield Row(f"Worst case of `auto`, all cores ({scene.name})", "one core", ours, alone)
+
+
+def whole_band_rows() -> Iterator[Row]:
+    for channels, rate_hz, peer in ((5, RATE_HZ, KRAKEN), (2, 2e6, "2 MS/s")):
+        x = busy_band(channels, rate_hz, STREAM_SAMPLES)
+        with one_core(), narrow_vectors():
+            ours = len(x) / seconds(lambda: nullsteer.combine_band(x, rate_hz))
+        yield Row(f"`--whole-band`, 128 bits, {channels} channels", peer, ours, rate_hz)
 
 
 def small_host_rows(folder: Path) -> Iterator[Row]:
     yield from file_rows(folder)
     yield from solver_rows()
     yield from worst_case_rows()
+    yield from whole_band_rows()

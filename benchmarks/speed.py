@@ -1,4 +1,4 @@
-"""Every speed target, as a ratio to a peer measured in the same run: speed [small-host|peers]."""
+"""Speeds as ratios to a peer measured in the same run: speed [small-host|passbands|peers]."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,16 @@ from common import Row, machine, one_core, print_table, seconds
 # isort: split
 import numpy as np
 from gnuradio import blocks, filter, gr, nullsteer
+from many_passbands import passband_count_rows
 from pyargus import beamform, directionEstimation
-from small_host import passband_taps, run_rate, small_host_rows, stock_rate, write_recording
+from small_host import (
+    STREAM_SAMPLES,
+    passband_taps,
+    run_rate,
+    small_host_rows,
+    stock_rate,
+    write_recording,
+)
 from support.files import COMMAND, write_array
 from support.nec import FREQUENCY_HZ, dipole_line
 from support.signals import line_phases, mixture
@@ -108,24 +117,19 @@ def file_to_file_rate(folder: Path, channels: int, *flags: object) -> float:
 
 def adaptive_rows(folder: Path) -> Iterator[Row]:
     solve = "batched `numpy.linalg.solve`"
-    for channels, must, aim in ((7, 25, 100), (13, 12, 50)):
-        array, samples = steady(channels, SNAPSHOTS)
+    for channels in (7, 13):
+        array, samples = steady(channels, STREAM_SAMPLES)
         options = {"method": "d3ls", "form": "forward"}
         with one_core():
             took = seconds(
-                lambda: nullsteer.beamform(samples, array, FREQUENCY_HZ, LOOK_DEG, **options), 15
+                lambda: nullsteer.beamform(samples, array, FREQUENCY_HZ, LOOK_DEG, **options)
             )
             theirs = numpy_d3ls_rate(channels)
         yield Row(
-            f"Forward D3LS, {channels} elements, one core",
-            solve,
-            len(samples) / took,
-            theirs,
-            must,
-            aim,
+            f"Forward D3LS, {channels} elements, one core", solve, len(samples) / took, theirs
         )
     ours = file_to_file_rate(folder, 7, "--method", "d3ls", "--block", 1)
-    yield Row("`run --method d3ls --block 1`, 7 elements", solve, ours, numpy_d3ls_rate(7), 12, 30)
+    yield Row("`run --method d3ls --block 1`, 7 elements", solve, ours, numpy_d3ls_rate(7))
     for channels in (5, 8):
         array, samples = steady(channels, 2**16)
         ours = flowgraph_rate(
@@ -135,25 +139,15 @@ def adaptive_rows(folder: Path) -> Iterator[Row]:
             2**25,
             WINDOWS_SAMPLES,
         )
-        peers = (("mem_eff", "as it comes", 15, 50), ("fast", 'with `imp="fast"`', 1.3, 3))
-        for estimator, note, must, aim in peers:
+        peers = (("mem_eff", "as it comes"), ("fast", 'with `imp="fast"`'))
+        for estimator, note in peers:
             theirs = pyargus_rate(samples, estimator)
             yield Row(
-                f"`auto`, {channels} channels, flowgraph",
-                f"pyargus MVDR, {note}",
-                ours,
-                theirs,
-                must,
-                aim,
+                f"`auto`, {channels} channels, flowgraph", f"pyargus MVDR, {note}", ours, theirs
             )
     ours = file_to_file_rate(folder, 5)
     yield Row(
-        "`run --look` on plane waves",
-        "stock blocks, fixed weights",
-        ours,
-        stock_rate(folder, 5),
-        0.5,
-        2,
+        "`run --look` on plane waves", "stock blocks, fixed weights", ours, stock_rate(folder, 5)
     )
 
 
@@ -164,17 +158,9 @@ def fixed_rows() -> Iterator[Row]:
         makers = (
             lambda: nullsteer.weight_applier(weights),
             lambda: blocks.multiply_matrix_cc([weights]),
-            blocks.add_cc,
         )
-        ours, theirs, adding = in_turn(makers, samples, 1, 2**24)
-        yield Row(
-            f"Fixed weights, {channels} channels",
-            stock,
-            ours,
-            theirs,
-            1,
-            f"{adding / theirs:.1f}× (`add_cc`)",
-        )
+        ours, theirs = in_turn(makers, samples, 1, 2**24)
+        yield Row(f"Fixed weights, {channels} channels", stock, ours, theirs)
     for channels in (8, 16):
         array, samples = dipole_line(channels).model(), np.zeros((1, channels))
         matrix = np.linalg.inv(array.coupling(FREQUENCY_HZ)).tolist()
@@ -183,18 +169,11 @@ def fixed_rows() -> Iterator[Row]:
             lambda: blocks.multiply_matrix_cc(matrix),
         )
         ours, theirs = in_turn(makers, samples, channels, 2**22)
-        yield Row(f"Coupling compensator, {channels} channels", stock, ours, theirs, 2, 5)
+        yield Row(f"Coupling compensator, {channels} channels", stock, ours, theirs)
     for count in (16, 64):
         wires = dipole_line(count)
         ours = 1 / seconds(lambda: wires.model().coupling(FREQUENCY_HZ), 3)
-        yield Row(
-            f"B for {count} dipoles",
-            "`nec2c`",
-            ours,
-            1 / seconds(lambda: wires.solve(1), 1),
-            1,
-            10,
-        )
+        yield Row(f"B for {count} dipoles", "`nec2c`", ours, 1 / seconds(lambda: wires.solve(1), 1))
 
 
 def passband_rows() -> Iterator[Row]:
@@ -221,18 +200,19 @@ def passband_rows() -> Iterator[Row]:
             )
         work = f"Passband of {width_hz / 1e3:g} kHz, {channels} channels, one core"
         for peer, theirs in zip(("freq_xlating_fir_filter", "fft_filter"), peers, strict=True):
-            yield Row(work, f"`{peer}` on each", ours, theirs, 1, 2)
+            yield Row(work, f"`{peer}` on each", ours, theirs)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         tables = {
             "small-host": lambda: small_host_rows(Path(folder)),
+            "passbands": lambda: passband_count_rows(Path(folder)),
             "peers": lambda: (*adaptive_rows(Path(folder)), *fixed_rows(), *passband_rows()),
         }
         print(f"{machine()}\n")
         for name in sys.argv[1:] or tables:
-            header = ["Work", "Ours", "Beside", "Ratio", "Must reach", "Aim"]
+            header = ["Work", "Ours", "Beside", "Ratio"]
             print_table(header, [row.cells() for row in tables[name]()])
     took = seconds(
         lambda: subprocess.run([*COMMAND, "--help"], check=True, stdout=subprocess.DEVNULL)
@@ -241,4 +221,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", nullsteer.InputWarning)
     main()

@@ -167,6 +167,13 @@ void synthesise(const spectral_tables& tables, planes spectra, size_t channel, p
     }
 }
 
+// Down a column the lines are too far apart for a processor to follow by itself.
+HWY_INLINE void fetch_next_batch(planes row, size_t time)
+{
+    __builtin_prefetch(row.re(0) + time + transforms_at_once, 0, 2);
+    __builtin_prefetch(row.im(0) + time + transforms_at_once, 0, 2);
+}
+
 // Bailey's four steps. Calls read(n) and write(k, value) for whole vectors.
 template <class Read, class Write>
 HWY_INLINE void long_transform(const long_tables& tables, Read read, Write write)
@@ -209,9 +216,15 @@ void analyse_long(const long_tables& tables, planes in, planes spectrum)
     const size_t half = tables.window.size() / 2;
     long_transform(
         tables,
-        [=](size_t n)
-            HWY_ATTR { return load_floats(in, 0, n) * hn::LoadU(float_tag(), window + n); },
-        [=](size_t k, cfloats value) HWY_ATTR { store_whole(value, spectrum, 0, k ^ half); });
+        [=](size_t n) HWY_ATTR {
+            fetch_next_batch(in, n);
+            __builtin_prefetch(window + n + transforms_at_once, 0, 2);
+            return load_floats(in, 0, n) * hn::LoadU(float_tag(), window + n);
+        },
+        [=](size_t k, cfloats value) HWY_ATTR {
+            fetch_next_batch(spectrum, k ^ half);
+            store_whole(value, spectrum, 0, k ^ half);
+        });
 }
 
 void synthesise_long(const long_tables& tables, planes spectrum, planes out)
@@ -234,6 +247,8 @@ void filter_long(const long_tables& tables, planes response, planes spectrum, cf
                  planes turns, planes out)
 {
     const size_t half = tables.window.size() / 2;
+    prefetch(spectrum);
+    prefetch(out);
     long_transform(
         tables,
         [=](size_t k) HWY_ATTR {

@@ -18,13 +18,13 @@ class SoapyRadio:
             remedy = how_to_install("SoapySDR")
             raise InputError(f"SoapySDR needs its Python module; {remedy}") from None
         self._rx = SoapySDR.SOAPY_SDR_RX
-        arguments = dict(SoapySDR.KwargsFromString(device))
-        for_stream = dict(SoapySDR.KwargsFromString(stream_args))
-        self._driver = arguments.get("driver")
-        if self._driver == "sdrplay" and channels == 2:
-            arguments.setdefault("mode", "DT")  # an RSPduo's dual-tuner mode
-        if self._driver == "lime" and channels > 1:
-            for_stream.setdefault("alignPhase", "true")
+        # These keep SoapySDR's own type, since Debian 13's bindings misread a dict.
+        arguments, for_stream = map(SoapySDR.KwargsFromString, (device, stream_args))
+        self._driver = dict(arguments).get("driver")
+        if self._driver == "sdrplay" and channels == 2 and "mode" not in arguments:
+            arguments["mode"] = "DT"  # an RSPduo's dual-tuner mode
+        if self._driver == "lime" and channels > 1 and "alignPhase" not in for_stream:
+            for_stream["alignPhase"] = "true"
         self.device, self.channels = SoapySDR.Device(arguments), range(channels)
         if (most := self.device.getNumChannels(self._rx)) < channels:
             raise InputError(f"it has {most} channels, not {channels}")

@@ -21,7 +21,7 @@ _LEAST_SLIP = 16
 class SoapyStreams:
     """It reads one stream of all channels, or one for each where the driver wants that."""
 
-    def __init__(self, api: Any, device: Any, channels: int, arguments: dict[str, str]) -> None:
+    def __init__(self, api: Any, device: Any, channels: int, arguments: Any) -> None:
         self._api, self._device, self._arguments = api, device, arguments
         self._channels = [*range(channels)]
         self._streams: list[tuple[Any, list[int]]] = []

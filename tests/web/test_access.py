@@ -188,6 +188,21 @@ def test_a_message_is_refused_by_its_length_before_it_has_come(server):
     assert server.megabytes("VmHWM") < before + 20
 
 
+def test_pings_are_answered_and_pongs_never_add_up_to_a_refusal(server):
+    async def converse(connect):
+        async with connect() as link:
+            for _ in range(10):
+                for _ in range(1000):
+                    await link.pong(bytes(125))
+                await link.ping(b"there?")
+                async for message in link:
+                    if message.data == b"there?":
+                        break
+            return message.type
+
+    assert talk(server, converse, autoping=False) == aiohttp.WSMsgType.PONG
+
+
 def test_idle_connections_make_room_for_a_client(server):
     idlers = [socket.create_connection(("127.0.0.1", server.port), 30) for _ in range(250)]
     assert server.state()["input"]["channels"] == 5

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import time
-from typing import Any
+from typing import Any, cast
 
 from aiohttp import web
 
@@ -38,3 +38,34 @@ class Doorman:
                 del self._strangers[connection]
                 if connection.transport:
                     connection.transport.abort()
+
+
+class Meter(asyncio.Protocol):
+    """Cuts off a WebSocket that sends much and ends no message.
+
+    Some versions of aiohttp, such as Debian 13's, hold a whole frame before they check its length.
+    """
+
+    def __init__(self, transport: asyncio.Transport) -> None:
+        self._transport, self._inner = transport, cast(asyncio.Protocol, transport.get_protocol())
+        self.unread_bytes = 0
+        transport.set_protocol(self)
+
+    def data_received(self, data: bytes) -> None:
+        self.unread_bytes += len(data)
+        if self.unread_bytes > limits.SOCKET_UNREAD_BYTES:
+            self._transport.abort()
+        else:
+            self._inner.data_received(data)
+
+    def eof_received(self) -> bool | None:
+        return self._inner.eof_received()
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._inner.connection_lost(error)
+
+    def pause_writing(self) -> None:
+        self._inner.pause_writing()
+
+    def resume_writing(self) -> None:
+        self._inner.resume_writing()

@@ -19,7 +19,7 @@ from ..io.json_file import parse_json
 from . import limits
 from .access import Access, Foreign, Stranger
 from .clients import Client, Clients
-from .doorman import Doorman
+from .doorman import Doorman, Meter
 from .library import NoRoom, NotFound, slug
 from .reports import Reports
 from .station import Station
@@ -166,7 +166,10 @@ class Routes:
         if len(self._clients.all) >= limits.CLIENTS:
             raise Busy(f"the server has its {limits.CLIENTS} clients; close one")
         link = web.WebSocketResponse(
-            heartbeat=_HEARTBEAT_S, compress=False, max_msg_size=limits.SOCKET_MESSAGE_BYTES
+            heartbeat=_HEARTBEAT_S,
+            autoping=False,  # so that the meter hears of pings and pongs
+            compress=False,
+            max_msg_size=limits.SOCKET_MESSAGE_BYTES,
         )
         if not (link.can_prepare(request) and (transport := request.transport)):
             raise InputError("this route is a WebSocket")
@@ -176,7 +179,7 @@ class Routes:
         self._clients.add(client := Client(link))
         try:
             await link.prepare(request)
-            await _converse(client)
+            await _converse(client, Meter(transport))
         finally:
             self._clients.remove(client)
             if transport.get_write_buffer_size():  # a close would wait for it to be read
@@ -201,13 +204,18 @@ ROUTES = (
 )
 
 
-async def _converse(client: Client) -> None:
+async def _converse(client: Client, meter: Meter) -> None:
     sending = asyncio.create_task(client.send())
     try:
         async for message in client.socket:
-            if message.type != WSMsgType.TEXT:
+            meter.unread_bytes = 0
+            if message.type == WSMsgType.TEXT:
+                client.ask(message.data)
+            elif message.type == WSMsgType.PING:
+                with suppress(ConnectionError):
+                    await client.socket.pong(message.data)
+            elif message.type != WSMsgType.PONG:
                 raise InputError("a message is JSON, as text")
-            client.ask(message.data)
     except InputError as error:
         sending.cancel()
         with suppress(asyncio.TimeoutError, ConnectionError):

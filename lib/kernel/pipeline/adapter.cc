@@ -39,9 +39,10 @@ void adapter::restart_cue(std::unique_ptr<cue> fresh)
 {
     d_cue = std::move(fresh);
     const bool has_past = needs().span > needs().window;
-    d_steps.reset();
     if (has_past || needs().steps)
         d_steps.emplace(needs().window, needs().span, d_channels, has_past);
+    else
+        d_steps.reset();
     d_keeper.reset();
     if (!needs().finds_sources)
         d_keeper = std::make_unique<source_keeper>(d_settings, needs());

@@ -23,7 +23,7 @@ py::object to_python(const pmt::pmt_t& value)
         py::list items;
         for (; count < pmt::length(value); ++count)
             items.append(to_python(pmt::vector_ref(value, count)));
-        return std::move(items);
+        return items;
     }
     if (pmt::is_pair(value) && pmt::is_c32vector(pmt::cdr(value)))
         return py::make_tuple(to_python(pmt::car(value)), to_python(pmt::cdr(value)));
@@ -31,7 +31,7 @@ py::object to_python(const pmt::pmt_t& value)
         py::dict entries;
         for (pmt::pmt_t rest = value; pmt::is_pair(rest); rest = pmt::cdr(rest))
             entries[to_python(pmt::caar(rest))] = to_python(pmt::cdar(rest));
-        return std::move(entries);
+        return entries;
     }
     return pmt::is_symbol(value)    ? py::cast(pmt::symbol_to_string(value))
            : pmt::is_bool(value)    ? py::cast(pmt::to_bool(value))

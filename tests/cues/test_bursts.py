@@ -68,6 +68,19 @@ def test_hash_that_pulses_with_the_mains_is_no_burst(rng, rate_hz, duty):
     assert "pulses" in result.reports[-1]["reason"]
 
 
+def test_hash_that_follows_a_long_train_of_bursts_is_nulled_within_a_quarter_of_a_second(rng):
+    rate_hz, count = 2.4e6, 8 * COUNT
+    time = np.arange(count)
+    talk = slice(count // 2 + 600_000, count - 10_000)
+    sent = keyed(fsk(rng, count, 0.3), range(0, count // 2, 1200), 300)
+    sent += keyed(fm(rng, count, 0.4), [talk.start], talk.stop - talk.start)
+    pulses = hiss(rng, count, 1) * (time * 400 / rate_hz % 1 < 0.3) * (time > count // 2)
+    x = uncalibrated(rng, [(sent, 100, 20), (pulses, 250, 30)])
+    result = nullsteer.combine_bursts(x, rate_hz)
+    assert "pulses" not in result.reports[14]["reason"]
+    assert sinr_db(result.output[talk], sent[talk]) > 20
+
+
 @pytest.mark.parametrize("period", [700, 5000])
 def test_the_flyback_of_a_sweeping_jammer_is_no_burst(rng, period):
     starts = np.array([20_000, 90_000, 150_000, 220_000])

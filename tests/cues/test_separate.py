@@ -100,3 +100,12 @@ def test_a_pair_parts_a_weak_source_from_a_strong_one_with_an_echo(rng, level_db
     assert sinr_db(x @ np.linalg.lstsq(x, weak, None)[0], weak) < 12
     assert best(result.output[50:-50], weak[50:-50]) > 19
     assert best(nullsteer.apply_weights(x, result.history[-1]).output[50:-50], weak[50:-50]) > 19
+
+
+def test_a_steady_scene_keeps_its_answer_though_its_outputs_are_correlated(rng):
+    sent = fm(rng, 8 * COUNT, 0.3)
+    x = uncalibrated(rng, [(sent, 80, 13), (hiss(rng, len(sent), 0.8), 130, 53)])
+    result = nullsteer.separate(mismatched(x, np.linspace(-0.1, 0.1, 5), 1), sample_rate_hz=2.4e6)
+    levels = [[each["snr_db"] for each in report["sources"]] for report in result.reports]
+    assert len(levels) == 16
+    assert len({*map(tuple, levels)}) <= 5

@@ -225,3 +225,20 @@ def test_setters_from_several_threads_lose_no_sample():
         thread.join()
     assert len(sink.data()) == -(-count // DECIMATION)
     assert np.max(np.abs(sink.data())) < 1.2
+
+
+@pytest.mark.parametrize("width_hz", [50e3, 200e3, 1e6])
+def test_a_wide_passband_waits_for_its_block_and_says_how_long(rng, width_hz):
+    radio, graph = Radio(2), gr.top_block()
+    block = nullsteer.passband(2, RATE_HZ, width_hz, OFFSET_HZ, 2, interleaved=True)
+    widen_buffers(block)
+    graph.connect(radio, block, sink := blocks.vector_sink_c(2))
+    pieces = [noise(rng, count, 2) for count in rng.integers(1, 9000, 30)]
+    with running(graph):
+        for piece, given in zip(pieces, np.cumsum([*map(len, pieces)]), strict=True):
+            radio.waiting.append(piece)
+            wait_until(lambda n=given: sink.nitems_read(0) >= (n - block.latency()) / 2, 20)
+    assert block.latency() < 0.012 * RATE_HZ
+    live = np.reshape(sink.data(), (-1, 2))
+    whole = nullsteer.select_passband(np.vstack(pieces), RATE_HZ, width_hz, OFFSET_HZ, 2).samples
+    assert error_db(live, whole[: len(live)]) < -120

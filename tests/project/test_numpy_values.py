@@ -426,3 +426,16 @@ def test_a_warning_names_the_users_line():
     with pytest.warns(nullsteer.InputWarning) as caught:
         nullsteer.find_directions(X, calibration, 2 * HZ)
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("kind", [np.complex64, complex])
+def test_the_order_of_the_samples_in_memory_changes_nothing(kind):
+    rows = X.astype(kind)
+    spaced = np.repeat(rows, 2, axis=1)[:, ::2]
+    for laid in (np.asfortranarray(rows), spaced, rows[::-1].copy()[::-1]):
+        for call in (
+            lambda x: nullsteer.beamform(x, ARRAY, HZ, 80).output,
+            lambda x: nullsteer.select_passband(x, RATE, 12e3).samples,
+            lambda x: nullsteer.d3ls_weights(x, ARRAY, HZ, 80),
+        ):
+            assert np.array_equal(call(laid), call(X))

@@ -89,13 +89,32 @@ double output_power(kernel::streaming& mathematics, const std::vector<cfloat>& i
     return energy / count;
 }
 
-// With no halving, with a prime decimation, and with a rate no higher than the width.
+// Every remainder of its blocks, with each factor conjugated, transposed or an expression.
+int product_failures()
+{
+    using kernel::cmatrix, kernel::Index;
+    int failures = 0;
+    for (Index shape = 0; shape < 7 * 4 * 3; ++shape) {
+        const Index rows = shape % 7, columns = shape / 7 % 4, depth = shape / 28;
+        const cmatrix a = cmatrix::Random(rows, depth), b = cmatrix::Random(depth, columns);
+        const cmatrix expected = a.lazyProduct(b), a_h = a.adjoint(), b_h = b.adjoint();
+        using kernel::operator*;
+        for (const cmatrix& found : {a * b, a_h.adjoint() * b, a * b_h.adjoint(),
+                                     a_h.adjoint() * b_h.adjoint(), (a + a) * (b / 2)})
+            failures += !((found - expected).norm() < 1e-14);
+    }
+    return failures;
+}
+
+// With no halving, with a prime decimation, with a rate no higher than the width, and by blocks.
 int passband_failures(size_t channels, const std::vector<cfloat>& in)
 {
     const size_t count = in.size() / channels;
     int failures = 0;
-    for (const kernel::band band :
-         {kernel::band{1, 0.4, 0.1, 1}, {1, 0.01, -0.3, 37}, {1, 0.125, 0, 8}}) {
+    for (const kernel::band band : {kernel::band{1, 0.4, 0.1, 1},
+                                    {1, 0.01, -0.3, 37},
+                                    {1, 0.125, 0, 8},
+                                    {2.4e6, 200e3, 1e5, 6}}) {
         kernel::passband passband(channels, band);
         std::vector<cfloat> out((count + band.decimation - 1) / band.decimation * channels, NAN);
         kernel::run_whole(passband, kernel::streams<const cfloat>::interleaved(in.data(), channels),
@@ -279,7 +298,7 @@ int main(int arguments, char** words)
     std::tuple<size_t, size_t, turns> shapes[] = {{2, 1, {1}},     {2, 4097, {1}}, {3, 17, {1}},
                                                   {5, 32771, {5}}, {7, 255, {1}},  {17, 4200, {13}},
                                                   {64, 300, {13}}};
-    int failures = 0;
+    int failures = product_failures();
     for (const std::string& target : kernel::simd::targets()) {
         kernel::simd::force_target(target);
         for (auto& [channels, count, turn] : shapes)

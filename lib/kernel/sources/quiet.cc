@@ -224,7 +224,7 @@ void quiet_air::null_pulses(run fresh, bool is_burst)
     if (has_pulses())
         quiet_runs(d_known.occupancy);
     std::vector<run> pulses = d_train.follow(d_levels.segment(start, count)), between;
-    d_pulse_trials.next_window();
+    d_pulse_trials.next_window(count / d_longest_rest);
     if (pulses.empty() || !d_pulse_trials.spend(1))
         return;
     // A burst that goes on throughout then has the same share in both.

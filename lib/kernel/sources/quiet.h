@@ -55,8 +55,8 @@ private:
     double d_rested = 0;
     std::vector<cmatrix> d_whiteners;   // of what is known, and of that jammer
     budget d_fresh_starts{1.0 / 16, 4}; // a scene that never settles is only followed
-    budget d_pulse_trials{1.0 / 16,
-                          4}; // bursts that keep time are no jammer in the next window either
+    // For each longest rest. Bursts that keep time are no jammer in the next window either.
+    budget d_pulse_trials{12, 4};
 };
 
 } // namespace gr::nullsteer::kernel

@@ -28,12 +28,14 @@ requirements:
     - pkg-config
   host:
     - eigen
+    - fmt
     - gnuradio-core >=3.10.12
     - libboost-devel
     - libhwy
     - pybind11
     - pybind11-abi
     - python
+    - spdlog
     # For ctest
     - numpy
     - pyyaml

@@ -73,7 +73,7 @@ def test_smoothing_is_weighted_least_squares_and_takes_out_noise(seed):
         samples = noise(rng, 300, 2) @ [10 * signature, 100 * jammer] + noise(rng, 300, 2)
         found.append(covariance_of(samples))
         best.append(np.eye(2) + 1e4 * np.outer(jammer, jammer.conj()))
-    raw, best = (np.linalg.solve(r, signature[None]) for r in (found, best))
+    raw, best = (np.linalg.solve(r, signature[None, :, None])[..., 0] for r in (found, best))
     raw, best = (w / w.sum(1, keepdims=True) for w in (raw, best))
     smoothed = kernel.smooth(found, 300, signature, raw.T).T
     assert error_db(smoothed, stages.smooth(found, 300, signature, raw)) < -70

@@ -76,7 +76,7 @@ void mix_port_rows(const float* matrix, size_t channels, const cfloat* const* in
                    cfloat* const* out, size_t time, size_t end)
 {
     // The ports' buffers share the cache's sets, so a line that is left half read may be gone.
-    constexpr size_t vectors = Rows == 1 ? 4 : 2, step = vectors * float_lanes / 2;
+    constexpr size_t vectors = 4 / Rows, step = vectors * float_lanes / 2;
     for (; time + step <= end; time += step)
         mix_pairs<Rows, vectors>(float_tag(), matrix, channels, in, out, time);
     for (; time < end; ++time)
@@ -86,7 +86,8 @@ void mix_port_rows(const float* matrix, size_t channels, const cfloat* const* in
 bool mix_ports(const float* matrix, size_t rows, size_t channels, const cfloat* const* in,
                cfloat* const* out, size_t first, size_t end)
 {
-    constexpr std::array by_rows{mix_port_rows<1>, mix_port_rows<2>, mix_port_rows<3>};
+    constexpr std::array by_rows{mix_port_rows<1>, mix_port_rows<2>, mix_port_rows<3>,
+                                 mix_port_rows<4>};
     for (size_t time = first; time < end; time += tile_samples)
         in_pieces(rows, by_rows.size(), [&](size_t row, size_t count) {
             by_rows[count - 1](matrix + 4 * row * channels, channels, in, out + row, time,

@@ -9,6 +9,7 @@ from unittest import mock
 import numpy as np
 import pmt
 import pytest
+import zmq
 from gnuradio import blocks, gr, nullsteer, uhd, zeromq
 from support.files import COMMAND, cli, overriding, read_output, refusal, write_array, write_sigmf
 from support.flowgraphs import collect, tag, wait_until
@@ -215,8 +216,11 @@ def test_a_stock_sender_is_served_or_its_mismatch_is_named(here, has_tags, chann
     graph.start()
     words = ("record", sink.last_endpoint().replace("tcp", "zmq"), "--channels", channels)
     done = cli(*words, "--samples", 50000, "--output", "x", status=2 * (channels == 3))
-    graph.stop()
-    graph.wait()
+    # A stock sender whose reader leaves between its poll and its send waits for another.
+    with zmq.Context() as context, context.socket(zmq.PULL) as reader:
+        reader.connect(sink.last_endpoint())
+        graph.stop()
+        graph.wait()
     if channels == 3:
         assert "gives 2 channels, not 3" in done.stderr
     else:

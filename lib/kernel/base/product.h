@@ -1,5 +1,5 @@
 // Products of complex matrices, all through one function. Eigen would compile its kernels again for
-// each pair of expression types, which is half of a build, and they are made for large matrices.
+// each pair of expression types, which is slow to build, and they are made for large matrices.
 // The operator here is the better match, so `a * b` finds it. It gives a temporary matrix, so an
 // expression of a product must not be kept in an `auto`.
 #pragma once

@@ -65,4 +65,34 @@ void sub_bands::join(planes spectra, planes out) const
                 });
 }
 
+rvector sub_bands::filter(const std::vector<mixer>& by_band, planes in, planes out,
+                          size_t spare) const
+{
+    const size_t hop = count() / 2, rows = out.channels + spare;
+    const size_t batch = simd::transforms_at_once,
+                 piece = std::max<size_t>(256 / hop, 4) * (batch - 1) * hop;
+    const rvector energies = sum_in_parallel(in.count, piece, [&](size_t start, size_t length) {
+        thread_local frame input_room, output_room;
+        const size_t transforms = (length + hop - 1) / hop + 1;
+        // Whole batches are mixed sooner than parts of them.
+        const size_t whole = (transforms + batch - 1) / batch * batch;
+        const planes spectra = input_room.reshape(count() * in.channels, whole),
+                     mixed = output_room.reshape(count() * rows, whole);
+        for (size_t channel = 0; channel < in.channels; ++channel)
+            simd::analyse(d_tables, in.during(start, 0), channel, spectra.during(0, transforms));
+        rvector sums = rvector::Zero(count());
+        for (size_t band = 0; band < count(); ++band) {
+            const planes own = mixed.rows(band * rows, rows);
+            by_band[band].apply(spectra.rows(band * in.channels, in.channels), own);
+            // A piece's last transform is the next one's first.
+            for (size_t row = out.channels; row < rows; ++row)
+                sums[band] += simd::energy(own.during(0, transforms - 1), row);
+        }
+        for (size_t channel = 0; channel < out.channels; ++channel)
+            simd::synthesise(d_tables, mixed, channel, out.rows(channel, 1).during(start, length));
+        return sums;
+    });
+    return energies / double((in.count + hop - 1) / hop);
+}
+
 } // namespace gr::nullsteer::kernel

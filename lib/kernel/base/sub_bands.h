@@ -36,6 +36,11 @@ public:
     // From other spectra, with the rows of each band in turn.
     void join(planes spectra, planes out) const;
 
+    // Splits, mixes each band and joins, in pieces that stay in the cache, and keeps no spectra.
+    // The mixers have `spare` more rows than `out`; this returns their mean power in each band.
+    rvector filter(const std::vector<mixer>& by_band, planes in, planes out,
+                   size_t spare = 0) const;
+
 private:
     simd::spectral_tables d_tables;
     frame d_spectra, d_output;

@@ -21,8 +21,9 @@ void transpose(const float* from, size_t from_pitch, size_t rows, size_t columns
             Eigen::Matrix4f square = Eigen::Map<const Eigen::Matrix4f, 0, stride>(
                 from + row * from_pitch + column, stride(from_pitch));
             square.transposeInPlace();
-            Eigen::Map<Eigen::Matrix4f, 0, stride>(to + column * to_pitch + row, stride(to_pitch)) =
-                square;
+#pragma GCC unroll 4
+            for (size_t n = 0; n < 4; ++n)
+                Eigen::Vector4f::Map(to + (column + n) * to_pitch + row) = square.col(n);
         }
 }
 

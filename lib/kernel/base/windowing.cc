@@ -49,13 +49,14 @@ void windowed::make_room(size_t more)
     const size_t least = past + std::max(needed(), d_held + more) + margin();
     if (past == d_history && least <= held_input().count)
         return;
+    recall_past();
     const planes held = held_input().during(0, d_history + d_held);
     if (past == d_history && least <= d_input.view().count) {
         each_in_parallel(held.channels, held.count / 4,
                          [&](size_t n) { copy(held.rows(n, 1), d_input.view().rows(n, 1)); });
     } else {
         // With room to slide, the past is moved back only every few windows.
-        const size_t slide = past < window() ? 0 : std::max(past / 2, 2 * window());
+        const size_t slide = past < window() || seldom_looks_back() ? 0 : past / 2;
         frame larger(inputs(), least + tile_samples * 8 + slide);
         copy(held, larger.view().during(past - d_history, held.count));
         d_input = std::move(larger);
@@ -95,6 +96,8 @@ size_t windowed::pull(const streams<cfloat>& to, size_t start, size_t room)
 void windowed::process_next()
 {
     make_room(0);
+    if (!seldom_looks_back())
+        recall_past();
     const planes all = held_input();
     if (d_is_ending)
         clear(all.during(d_history + d_held, margin()));
@@ -106,10 +109,29 @@ void windowed::process_next()
     d_held -= count;
     d_is_ending = d_is_ending && d_held > 0;
     d_before = d_held == 0 ? 0 : std::min(d_before + count, d_history);
-    if (d_held == 0)
+    if (d_held == 0) {
+        d_unused = {};
         clear(all.during(0, d_history));
-    else
+    } else if (seldom_looks_back() && d_history >= count + margin() && d_unused.count <= count) {
+        change_frames();
+    } else {
+        recall_past();
         d_first += count;
+    }
 }
+
+// Windows take turns in two frames, so that no window is moved and the cache holds only two.
+void windowed::change_frames()
+{
+    const planes next = held_input().during(window(), d_history + d_held);
+    const size_t room = d_input.view().count;
+    std::swap(d_input, d_other);
+    d_first = 0;
+    d_unused = next.during(0, window());
+    copy(next.during(window(), next.count - window()),
+         d_input.reshape(next.channels, room).during(window(), next.count - window()));
+}
+
+void windowed::recall_past() { copy(std::exchange(d_unused, {}), held_input()); }
 
 } // namespace gr::nullsteer::kernel

@@ -53,6 +53,8 @@ public:
     virtual size_t margin() const { return 0; }
     // The same for the past alone, if it needs more of that.
     virtual size_t history() const { return margin(); }
+    // If so, process() calls recall_past() before it reads further back than the margin.
+    virtual bool seldom_looks_back() const { return false; }
 
     size_t push(const streams<const cfloat>& from, size_t start, size_t count) override;
     // Room for so many more snapshots, which the caller fills. It stands for push().
@@ -64,6 +66,7 @@ public:
 protected:
     // Only a window with nothing after it may be short.
     virtual void process(planes in, planes out, surroundings around) = 0;
+    void recall_past();
 
 private:
     // A whole window, and a sample after it to show that it is not the last.
@@ -71,6 +74,7 @@ private:
     bool is_window_ready() const { return d_is_ending || d_held >= needed(); }
     void make_room(size_t more);
     void process_next();
+    void change_frames();
 
     // From the history's first sample on.
     planes held_input() const
@@ -79,6 +83,8 @@ private:
     }
 
     frame d_input, d_output;
+    frame d_other;      // the last window's, if it seldom looks back
+    planes d_unused;    // the oldest of the history, which is still there
     size_t d_first = 0; // a long history slides along its frame, and is moved back only at the end
     planes d_pending;
     size_t d_history = 0; // samples kept in front of the window

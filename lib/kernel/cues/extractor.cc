@@ -74,7 +74,6 @@ std::vector<partition> extractor::divide(const span& in, const std::vector<Index
             return same;
     }
     d_repeats_left = -1;
-    d_stationarity.renew();
     const rvector known = std::exchange(d_delays, {});
     planes window = prepare(in.samples, channels);
     // Bands cope with skew, but a window that is divided by state has none.
@@ -86,14 +85,14 @@ std::vector<partition> extractor::divide(const span& in, const std::vector<Index
 }
 
 // Says whether there was a search.
-bool extractor::review_sources(const span& in, const std::vector<Index>& channels,
+bool extractor::review_sources(const span& in, const std::vector<Index>& channels, planes samples,
                                const partition& best)
 {
     const cmatrix r = in.covariance(channels, channels);
     const chosen_source& last = d_latest.first;
     const bool is_stale = !last.is_separable || !last.number || last.moved || best.is_moving();
     const bool has_searched =
-        d_finder.review({d_partitioner.samples(), in.fresh, r, 0, &best}, last.number, is_stale);
+        d_finder.review({samples, in.fresh, r, 0, &best}, last.number, is_stale);
     d_judge->weigh(d_finder);
     return has_searched;
 }
@@ -138,17 +137,21 @@ void extractor::adapt(std::vector<partition> finalists, bool is_fresh, planes ou
         return std::pair(now.window.bands, now.window.is_by_state ? 0 : now.window.labels);
     };
     const auto before = shape();
-    d_series = choose(std::move(finalists), is_fresh);
+    d_stationarity.note_window(finalists);
+    weight_series series = choose(std::move(finalists), is_fresh);
     if (d_repeats_left < 0) {
         const bool is_same =
             shape() == before && now.last.weights.size() && out.count >= window_sizes().span;
         d_repeats_left = is_same ? repeats_of_the_same : repeats;
     }
-    d_partitioner.apply(d_series, now.window, out);
+    d_partitioner.apply(series, now.window, out);
     now.information = 1;
     if (now.first.is_separable)
         now.information = d_refiner.refine(
-            {d_partitioner, now.window, now.first.signature, now.floor}, d_series, out);
+            {d_partitioner, now.window, now.first.signature, now.floor}, series, out);
+    const cmatrix weights = series.latest(now.window, d_partitioner.bank());
+    d_stationarity.note_weights(weights, d_focus);
+    now.last = beam_of(weights);
 }
 
 const extraction& extractor::process(const span& in, const std::vector<Index>& channels, planes out)
@@ -156,33 +159,35 @@ const extraction& extractor::process(const span& in, const std::vector<Index>& c
     rescale(in, channels);
     extraction& now = d_latest;
     const planes all = in.past() ? d_output.reshape(1, in.samples.count) : out;
-    std::vector<partition> finalists = divide(in, channels);
-    const bool is_fresh = review_sources(in, channels, finalists[0]);
-    if (std::exchange(d_asked, in.asked) != in.asked || is_fresh)
-        d_stationarity.renew();
     // Overlapping spans would always seem steady.
-    if (in.past() || finalists.size() > 1)
+    if (in.past() || !d_may_align || in.samples.count != d_partitioner.samples().count)
         d_stationarity = {};
-    if (d_may_align && d_stationarity.keeps_weights(finalists[0])) {
-        now.window = std::move(finalists[0]);
-        d_partitioner.apply(d_series, now.window, all);
-    } else {
+    const bool is_asked_anew = std::exchange(d_asked, in.asked) != in.asked;
+    bool is_kept = !is_asked_anew && d_repeats_left > 0 && d_stationarity.may_keep_weights();
+    const planes unsplit = is_kept ? prepare(in.samples, channels) : planes();
+    is_kept = is_kept && d_stationarity.try_weights(unsplit, d_partitioner.bank(), all);
+
+    if (!is_kept) {
+        std::vector<partition> finalists = divide(in, channels);
+        const bool is_fresh = review_sources(in, channels, d_partitioner.samples(), finalists[0]);
         adapt(std::move(finalists), is_fresh, all);
+    } else if (review_sources(in, channels, unsplit, now.window)) {
+        adapt(divide(in, channels), true, all);
+    } else {
+        --d_repeats_left;
     }
     if (now.window.bands > 1 || now.is_aligned)
         silence_transients(all, in.around, d_margin / 2);
     if (in.past())
         copy(all.during(in.past(), in.fresh), out);
-    now.last = last_beam();
     return now;
 }
 
 // The weights were for channels that had been scaled, turned and delayed.
-beam extractor::last_beam() const
+beam extractor::beam_of(const cmatrix& weights) const
 {
     const partition& window = d_latest.window;
     const sub_bands& bank = d_partitioner.bank();
-    cmatrix weights = d_series.latest(window, bank);
     cmatrix factors =
         d_scales.cast<cdouble>().replicate(1, d_latest.is_aligned ? bank.count() : weights.cols());
     if (weights.cols() == d_focus.cols())

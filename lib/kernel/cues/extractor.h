@@ -38,10 +38,11 @@ private:
     void rescale(const span& in, const std::vector<Index>& channels);
     planes prepare(planes in, const std::vector<Index>& channels);
     std::vector<partition> divide(const span& in, const std::vector<Index>& channels);
-    bool review_sources(const span& in, const std::vector<Index>& channels, const partition& best);
+    bool review_sources(const span& in, const std::vector<Index>& channels, planes samples,
+                        const partition& best);
     weight_series choose(std::vector<partition> finalists, bool is_fresh);
     void adapt(std::vector<partition> finalists, bool is_fresh, planes out);
-    beam last_beam() const;
+    beam beam_of(const cmatrix& weights) const;
 
     const std::unique_ptr<source_judge> d_judge;
     partitioner d_partitioner;
@@ -52,7 +53,6 @@ private:
     std::optional<int> d_asked;
     refiner d_refiner;
     stationarity d_stationarity;
-    weight_series d_series;
     frame d_samples, d_output;
     double d_power = 0;
     Eigen::ArrayXd d_scales;

@@ -245,6 +245,8 @@ band_samples adapter::prepared(size_t number, band_samples band, const dc_offset
 adapter::conditioned adapter::condition(interval part, uint64_t first, surroundings around,
                                         bool is_upset)
 {
+    if (first < d_position)
+        recall_past();
     const size_t fresh = part.end - part.start, past = part.start - first;
     const std::vector<band_samples> bands = bands_from(first, part.end);
     const bool is_whole = fresh == d_in.count;

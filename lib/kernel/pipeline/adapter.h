@@ -45,6 +45,7 @@ public:
     size_t window() const override { return needs().window; }
     size_t margin() const override { return std::max(needs().margin, d_latest.beams[0].margin()); }
     size_t history() const override;
+    bool seldom_looks_back() const override { return !d_steps; }
 
 protected:
     virtual void report(status news) = 0;

@@ -127,6 +127,9 @@ void analyse(const spectral_tables& tables, planes in, size_t channel, planes sp
             // So many rows are more than a processor follows by itself.
             __builtin_prefetch(to.re(0) + time + transforms_at_once, 1);
             __builtin_prefetch(to.im(0) + time + transforms_at_once, 1);
+            // The next batch's samples, which are read across their rows, are as many lines.
+            __builtin_prefetch((n % 2 ? from.im(0) : from.re(0)) +
+                               (hop + n / 2) * transforms_at_once + hop);
             for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
                 store_whole(x[n].at(lane), to, 0, time + lane);
         }

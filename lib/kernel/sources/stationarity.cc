@@ -3,12 +3,17 @@
 #include "kernel/base/parallel.h"
 
 namespace gr::nullsteer::kernel {
+namespace {
+
+constexpr double room_for_chance = 1.2, least_leak = 0.06;
+constexpr int most_kept = 15;
+
+} // namespace
 
 // Kullback and Leibler's divergence, tr(R⁻¹S) − N − log det(R⁻¹S), is N²/K by chance. A leak that
 // adds the share ε to one mode adds ε²/2.
 bool stationarity::is_as_before(const partition& window) const
 {
-    constexpr double room_for_chance = 1.2, least_leak = 0.06;
     if (window.parts.size() != d_parts.size())
         return false;
     const double excess = sum_in_parallel(d_parts.size(), 32, [&](size_t first, size_t count) {
@@ -25,20 +30,60 @@ bool stationarity::is_as_before(const partition& window) const
     return excess / d_parts.size() < least_leak * least_leak / 2;
 }
 
-// The longer a scene has been steady, the longer its weights are kept.
-bool stationarity::keeps_weights(const partition& window)
+void stationarity::note_window(const std::vector<partition>& finalists)
 {
-    constexpr int most_kept = 15;
-    if (window.labels > 1 || window.is_by_state) {
+    const partition& window = finalists[0];
+    if (finalists.size() > 1 || window.labels > 1 || window.is_by_state) {
         *this = {};
-        return false;
+        return;
     }
-    d_steady = is_as_before(window) ? std::min(d_steady + 1, 3 * most_kept) : 0;
-    if (++d_kept <= d_steady / 3)
-        return true;
+    d_steady = is_as_before(window) ? std::min(d_steady + d_kept + 1, 3 * most_kept) : 0;
     d_parts = window.parts;
     d_kept = 0;
-    return false;
+}
+
+void stationarity::note_weights(const cmatrix& weights, const cmatrix& focus)
+{
+    d_mixers.clear();
+    cmatrix rows(2, weights.rows());
+    for (Index band = 0; may_keep_weights() && band < weights.cols(); ++band) {
+        // What the other channels do not explain of the last, at a power of 1.
+        const moments& part = d_parts[band * d_parts.size() / weights.cols()];
+        rows << weights.col(band).adjoint(), inverse_root(part.covariance).bottomRows(1);
+        if (focus.cols() == weights.cols())
+            rows.array().rowwise() *= focus.col(band).transpose().array();
+        d_mixers.emplace_back(rows);
+    }
+}
+
+bool stationarity::try_weights(planes samples, const sub_bands& bank, planes out)
+{
+    const auto with_one_set = [&](size_t start, size_t length) {
+        thread_local frame room;
+        const planes both = room.reshape(2, length);
+        d_mixers[0].apply(samples.during(start, length), both);
+        copy(both.rows(0, 1), out.during(start, length));
+        return simd::energy(both, 1) / samples.count;
+    };
+    const rvector powers =
+        d_mixers.size() > 1
+            ? bank.filter(d_mixers, samples, out, 1)
+            : rvector::Constant(1, sum_in_parallel(samples.count, task_samples, with_one_set));
+    // The same divergence, for one channel. A guard from K snapshots hears 2N/K more in others.
+    const size_t joined = powers.size() / d_parts.size();
+    double excess = 0;
+    for (size_t n = 0; n < d_parts.size(); ++n) {
+        const double snapshots = d_parts[n].snapshots;
+        const double ratio =
+            powers.segment(n * joined, joined).mean() / (1 + 2 * samples.channels / snapshots);
+        excess += ratio - 1 - std::log(ratio) - room_for_chance / snapshots;
+    }
+    const bool is_steady = excess / d_parts.size() < least_leak * least_leak / 2;
+    if (is_steady)
+        ++d_kept;
+    else
+        *this = {};
+    return is_steady;
 }
 
 } // namespace gr::nullsteer::kernel

@@ -1,6 +1,5 @@
 #include "beam.h"
 
-#include "kernel/base/parallel.h"
 #include "kernel/base/require.h"
 
 namespace gr::nullsteer::kernel {
@@ -61,7 +60,7 @@ void beam_applier::apply_bins(const std::vector<beam>& beams, planes in, surroun
     if (!d_bins || d_bins->count() != bins)
         d_bins.emplace(bins);
     d_bins->split(in, around);
-    const planes weights = d_spectra.reshape(in.channels, bins);
+    const planes weights = d_bin_weights.reshape(in.channels, bins);
     for (size_t n = 0; n < beams.size(); ++n) {
         for (size_t bin = 0; bin < bins; ++bin)
             for (size_t channel = 0; channel < in.channels; ++channel)
@@ -97,12 +96,10 @@ void beam_applier::apply(const std::vector<beam>& beams, planes in, surroundings
     if (are_flat)
         return mixer_for(0).apply(in, out);
 
-    d_bank->split(in, around);
-    const planes spectra = d_spectra.reshape(bands * beams.size(), d_bank->band(0).count);
-    each_in_parallel(bands, spectra.count, [&](size_t band) {
-        mixer_for(band).apply(d_bank->band(band), spectra.rows(band * beams.size(), beams.size()));
-    });
-    d_bank->join(spectra, out);
+    std::vector<mixer> mixers;
+    for (size_t band = 0; band < bands; ++band)
+        mixers.push_back(mixer_for(band));
+    d_bank->filter(mixers, in, out);
     silence_transients(out, around, has_taps ? taps / 2 : bands / 2);
 }
 

@@ -38,7 +38,7 @@ private:
     std::optional<long_spectra> d_bins;
     std::optional<sub_bands> d_bank;
     cmatrix d_tap_responses; // a column for each band; empty if the bank is for weights by band
-    frame d_spectra;
+    frame d_bin_weights;
 };
 
 } // namespace gr::nullsteer::kernel

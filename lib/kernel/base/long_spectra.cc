@@ -13,6 +13,13 @@ planes own_row(size_t count)
 
 } // namespace
 
+simd::long_tables unwindowed_tables(size_t bins, float gain)
+{
+    simd::long_tables tables(bins);
+    tables.window.assign(bins, gain);
+    return tables;
+}
+
 void long_spectra::split(planes in, surroundings around, const std::vector<std::ptrdiff_t>& only)
 {
     const std::ptrdiff_t bins = count(), hop = bins / 2;

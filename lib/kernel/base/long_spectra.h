@@ -5,6 +5,9 @@
 
 namespace gr::nullsteer::kernel {
 
+// For a transform that multiplies its samples by `gain`, in place of a window.
+simd::long_tables unwindowed_tables(size_t bins, float gain = 1);
+
 // The same transforms as `sub_bands` makes, where they are few and long. Frequency lies along the
 // lanes.
 class long_spectra {

@@ -54,45 +54,33 @@ std::vector<planes> sub_bands::pieces(size_t first_band, size_t bands, size_t st
     return found;
 }
 
-void sub_bands::join(planes spectra, planes out) const
+size_t sub_bands::joined_at_once() const
 {
-    const size_t hop = count() / 2, batch = (simd::transforms_at_once - 1) * hop;
-    in_parallel(out.count, batch * (2 * task_samples / batch + 1),
-                [&](size_t start, size_t length) {
-                    for (size_t channel = 0; channel < out.channels; ++channel)
-                        simd::synthesise(d_tables, spectra.during(start / hop, 0), channel,
-                                         out.rows(channel, 1).during(start, length));
-                });
+    const size_t batch = simd::hops_at_once * count() / 2;
+    return batch * (2 * task_samples / batch + 1);
 }
 
-rvector sub_bands::filter(const std::vector<mixer>& by_band, planes in, planes out,
-                          size_t spare) const
+void sub_bands::join(planes spectra, planes out) const
 {
-    const size_t hop = count() / 2, rows = out.channels + spare;
-    const size_t batch = simd::transforms_at_once,
-                 piece = std::max<size_t>(256 / hop, 4) * (batch - 1) * hop;
-    const rvector energies = sum_in_parallel(in.count, piece, [&](size_t start, size_t length) {
-        thread_local frame input_room, output_room;
-        const size_t transforms = (length + hop - 1) / hop + 1;
-        // Whole batches are mixed sooner than parts of them.
-        const size_t whole = (transforms + batch - 1) / batch * batch;
-        const planes spectra = input_room.reshape(count() * in.channels, whole),
-                     mixed = output_room.reshape(count() * rows, whole);
-        for (size_t channel = 0; channel < in.channels; ++channel)
-            simd::analyse(d_tables, in.during(start, 0), channel, spectra.during(0, transforms));
-        rvector sums = rvector::Zero(count());
-        for (size_t band = 0; band < count(); ++band) {
-            const planes own = mixed.rows(band * rows, rows);
-            by_band[band].apply(spectra.rows(band * in.channels, in.channels), own);
-            // A piece's last transform is the next one's first.
-            for (size_t row = out.channels; row < rows; ++row)
-                sums[band] += simd::energy(own.during(0, transforms - 1), row);
-        }
+    in_parallel(out.count, joined_at_once(), [&](size_t start, size_t length) {
         for (size_t channel = 0; channel < out.channels; ++channel)
-            simd::synthesise(d_tables, mixed, channel, out.rows(channel, 1).during(start, length));
-        return sums;
+            simd::synthesise(d_tables, spectra.during(start / (count() / 2), 0), channel,
+                             out.rows(channel, 1).during(start, length));
     });
-    return energies / double((in.count + hop - 1) / hop);
+}
+
+rvector sub_bands::filter(const cmatrix& weights, planes in, planes out) const
+{
+    const Eigen::MatrixXcf gains = weights.conjugate().cast<cfloat>();
+    const bool has_guard = size_t(gains.rows()) > in.channels * out.channels;
+    const size_t hop = count() / 2;
+    const auto piece = [&](size_t start, size_t length) {
+        rvector energies = rvector::Zero(has_guard ? count() : 0);
+        simd::filter_bands(d_tables, gains.data(), in.during(start, length),
+                           out.during(start, length), has_guard ? energies.data() : nullptr);
+        return energies;
+    };
+    return sum_in_parallel(in.count, joined_at_once(), piece) / double((in.count + hop - 1) / hop);
 }
 
 } // namespace gr::nullsteer::kernel

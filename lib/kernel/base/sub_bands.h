@@ -36,12 +36,13 @@ public:
     // From other spectra, with the rows of each band in turn.
     void join(planes spectra, planes out) const;
 
-    // Splits, mixes each band and joins, in pieces that stay in the cache, and keeps no spectra.
-    // The mixers have `spare` more rows than `out`; this returns their mean power in each band.
-    rvector filter(const std::vector<mixer>& by_band, planes in, planes out,
-                   size_t spare = 0) const;
+    // Splits, weighs and joins within the cache, and keeps no spectra. Each band's column holds the
+    // weights of each output in turn. If one more set follows, this returns its power in each band.
+    rvector filter(const cmatrix& weights, planes in, planes out) const;
 
 private:
+    size_t joined_at_once() const;
+
     simd::spectral_tables d_tables;
     frame d_spectra, d_output;
     size_t d_channels = 0, d_first_whole = 0, d_whole = 0;

@@ -14,8 +14,7 @@ extractor::extractor(std::unique_ptr<source_judge> judge, size_t fixed_bands, do
     : d_judge(std::move(judge)), d_partitioner(fixed_bands),
       d_margin(fixed_bands == 1 ? 0 : d_partitioner.bank().margin()), d_may_align(!fixed_bands),
       d_focus(d_judge->focus(d_partitioner.bank())),
-      d_finder(source_finder::purpose::weights, sample_rate_hz, filled,
-               d_judge->focus(sub_bands(space_time::bands))),
+      d_finder(sample_rate_hz, filled, SIZE_MAX, d_judge->focus(sub_bands(space_time::bands))),
       d_refiner(d_partitioner.bank().count(), window_sizes(sample_rate_hz).relative_duration)
 {
 }

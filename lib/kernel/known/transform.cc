@@ -1,5 +1,7 @@
 #include "transform.h"
 
+#include "kernel/base/long_spectra.h"
+
 namespace gr::nullsteer::kernel {
 namespace {
 
@@ -13,9 +15,10 @@ size_t transform_size(size_t least)
 
 } // namespace
 
-plain_transform::plain_transform(size_t least_size) : d_tables(transform_size(least_size))
+plain_transform::plain_transform(size_t least_size)
+    : d_tables(
+          unwindowed_tables(transform_size(least_size), 1 / std::sqrt(transform_size(least_size))))
 {
-    d_tables.window.assign(size(), 1 / std::sqrt(size()));
 }
 
 void plain_transform::forward(planes in, planes spectrum) const

@@ -4,13 +4,6 @@
 
 namespace gr::nullsteer::kernel {
 
-simd::long_tables unwindowed_tables(size_t bins, float gain)
-{
-    simd::long_tables tables(bins);
-    tables.window.assign(bins, gain);
-    return tables;
-}
-
 spectral_filter::spectral_filter(const simd::long_tables& tables, const std::vector<float>& taps,
                                  size_t lead, double shift, double gain)
     : d_tables(tables), d_response(1, tables.window.size()), d_turns(1, tables.window.size())

@@ -1,12 +1,9 @@
 // Filtering by overlap-save, which costs less than a long filter's taps but waits for a block.
 #pragma once
 
-#include "kernel/simd/simd.h"
+#include "kernel/base/long_spectra.h"
 
 namespace gr::nullsteer::kernel {
-
-// For a transform that multiplies its samples by `gain`, in place of a window.
-simd::long_tables unwindowed_tables(size_t bins, float gain = 1);
 
 // Filters a spectrum and takes it back to time.
 class spectral_filter {

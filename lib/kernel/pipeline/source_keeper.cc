@@ -14,7 +14,7 @@ size_t bands_of(const cue::requirements& needs)
 
 source_keeper::source_keeper(const cue_settings& settings, const cue::requirements& needs)
     : d_shape(needs.shape),
-      d_finder(source_finder::purpose::list, settings.sample_rate_hz, settings.filled),
+      d_finder(settings.sample_rate_hz, settings.filled, std::max(needs.span, needs.window) / 2),
       d_partitioner(bands_of(needs)),
       d_refiner(d_partitioner.bank().count(),
                 window_sizes(settings.sample_rate_hz).relative_duration)

@@ -43,7 +43,8 @@ void decompose(size_t size, size_t count, const cdouble* const* matrices, double
                cdouble* const* vectors);
 
 constexpr size_t max_bands = 512;
-constexpr size_t transforms_at_once = cache_line / sizeof(float);
+constexpr size_t transforms_at_once = cache_line / sizeof(float),
+                 hops_at_once = transforms_at_once - 1;
 
 struct spectral_tables {
     // A sine window parts the bands. Overlap-save does not, but its gains filter exactly, if their
@@ -61,6 +62,10 @@ struct spectral_tables {
 void analyse(const spectral_tables& tables, planes in, size_t channel, planes spectra);
 // The way back, from the same rows.
 void synthesise(const spectral_tables& tables, planes spectra, size_t channel, planes out);
+// There and back, with a matrix in each band, stored row after row. It has a row for each output,
+// and with a `guard` one more, whose energy in each band is added to that.
+void filter_bands(const spectral_tables& tables, const cfloat* gains, planes in, planes out,
+                  double* guard);
 
 constexpr size_t max_bins = 16384, longest_transform = 65536;
 

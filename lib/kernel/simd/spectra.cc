@@ -99,74 +99,141 @@ HWY_INLINE void transform(const spectral_tables& tables, point* x, Read read)
               [x](size_t n, size_t lane, cfloats value) HWY_ATTR { x[n].set(lane, value); });
 }
 
-void analyse(const spectral_tables& tables, planes in, size_t channel, planes spectra)
+// So many transforms of one channel, the first centred on its first sample, in bit-reversed order.
+HWY_NOINLINE void transform_hops(const spectral_tables& tables, planes in, size_t count, point* x)
 {
     constexpr size_t pitch = transforms_at_once + 4;
-    const size_t size = tables.window.size(), hop = size / 2;
+    const size_t hop = tables.window.size() / 2;
     const float_tag tag;
     const float* const window = tables.window.data();
-    const size_t* const reversed = tables.reversed.data();
-    point x[max_bands];
     // Sample n of each hop, side by side. A transform takes one column and the next.
     float re[max_bands / 2][pitch], im[max_bands / 2][pitch];
-    std::fill_n(re[0], hop * pitch, 0);
-    std::fill_n(im[0], hop * pitch, 0);
+    if (count < transforms_at_once) {
+        std::fill_n(re[0], hop * pitch, 0);
+        std::fill_n(im[0], hop * pitch, 0);
+    }
+    transpose(in.re(0) - hop, hop, count + 1, hop, re[0], pitch);
+    transpose(in.im(0) - hop, hop, count + 1, hop, im[0], pitch);
+    transform(tables, x, [&](size_t n, size_t lane) HWY_ATTR {
+        const size_t row = n & (hop - 1), column = lane + (n >= hop);
+        if (lane == 0) // the next batch has as many lines as there are points
+            __builtin_prefetch((n < hop ? in.re(0) : in.im(0)) + (hop + row) * transforms_at_once);
+        return cfloats{hn::LoadU(tag, re[row] + column), hn::LoadU(tag, im[row] + column)} *
+               hn::Set(tag, window[n]);
+    });
+}
+
+// The way back, from frequency 0 up, to one hop fewer than a batch has transforms. With its two
+// parts exchanged, as they are in `x`, the forward transform is the inverse one.
+HWY_NOINLINE void overlap_hops(const spectral_tables& tables, point* x, planes out)
+{
+    constexpr size_t pitch = 2 * transforms_at_once;
+    const size_t hop = tables.window.size() / 2, hops = out.count / hop;
+    transform(tables, x, [x](size_t n, size_t lane) HWY_ATTR { return x[n].at(lane); });
+    point sums[max_bands / 2];
+    for (size_t n = 0; n < hop; ++n) {
+        const point* const halves = x + tables.reversed[n];
+        const floats rising = hn::Set(float_tag(), tables.synthesis_window[n]),
+                     falling = hn::Set(float_tag(), tables.synthesis_window[n + hop]);
+        for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
+            sums[n].set(lane, halves[1].at(lane) * falling + halves[0].at(lane + 1) * rising);
+    }
+    for (size_t part = 0; part < 2; ++part) {
+        const float* const from = sums->parts + part * transforms_at_once;
+        float* const to = part ? out.re(0) : out.im(0);
+        transpose(from, pitch, hop, hops, to, hop);
+        transpose(from + hops, pitch, out.count % hop, 1, to + hops * hop, hop);
+    }
+}
+
+void analyse(const spectral_tables& tables, planes in, size_t channel, planes spectra)
+{
+    const size_t size = tables.window.size(), hop = size / 2;
+    const size_t* const reversed = tables.reversed.data();
+    point x[max_bands];
     for (size_t time = 0; time < spectra.count; time += transforms_at_once) {
-        const planes from = in.rows(channel, 1).during((time - 1) * hop, hop);
-        const size_t hops = std::min(transforms_at_once, spectra.count - time) + 1;
-        transpose(from.re(0), hop, hops, hop, re[0], pitch);
-        transpose(from.im(0), hop, hops, hop, im[0], pitch);
-        const auto read = [&](size_t n, size_t lane) HWY_ATTR {
-            const size_t row = n & (hop - 1), column = lane + (n >= hop);
-            return cfloats{hn::LoadU(tag, re[row] + column), hn::LoadU(tag, im[row] + column)} *
-                   hn::Set(tag, window[n]);
-        };
-        transform(tables, x, read);
+        transform_hops(tables, in.rows(channel, 1).during(time * hop, 0),
+                       std::min(transforms_at_once, spectra.count - time), x);
         for (size_t n = 0; n < size; ++n) {
             const planes to = spectra.rows((reversed[n] ^ hop) * in.channels + channel, 1);
             // So many rows are more than a processor follows by itself.
             __builtin_prefetch(to.re(0) + time + transforms_at_once, 1);
             __builtin_prefetch(to.im(0) + time + transforms_at_once, 1);
-            // The next batch's samples, which are read across their rows, are as many lines.
-            __builtin_prefetch((n % 2 ? from.im(0) : from.re(0)) +
-                               (hop + n / 2) * transforms_at_once + hop);
             for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
                 store_whole(x[n].at(lane), to, 0, time + lane);
         }
     }
 }
 
-// With its two parts exchanged, the forward transform is the inverse one.
 void synthesise(const spectral_tables& tables, planes spectra, size_t channel, planes out)
 {
-    constexpr size_t hops_at_once = transforms_at_once - 1, pitch = 2 * transforms_at_once;
     const size_t size = tables.window.size(), hop = size / 2, channels = spectra.channels / size;
-    point x[max_bands], sums[max_bands / 2];
+    point x[max_bands];
     for (size_t time = 0; time * hop < out.count; time += hops_at_once) {
-        const auto read = [&](size_t n, size_t lane) HWY_ATTR {
+        for (size_t n = 0; n < size; ++n) {
             const planes from = spectra.rows((n ^ hop) * channels + channel, 1);
-            if (lane == 0) {
-                __builtin_prefetch(from.re(0) + time + 2 * transforms_at_once);
-                __builtin_prefetch(from.im(0) + time + 2 * transforms_at_once);
+            __builtin_prefetch(from.re(0) + time + 2 * transforms_at_once);
+            __builtin_prefetch(from.im(0) + time + 2 * transforms_at_once);
+            for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes) {
+                const cfloats value = load_floats(from, 0, time + lane);
+                x[n].set(lane, {value.im, value.re});
             }
-            const cfloats value = load_floats(from, 0, time + lane);
-            return cfloats{value.im, value.re};
-        };
-        transform(tables, x, read);
-        for (size_t n = 0; n < hop; ++n) {
-            const point* const halves = x + tables.reversed[n];
-            const floats rising = hn::Set(float_tag(), tables.synthesis_window[n]),
-                         falling = hn::Set(float_tag(), tables.synthesis_window[n + hop]);
-            for (size_t lane = 0; lane < transforms_at_once; lane += float_lanes)
-                sums[n].set(lane, halves[1].at(lane) * falling + halves[0].at(lane + 1) * rising);
         }
-        const size_t length = std::min(hops_at_once * hop, out.count - time * hop);
-        for (size_t part = 0, hops = length / hop; part < 2; ++part) {
-            const float* const from = sums->parts + part * transforms_at_once;
-            float* const to = part ? out.re(0) : out.im(0);
-            transpose(from, pitch, hop, hops, to + time * hop, hop);
-            transpose(from + hops, pitch, length % hop, 1, to + (time + hops) * hop, hop);
+        overlap_hops(tables, x,
+                     out.during(time * hop, std::min(hops_at_once * hop, out.count - time * hop)));
+    }
+}
+
+// The sum over the channels, whose points lie so far apart, with its two parts exchanged.
+HWY_INLINE void weigh_points(const cfloat* gains, const point* x, size_t channels, size_t apart,
+                             point& sum)
+{
+    constexpr size_t vectors = transforms_at_once / float_lanes;
+    cfloats sums[vectors];
+    for (size_t k = 0; k < vectors; ++k)
+        sums[k] = all(gains[0]) * x->at(k * float_lanes);
+    for (size_t n = 1; n < channels; ++n)
+        for (size_t k = 0; k < vectors; ++k)
+            sums[k] = add_product(sums[k], all(gains[n]), kept(x[n * apart].at(k * float_lanes)));
+    for (size_t k = 0; k < vectors; ++k)
+        sum.set(k * float_lanes, {sums[k].im, sums[k].re});
+}
+
+HWY_INLINE double energy_of(const point& x, size_t lanes)
+{
+    floats sum = hn::Zero(float_tag());
+    for (size_t lane = 0; lane < lanes; lane += float_lanes) {
+        const cfloats value = x.at(lane);
+        sum = sum + hn::IfThenElseZero(hn::FirstN(float_tag(), lanes - lane),
+                                       mul_add(value.re, value.re, value.im * value.im));
+    }
+    return total(sum);
+}
+
+void filter_bands(const spectral_tables& tables, const cfloat* gains, planes in, planes out,
+                  double* guard)
+{
+    const size_t size = tables.window.size(), hop = size / 2, rows = out.channels + !!guard;
+    const size_t apart = size + 1; // keeps the channels out of each other's cache sets
+    point* const x = reinterpret_cast<point*>(
+        scratch<float>(2 * transforms_at_once * apart * (in.channels + out.channels)));
+    point* const y = x + in.channels * apart;
+    for (size_t start = 0; start < out.count; start += hops_at_once * hop) {
+        const size_t length = std::min(hops_at_once * hop, out.count - start),
+                     hops = (length + hop - 1) / hop;
+        for (size_t n = 0; n < in.channels; ++n)
+            transform_hops(tables, in.rows(n, 1).during(start, 0), hops + 1, x + n * apart);
+        for (size_t n = 0; n < size; ++n) {
+            const size_t bin = tables.reversed[n], band = bin ^ hop;
+            point heard;
+            for (size_t row = 0; row < rows; ++row)
+                weigh_points(gains + (band * rows + row) * in.channels, x + n, in.channels, apart,
+                             row < out.channels ? y[row * apart + bin] : heard);
+            if (guard)
+                guard[band] += energy_of(heard, hops);
         }
+        for (size_t row = 0; row < out.channels; ++row)
+            overlap_hops(tables, y + row * apart, out.rows(row, 1).during(start, length));
     }
 }
 
@@ -337,6 +404,13 @@ HWY_EXPORT(analyse);
 void analyse(const spectral_tables& tables, planes in, size_t channel, planes spectra)
 {
     HWY_DYNAMIC_DISPATCH(analyse)(tables, in, channel, spectra);
+}
+
+HWY_EXPORT(filter_bands);
+void filter_bands(const spectral_tables& tables, const cfloat* gains, planes in, planes out,
+                  double* guard)
+{
+    HWY_DYNAMIC_DISPATCH(filter_bands)(tables, gains, in, out, guard);
 }
 
 HWY_EXPORT(synthesise);

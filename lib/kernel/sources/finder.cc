@@ -181,8 +181,8 @@ scene_sources find_sources(const searched_window& window, double filled, const c
 }
 
 // A slow stream has more time for each sample, and half of that, in decibels, goes to searching.
-source_finder::source_finder(purpose used_for, double sample_rate_hz, double filled, cmatrix focus)
-    : d_purpose(used_for), d_span(window_sizes(sample_rate_hz).span),
+source_finder::source_finder(double sample_rate_hz, double filled, size_t enough, cmatrix focus)
+    : d_enough(enough),
       d_pace(std::sqrt(window_sizes(sample_rate_hz).relative_duration /
                        window_sizes(sample_rate_hz).window / window_sizes().window)),
       d_filled(filled), d_focus(std::move(focus)), d_thorough(thorough_searches, stored_searches),
@@ -209,8 +209,7 @@ bool source_finder::review(const searched_window& window, std::optional<int> kep
     d_crowding = found.crowding;
     d_densities = std::move(found.densities);
     d_whitener = whitener_of(window.covariance);
-    const bool is_good_enough = d_purpose == purpose::list && 2 * window.samples.count > d_span;
-    const double least = is_good_enough ? 1 / thorough_searches : least_patience;
+    const double least = window.samples.count > d_enough ? 1 / thorough_searches : least_patience;
     d_patience = !is_thorough ? 0 : std::clamp(is_new ? 0 : 4 * d_patience, least, most_patience);
     d_waited = 0;
     ++d_searches;

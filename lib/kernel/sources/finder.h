@@ -30,10 +30,9 @@ scene_sources find_sources(const searched_window& window, double filled, const c
 
 class source_finder {
 public:
-    // A list that gives no weights is not worth refining while the scene stays as it is.
-    enum class purpose { weights, list };
-
-    source_finder(purpose used_for, double sample_rate_hz, double filled, cmatrix focus = {});
+    // A list that gives no weights is not worth refining while the scene stays as it is, once a
+    // search has had more than `enough` snapshots.
+    source_finder(double sample_rate_hz, double filled, size_t enough, cmatrix focus = {});
 
     // Searches if that is due and can be afforded, and says so. `kept` is the source in use, and
     // `is_stale` says that there is none, that it does not show, or that it may have moved.
@@ -47,8 +46,7 @@ public:
     size_t searches() const { return d_searches; }
 
 private:
-    const purpose d_purpose;
-    const size_t d_span;
+    const size_t d_enough;
     const double d_pace, d_filled;
     const cmatrix d_focus;
     source_tracks d_tracks;

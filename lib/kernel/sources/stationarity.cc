@@ -44,30 +44,30 @@ void stationarity::note_window(const std::vector<partition>& finalists)
 
 void stationarity::note_weights(const cmatrix& weights, const cmatrix& focus)
 {
-    d_mixers.clear();
-    cmatrix rows(2, weights.rows());
-    for (Index band = 0; may_keep_weights() && band < weights.cols(); ++band) {
+    d_beams.resize(2 * weights.rows(), may_keep_weights() ? weights.cols() : 0);
+    for (Index band = 0; band < d_beams.cols(); ++band) {
         // What the other channels do not explain of the last, at a power of 1.
         const moments& part = d_parts[band * d_parts.size() / weights.cols()];
-        rows << weights.col(band).adjoint(), inverse_root(part.covariance).bottomRows(1);
-        if (focus.cols() == weights.cols())
-            rows.array().rowwise() *= focus.col(band).transpose().array();
-        d_mixers.emplace_back(rows);
+        d_beams.col(band) << weights.col(band),
+            inverse_root(part.covariance).bottomRows(1).adjoint();
     }
+    if (d_beams.cols() > 1 && focus.size() > 0)
+        d_beams.array() *= focus.conjugate().replicate(2, 1).array();
 }
 
 bool stationarity::try_weights(planes samples, const sub_bands& bank, planes out)
 {
+    const mixer flat(d_beams.col(0).reshaped(samples.channels, 2).adjoint());
     const auto with_one_set = [&](size_t start, size_t length) {
         thread_local frame room;
         const planes both = room.reshape(2, length);
-        d_mixers[0].apply(samples.during(start, length), both);
+        flat.apply(samples.during(start, length), both);
         copy(both.rows(0, 1), out.during(start, length));
         return simd::energy(both, 1) / samples.count;
     };
     const rvector powers =
-        d_mixers.size() > 1
-            ? bank.filter(d_mixers, samples, out, 1)
+        d_beams.cols() > 1
+            ? bank.filter(d_beams, samples, out)
             : rvector::Constant(1, sum_in_parallel(samples.count, task_samples, with_one_set));
     // The same divergence, for one channel. A guard from K snapshots hears 2N/K more in others.
     const size_t joined = powers.size() / d_parts.size();

@@ -24,7 +24,7 @@ private:
     bool is_as_before(const partition& window) const;
 
     std::vector<moments> d_parts; // behind the weights
-    std::vector<mixer> d_mixers;  // for each band, the weights and the guard
+    cmatrix d_beams;              // for each band, the weights and under them the guard's
     int d_steady = 0, d_kept = 0; // windows since the last change, and since the weights were found
 };
 

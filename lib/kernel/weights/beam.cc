@@ -90,16 +90,9 @@ void beam_applier::apply(const std::vector<beam>& beams, planes in, surroundings
         by_band.middleRows(n * in.channels, in.channels) =
             has_taps && !are_flat ? cmatrix(beams[n].weights * d_tap_responses)
                                   : beams[n].weights.middleCols(taps / 2, bands);
-    const auto mixer_for = [&](size_t band) {
-        return mixer(by_band.col(band).reshaped(in.channels, beams.size()).adjoint());
-    };
     if (are_flat)
-        return mixer_for(0).apply(in, out);
-
-    std::vector<mixer> mixers;
-    for (size_t band = 0; band < bands; ++band)
-        mixers.push_back(mixer_for(band));
-    d_bank->filter(mixers, in, out);
+        return mixer(by_band.reshaped(in.channels, beams.size()).adjoint()).apply(in, out);
+    d_bank->filter(by_band, in, out);
     silence_transients(out, around, has_taps ? taps / 2 : bands / 2);
 }
 

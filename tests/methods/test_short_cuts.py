@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from gnuradio import nullsteer
-from support.cues import uncalibrated
+from support.cues import CIRCLE, uncalibrated
 from support.nec import FREQUENCY_HZ
+from support.random_paths import arriving
 from support.signals import line_phases, mixture, noise, sinr_db
 from support.waveforms import fsk, hiss, qam
 
@@ -64,6 +65,12 @@ def test_no_cue_depends_on_the_number_of_threads(blinks, rng, here):
     assert one == three
 
 
+def renewals(reports):
+    """Kept weights still drift by a common factor."""
+    shapes = [report["weights"] / report["weights"][0] for report in reports]
+    return [not np.allclose(a, b, rtol=1e-5, atol=0) for a, b in pairwise(shapes)]
+
+
 @pytest.mark.parametrize("newcomer_db", [3, 20, 45])
 def test_weights_that_are_kept_give_way_to_a_newcomer_at_once(newcomer_db, rng):
     window, late = 65536, np.arange(24 * 65536) >= 22 * 65536
@@ -74,8 +81,44 @@ def test_weights_that_are_kept_give_way_to_a_newcomer_at_once(newcomer_db, rng):
     )
     line = np.outer(range(5), [0.5, 0, 0])
     output, reports = nullsteer.beamform(samples, line, FREQUENCY_HZ, 80)
-    steps = [np.linalg.norm(a["weights"] - b["weights"]) for a, b in pairwise(reports[:22])]
-    assert sum(step < 1e-5 for step in steps) > 8
+    assert renewals(reports[:22]).count(False) > 8
     afresh = nullsteer.beamform(samples[late], line, FREQUENCY_HZ, 80).output[:window]
     truth = wanted[late][:window]
     assert sinr_db(output[late][:window], truth) > sinr_db(afresh, truth) - 1
+
+
+def test_weights_by_band_are_kept_until_the_window_in_which_anything_changes(rng):
+    window, count, array = 65536, 12 * 65536, CIRCLE.model()
+    time = np.arange(count)
+    signal = 10 * arriving(rng, CIRCLE, qam(rng, count, 0.5), 80, 0.3, 0.02)
+    jammer = 100 * arriving(rng, CIRCLE, noise(rng, count), 200, 0.3, 0.02)
+    steady = noise(rng, count, 5) + signal + jammer
+    reports = nullsteer.beamform(steady, array, FREQUENCY_HZ, 80).reports
+    assert reports[-1]["method"] == "wideband"
+    kept = np.flatnonzero(np.logical_not(renewals(reports)))
+    assert len(kept) >= 4
+
+    elsewhere = array.steering(FREQUENCY_HZ, [310])[0]
+    elsewhere /= np.sqrt(np.mean(abs(elsewhere) ** 2))
+    changes = {
+        "a tone 15 dB under the noise": np.outer(0.18 * np.exp(0.4j * time), elsewhere),
+        "a click": np.outer(30 * noise(rng, count) * (abs(time % window - 1500) < 100), elsewhere),
+        "the jammer moves": jammer * 0.01j * np.arange(5),
+    }
+    late = (time // window > kept[-1])[:, None]
+    for name, change in changes.items():
+        reports = nullsteer.beamform(steady + late * change, array, FREQUENCY_HZ, 80).reports
+        assert renewals(reports)[kept[-1]], name
+
+
+@pytest.mark.parametrize("windows", [1, 2, 3, 4])
+def test_a_short_last_window_learns_from_the_one_just_before_it(windows, rng):
+    def piece(jammer_deg, count):
+        signatures = np.array([line_phases(3, azimuth) for azimuth in (80, jammer_deg)])
+        return mixture(rng, signatures, [0, 30], 20, count)[0]
+
+    azimuths = [150, 30, 120, 55][:windows]
+    samples = np.vstack([*(piece(each, 65536) for each in azimuths), piece(azimuths[-1], 64)])
+    reports = nullsteer.beamform(samples, np.outer(range(3), [0.5, 0, 0]), FREQUENCY_HZ, 80).reports
+    whole, short = (report["weights"] for report in reports[-2:])
+    assert np.linalg.norm(short - whole) < 0.02 * np.linalg.norm(whole)

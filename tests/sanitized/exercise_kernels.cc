@@ -238,7 +238,14 @@ int loop_failures(size_t channels, const std::vector<cfloat>& in)
     sub_bands bank(margin);
     bank.split(x, {});
     bank.join(bank.band(0).rows(0, margin * channels), y);
-    return failures + differs(matrix_of(y), snapshots, 1e-5);
+    failures += differs(matrix_of(y), snapshots, 1e-5);
+    const cmatrix output_and_guard = cmatrix::Random(channels, 2);
+    const rvector guarded =
+        bank.filter(output_and_guard.reshaped().replicate(1, margin), x, y.rows(0, 1));
+    const cmatrix both = output_and_guard.adjoint() * snapshots;
+    failures +=
+        count > 4096 && !(std::abs(guarded.mean() * count / both.row(1).squaredNorm() - 1) < 0.03);
+    return failures + differs(matrix_of(y.rows(0, 1)), both.row(0), 1e-4);
 }
 
 int failures_in(size_t channels, size_t count, trouble kind, turns& turn)

@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(gr-nullsteer VERSION 1.1.0 LANGUAGES CXX C)
 
-option(NULLSTEER_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+option(NULLSTEER_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" $ENV{NULLSTEER_WARNINGS_AS_ERRORS})
 
 # A folder's files share Eigen's templates, so as one unit they take half as long, but more memory.
 cmake_host_system_information(RESULT memory_mib QUERY TOTAL_PHYSICAL_MEMORY)

@@ -10,8 +10,10 @@ say() { echo "nullsteer: $*" >&2; }
 
 # Runs a command with its talk in a log, which is shown only if it fails.
 logged() {
-    "$@" >"$build/setup.log" 2>&1 </dev/null && return
-    tail -n 40 "$build/setup.log" >&2
+    local log=$build/${0##*/}.log
+    mkdir -p "$build"
+    "$@" >"$log" 2>&1 </dev/null && return
+    tail -n 40 "$log" >&2
     say "failed: $*"
     exit 1
 }
@@ -63,7 +65,7 @@ mend_nec2c() {
     version=$(dpkg-query -W -f '${Version}' nec2c 2>/dev/null) || return 0
     dpkg --compare-versions "$version" lt 1.3.3 || return 0
     say "building nec2c $version with its Sommerfeld ground mended"
-    "$root/scripts/mend-nec2c" "$build/venv/bin" >"$build/setup.log" 2>&1 </dev/null ||
+    "$root/scripts/mend-nec2c" "$build/venv/bin" >"$build/mend-nec2c.log" 2>&1 </dev/null ||
         say "that failed; to try again: scripts/mend-nec2c build/venv/bin"
 }
 

@@ -19,6 +19,8 @@ COUNT, PER_SYMBOL, SNR_DB = 2**19, 4, 15
 PREAMBLE_SYMBOLS = 500
 # The symbol clock drifts while it hears only noise.
 MOST_SLIP_SYMBOLS = 1000
+# So does the carrier's loop, which with no limit may stray too far to lock in a preamble.
+MOST_RADIANS_PER_SYMBOL = 0.01
 PULSE = np.array(firdes.root_raised_cosine(1, PER_SYMBOL, 1, 0.35, 11 * PER_SYMBOL))
 ARRAYS = ((whip_circle(5, 0.33), 2), (dipole_line(7), 3))  # each with its number of jammers
 
@@ -76,12 +78,15 @@ def link(seed):
 def received_behind(combiner, samples):
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     feed(graph, combiner, samples)
+    carrier_loop = digital.costas_loop_cc(0.02, 4)
+    carrier_loop.set_min_freq(-MOST_RADIANS_PER_SYMBOL)
+    carrier_loop.set_max_freq(MOST_RADIANS_PER_SYMBOL)
     graph.connect(
         combiner,
         fir_filter_ccf(1, PULSE),
         analog.agc2_cc(0.1, 0.01, 1, 1),
         digital.symbol_sync_cc(digital.TED_GARDNER, PER_SYMBOL, 0.02, 1, 1, 0.005),
-        digital.costas_loop_cc(0.02, 4),
+        carrier_loop,
         sink,
     )
     graph.run()

@@ -1,33 +1,35 @@
 #include "delays.h"
 
-#include <unsupported/Eigen/FFT>
+#include "kernel/base/transform.h"
 
 #include <optional>
 
 namespace gr::nullsteer::kernel {
 namespace {
 
-using Eigen::Index;
-
 constexpr float over_rival = 10; // in power
 
 // Knapp and Carter's phase transform: every frequency counts alike, so a tone decides nothing.
-Eigen::VectorXcf phases_of(planes channel, const Eigen::ArrayXd& taper, Index length,
-                           Eigen::FFT<float>& fft)
+void find_phases(planes channel, const Eigen::ArrayXf& taper, const plain_transform& transform,
+                 planes phases)
 {
-    Eigen::ArrayXcd samples(taper.size());
-    for (Index time = 0; time < samples.size(); ++time)
-        samples[time] = channel.at(0, time);
+    const frame room(1, taper.size());
+    const auto both_parts = [](planes row) {
+        return Eigen::Map<Eigen::ArrayX2f, 0, Eigen::OuterStride<>>(
+            row.data, row.count, 2, Eigen::OuterStride<>(row.pitch));
+    };
     // What a DC offset leaks through the taper would be the same on every channel.
-    Eigen::VectorXcf scaled = Eigen::VectorXcf::Zero(length);
-    scaled.head(taper.size()) =
-        ((samples - samples.mean()) * taper).matrix().normalized().cast<cfloat>();
-    Eigen::VectorXcf spectrum;
-    fft.fwd(spectrum, scaled);
-    return spectrum.array() * (spectrum.array().abs2() + 1e-30f).rsqrt();
+    Eigen::ArrayX2d samples = both_parts(channel.during(0, taper.size())).cast<double>();
+    for (auto part : samples.colwise())
+        part -= part.mean();
+    samples.matrix().normalize();
+    both_parts(room.view()) = samples.cast<float>().colwise() * taper;
+    transform.forward(room.view(), phases);
+    auto bins = both_parts(phases);
+    bins.colwise() *= (bins.col(0).square() + bins.col(1).square() + 1e-30f).rsqrt().eval();
 }
 
-// Nothing if the two share nothing at any lag.
+// Nothing if the two share nothing at any lag. The lags are a power of two in number.
 std::optional<Index> lag_of(const Eigen::ArrayXf& correlation, Index near, Index known)
 {
     const Index count = correlation.size();
@@ -36,7 +38,7 @@ std::optional<Index> lag_of(const Eigen::ArrayXf& correlation, Index near, Index
     if (!(peak > 2 * over_rival * correlation.mean()))
         return std::nullopt;
     const auto between = [&](Index a, Index b) {
-        const Index forwards = std::abs(a - b) % count;
+        const Index forwards = std::abs(a - b) & (count - 1);
         return std::min(forwards, count - forwards);
     };
     // Sources on different frequencies make side peaks, so this one must stand alone.
@@ -55,20 +57,20 @@ delay_list search(planes samples, double explained, delay_list delays, Index pad
 {
     const Index count = 1 << std::ilogb(std::min(samples.count, delay_search_samples));
     const Index near = std::lround(std::min(explained, count / 4.0));
-    const Eigen::ArrayXd taper = Eigen::ArrayXd::LinSpaced(count, 0, M_PI).sin();
-    thread_local Eigen::FFT<float> fft;
-    std::vector<Eigen::VectorXcf> phases;
+    const Eigen::ArrayXf taper = Eigen::ArrayXf::LinSpaced(count, 0, M_PI).sin();
+    const plain_transform transform(padding * count);
+    const frame room(samples.channels, transform.size());
+    const planes phases = room.view();
     for (size_t n = 0; n < samples.channels; ++n)
-        phases.push_back(phases_of(samples.rows(n, 1), taper, padding * count, fft));
+        find_phases(samples.rows(n, 1), taper, transform, phases.rows(n, 1));
 
     // If channel 0 is dead, channel 1 stands in for it.
-    Eigen::VectorXcf cross, correlation;
     bool has_shared = false;
     for (size_t reference = 0; reference < 2 && !has_shared; ++reference)
         for (size_t n = reference + 1; n < samples.channels; ++n) {
-            cross = phases[n].cwiseProduct(phases[reference].conjugate());
-            fft.inv(correlation, cross);
-            const auto lag = lag_of(correlation.cwiseAbs2(), near, delays[n] - delays[reference]);
+            power_row correlation = power_row::Zero(transform.size());
+            transform.add_power(phases.rows(reference, 1), phases.rows(n, 1), correlation);
+            const auto lag = lag_of(correlation, near, delays[n] - delays[reference]);
             delays[n] = lag ? *lag + delays[reference] : delays[n];
             has_shared = has_shared || lag;
         }

@@ -1,7 +1,7 @@
 // Two squared correlations of whitened channels with a waveform, from every sample on.
 #pragma once
 
-#include "transform.h"
+#include "kernel/base/transform.h"
 
 namespace gr::nullsteer::kernel {
 

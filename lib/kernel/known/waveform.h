@@ -1,8 +1,8 @@
 // The waveform that the user knows, and how it is measured in one stream.
 #pragma once
 
+#include "kernel/base/transform.h"
 #include "occurrence.h"
-#include "transform.h"
 
 #include <optional>
 

@@ -1,6 +1,6 @@
 #include "transform.h"
 
-#include "kernel/base/long_spectra.h"
+#include "long_spectra.h"
 
 namespace gr::nullsteer::kernel {
 namespace {

@@ -1,7 +1,7 @@
 // What correlating needs: plain Fourier transforms, a carrier, and the place of a peak.
 #pragma once
 
-#include "kernel/base/algebra.h"
+#include "algebra.h"
 #include "kernel/simd/simd.h"
 
 namespace gr::nullsteer::kernel {

@@ -32,11 +32,12 @@ bool set_angle(direction& look, const pmt::pmt_t& key, const pmt::pmt_t& value)
 
 double decibels(double power) { return 10 * std::log10(std::max(power, 1e-100)); }
 
+// Each key is added once, which saves the search for it.
 class dictionary {
 public:
     dictionary& add(const char* key, const pmt::pmt_t& value)
     {
-        d_entries = pmt::dict_add(d_entries, pmt::mp(key), value);
+        d_entries = pmt::acons(pmt::mp(key), value, d_entries);
         return *this;
     }
     dictionary& add(const char* key, double value) { return add(key, pmt::from_double(value)); }

@@ -14,12 +14,12 @@ void load(const streams<const cfloat>& from, size_t start, planes to)
             simd::split(from.channel[n] + start + first, count, part.re(n), part.im(n));
         if (from.stride == 1)
             return;
-        const size_t width = 2 * from.stride, piece = 64;
+        const size_t width = 2 * from.stride, piece = 32, ahead = 6 * piece;
         const float* const parts =
             reinterpret_cast<const float*>(from.channel[0]) + (start + first) * width;
         in_pieces(count, piece, [&](size_t time, size_t length) {
             for (size_t k = 0; k < piece * width; k += cache_line / sizeof(float))
-                __builtin_prefetch(parts + (time + 2 * piece) * width + k);
+                __builtin_prefetch(parts + (time + ahead) * width + k);
             transpose(parts + time * width, width, length, 2 * to.channels, part.data + time,
                       part.pitch);
         });

@@ -112,8 +112,8 @@ void branch::feed(planes block)
     for (int n = 0; n <= d_settings.given_sides; ++n) {
         const planes dc = to.rows(n * (d_channels + 1) + d_channels, 1);
         copy(block.rows(n * d_channels, d_channels), to.rows(n * (d_channels + 1), d_channels));
-        std::fill_n(dc.re(0), dc.count, !d_settings.is_decimated);
-        std::fill_n(dc.im(0), dc.count, 0);
+        Eigen::ArrayXf::Map(dc.re(0), dc.count) = !d_settings.is_decimated;
+        Eigen::ArrayXf::Map(dc.im(0), dc.count) = 0;
     }
 }
 

@@ -107,7 +107,7 @@ void weigh(planes weights, planes in, planes out)
     for (size_t time = 0; time < in.count; time += float_lanes) {
         cfloats sum = all(cfloat());
         for (size_t n = 0; n < in.channels; ++n)
-            sum = sum + conjugate(load_floats(weights, n, time)) * load_floats(in, n, time);
+            sum = add_inner(sum, load_floats(weights, n, time), load_floats(in, n, time));
         store_floats(sum, out, 0, time);
     }
 }

@@ -10,6 +10,8 @@ namespace {
 // What pmt.to_python makes of our messages, in a small share of its time.
 py::object to_python(const pmt::pmt_t& value)
 {
+    if (pmt::is_real(value))
+        return py::float_(pmt::to_double(value));
     size_t count = 0;
     if (pmt::is_c32vector(value)) {
         const gr_complex* const first = pmt::c32vector_elements(value, count);
@@ -20,9 +22,9 @@ py::object to_python(const pmt::pmt_t& value)
         return py::array_t<double>(count, first);
     }
     if (pmt::is_vector(value)) {
-        py::list items;
-        for (; count < pmt::length(value); ++count)
-            items.append(to_python(pmt::vector_ref(value, count)));
+        py::list items(pmt::length(value));
+        for (; count < items.size(); ++count)
+            items[count] = to_python(pmt::vector_ref(value, count));
         return items;
     }
     if (pmt::is_pair(value) && pmt::is_c32vector(pmt::cdr(value)))
@@ -37,7 +39,6 @@ py::object to_python(const pmt::pmt_t& value)
            : pmt::is_bool(value)    ? py::cast(pmt::to_bool(value))
            : pmt::is_integer(value) ? py::cast(pmt::to_long(value))
            : pmt::is_uint64(value)  ? py::cast(pmt::to_uint64(value))
-           : pmt::is_real(value)    ? py::cast(pmt::to_double(value))
                                     : py::cast(pmt::to_complex(value));
 }
 

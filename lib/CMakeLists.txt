@@ -31,9 +31,10 @@ endforeach()
 # It reads its vectors' lanes one by one.
 set_property(SOURCE kernel/simd/eigen.cc APPEND PROPERTY COMPILE_OPTIONS -fno-strict-aliasing)
 
-# GCC's own limits would leave the D3LS solver's loops rolled.
+# GCC's own limits would leave the D3LS solver's loops rolled, and its values out of registers.
 set_property(SOURCE kernel/simd/d3ls.cc APPEND PROPERTY COMPILE_OPTIONS
-    $<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peeled-insns=6000>)
+    $<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peeled-insns=6000>
+    $<$<CXX_COMPILER_ID:GNU>:-fschedule-insns> $<$<CXX_COMPILER_ID:GNU>:-fsched-pressure>)
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(nullsteer_blocks OBJECT ${block_sources})

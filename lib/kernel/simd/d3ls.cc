@@ -74,13 +74,13 @@ HWY_INLINE void solve(Number* gram, size_t size, double loading, Number* x)
             for (size_t k = j; k < size; ++k)
                 gram[j * size + k] = sub_inner(gram[j * size + k], factor, row[k]);
             x[j] = sub_inner(x[j], factor, x[i]);
+            row[j] = factor;
         }
     }
     for (size_t i = size; i-- > 0;) {
-        Number sum = x[i];
-        for (size_t j = i + 1; j < size; ++j)
-            sum = sub_inner(sum, conjugate(gram[i * size + j]), x[j]);
-        x[i] = sum * inverse[i];
+        x[i] = x[i] * inverse[i];
+        for (size_t j = size; --j > i;)
+            x[i] = sub_inner(x[i], conjugate(gram[i * size + j]), x[j]);
     }
 }
 
@@ -90,12 +90,16 @@ HWY_INLINE void forward_taps(const cwide* d, size_t rows, size_t size, double lo
 {
     cwide gram[MaxTaps * MaxTaps];
     for (size_t lag = 0; lag < size; ++lag) {
-        cwide sum{every(0.0), every(0.0)};
-        for (size_t m = 0; m < rows; ++m)
-            sum = add_inner(sum, d[m], d[m + lag]);
+        cwide terms[2 * MaxTaps];
+        for (size_t m = 0; m + lag + 1 < rows + size; ++m)
+            terms[m] = {mul_add(d[m].im, d[m + lag].im, d[m].re * d[m + lag].re),
+                        mul_sub(d[m].im, d[m + lag].re, d[m].re * d[m + lag].im)};
+        cwide sum = terms[0];
+        for (size_t m = 1; m < rows; ++m)
+            sum = sum + terms[m];
         gram[lag] = sum;
         for (size_t i = 0; i + lag + 1 < size; ++i) {
-            sum = add_inner(sub_inner(sum, d[i], d[i + lag]), d[i + rows], d[i + rows + lag]);
+            sum = sum + (terms[i + rows] - terms[i]);
             gram[(i + 1) * (size + 1) + lag] = sum;
         }
         taps[lag] = {every(1.0), every(0.0)};

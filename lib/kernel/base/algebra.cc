@@ -285,17 +285,6 @@ mixer::mixer(const cmatrix& matrix) : d_matrix(2 * matrix.rows(), 2 * matrix.col
         }
 }
 
-mixer mixer::of_real_rows(const cmatrix& matrix)
-{
-    mixer result;
-    result.d_matrix.resize(2 * matrix.rows(), matrix.cols());
-    for (Index row = 0; row < matrix.rows(); ++row) {
-        result.d_matrix.row(2 * row) = matrix.row(row).real().cast<float>();
-        result.d_matrix.row(2 * row + 1) = matrix.row(row).imag().cast<float>();
-    }
-    return result;
-}
-
 bool mixer::try_directly(const streams<const cfloat>& in, const streams<cfloat>& out, size_t first,
                          size_t end) const
 {

@@ -95,8 +95,6 @@ class mixer {
 public:
     mixer() = default;
     explicit mixer(const cmatrix& matrix);
-    // For an input whose rows are all real signals, two for each channel.
-    static mixer of_real_rows(const cmatrix& matrix);
     // The one row wᴴ.
     static mixer of_weights(const cvector& weights) { return mixer(weights.adjoint()); }
 

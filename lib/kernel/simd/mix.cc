@@ -112,6 +112,46 @@ void weigh(planes weights, planes in, planes out)
     }
 }
 
+template <size_t Vectors>
+HWY_INLINE void weigh_at(size_t time, const cfloat* c, size_t orders, planes terms, planes in,
+                         planes next, planes out)
+{
+    cfloats sums[Vectors], weights[Vectors];
+    for (cfloats& sum : sums)
+        sum = all(cfloat());
+    for (size_t n = 0; n < in.channels; ++n) {
+        for (size_t k = 0; k < Vectors * float_lanes; k += cache_line / sizeof(float)) {
+            __builtin_prefetch(next.re(n) + time + k, 0, 2);
+            __builtin_prefetch(next.im(n) + time + k, 0, 2);
+        }
+        for (cfloats& weight : weights)
+            weight = all(c[n]);
+        for (size_t j = 1; j < orders; ++j) {
+            const float* const row = terms.data + j * terms.pitch + time;
+            const cfloats factor = all(c[j * in.channels + n]);
+            for (size_t k = 0; k < Vectors; ++k) {
+                const floats p = kept(hn::LoadU(float_tag(), row + k * float_lanes));
+                weights[k] = {mul_add(factor.re, p, weights[k].re),
+                              mul_add(factor.im, p, weights[k].im)};
+            }
+        }
+        for (size_t k = 0; k < Vectors; ++k)
+            sums[k] = add_inner(sums[k], weights[k], load_floats(in, n, time + k * float_lanes));
+    }
+    for (size_t k = 0; k < Vectors; ++k)
+        store_floats(sums[k], out, 0, time + k * float_lanes);
+}
+
+void weigh_by_series(const cfloat* c, size_t orders, planes terms, planes in, planes next,
+                     planes out)
+{
+    size_t time = 0;
+    for (; time + 4 * float_lanes <= in.count; time += 4 * float_lanes)
+        weigh_at<4>(time, c, orders, terms, in, next, out);
+    for (; time < in.count; time += float_lanes)
+        weigh_at<1>(time, c, orders, terms, in, next, out);
+}
+
 // Several vectors of output share each tap, and taps that are a vector apart share their loads.
 template <size_t Vectors>
 HWY_INLINE void filter_at(size_t time, const float* taps, size_t length, cfloat gain, planes in,
@@ -176,6 +216,13 @@ HWY_EXPORT(filter);
 void filter(const float* taps, size_t length, cfloat gain, planes in, planes out)
 {
     HWY_DYNAMIC_DISPATCH(filter)(taps, length, gain, in, out);
+}
+
+HWY_EXPORT(weigh_by_series);
+void weigh_by_series(const cfloat* c, size_t orders, planes terms, planes in, planes next,
+                     planes out)
+{
+    HWY_DYNAMIC_DISPATCH(weigh_by_series)(c, orders, terms, in, next, out);
 }
 
 HWY_EXPORT(weigh);

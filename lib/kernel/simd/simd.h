@@ -27,6 +27,10 @@ bool mix_ports(const float* matrix, size_t rows, size_t channels, const cfloat* 
                cfloat* const* out, size_t first, size_t end);
 // out = wᴴx, with other weights at every sample.
 void weigh(planes weights, planes in, planes out);
+// The same for w = c₀ + Σ cⱼ·pⱼ, where real row j of `terms` is pⱼ. The cⱼ lie one after
+// another. Meanwhile `next` is fetched into the cache.
+void weigh_by_series(const cfloat* c, size_t orders, planes terms, planes in, planes next,
+                     planes out);
 
 // out[t] = gain·Σₖ taps[k]·in[t + k], for one channel.
 void filter(const float* taps, size_t length, cfloat gain, planes in, planes out);

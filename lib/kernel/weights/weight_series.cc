@@ -46,19 +46,6 @@ void fill_polynomials(const std::vector<run>& runs, size_t start, planes rows)
         row(order) = 2 * row(1) * row(order - 1) - row(order - 2);
 }
 
-// Weights that change from sample to sample, a few at a time.
-void weigh(const mixer& series, planes polynomials, planes in, planes out)
-{
-    constexpr size_t piece = 64;
-    thread_local frame room;
-    const planes weights = room.reshape(in.channels, piece);
-    prefetch(in);
-    in_pieces(in.count, piece, [&](size_t start, size_t length) {
-        series.apply(polynomials.during(start, length), weights.during(0, length));
-        simd::weigh(weights.during(0, length), in.during(start, length), out.during(start, length));
-    });
-}
-
 } // namespace
 
 cmatrix weight_series::latest(const partition& window, const sub_bands& bank) const
@@ -106,16 +93,17 @@ void weight_series::apply(const partition& window, planes samples, sub_bands& ba
                 .apply(input(band), output(band));
         });
     } else {
-        const auto in_time = [&](size_t band) {
-            return mixer::of_real_rows(at_frequency(*this, orders, bank.centre(band)));
-        };
         in_parallel(count, task_samples, [&](size_t start, size_t length) {
             thread_local frame room;
             const planes polynomials = room.reshape((orders + 1) / 2, length);
             fill_polynomials(window.runs, start, polynomials);
             each_in_parallel(bands, length, [&](size_t band) {
-                weigh(in_time(band), polynomials, input(band).during(start, length),
-                      output(band).during(start, length));
+                const Eigen::MatrixXcf in_time =
+                    at_frequency(*this, orders, bank.centre(band)).cast<cfloat>();
+                simd::weigh_by_series(in_time.data(), orders, polynomials,
+                                      input(band).during(start, length),
+                                      input((band + 1) % bands).during(start, length),
+                                      output(band).during(start, length));
             });
         });
     }

@@ -180,7 +180,7 @@ def test_a_pipe_is_read_where_it_cannot_be_widened(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("is_named", [False, True])
 def test_rtl_tcp_holds_little_where_unsent_bytes_cannot_be_limited(is_named, monkeypatch):
-    monkeypatch.setattr(socket, "TCP_NOTSENT_LOWAT", 9999)  # which the system refuses
+    monkeypatch.setattr(socket, "TCP_NOTSENT_LOWAT", 9999, raising=False)  # the system refuses it
     if not is_named:
         monkeypatch.delattr(socket, "TCP_NOTSENT_LOWAT")
     with (
